@@ -1,0 +1,373 @@
+"""Viterbi CYK for a binarised PCFG with unary rules, over a matrix of leaf scores.
+
+An item is a row over a span. A row is a symbol or a hook. The hook (A, B) stands for all the
+rules A -> B C at once: over a span it holds the best of weight + inside(C). So a rule is applied
+once for a span, and only hooks, which are several times fewer, are tried at each split. A hook may
+fix the right child instead.
+
+The chart is dense, in float32, by length, then row, then start. The vector lanes run over starts,
+so a sparse grammar needs no gather. There are no back-pointers: the same sums, made again, give the
+same floats, and show which edge was best.
+"""
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.algorithm cimport fill
+from libcpp.vector cimport vector
+
+from interrupt cimport poll
+from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
+from maxplus cimport LANES, Gates, Join, Loops, Sparse, Table, choose_loops, mark_live
+
+import numpy as np
+
+# The last row's final vector may be read from up to one vector past its end.
+cdef int64_t MARGIN = 2 * LANES
+
+
+@cython.final
+cdef class Lines:
+    """Weighted edges between rows, grouped by target, with terminal sources last in each group."""
+
+    cdef const int32_t[::1] target, first, phrasal_stop, source, rule, line_of
+    cdef const float[::1] weight
+    cdef Sparse every, phrasal
+
+    def __init__(self, target, first, phrasal_stop, source, weight, rule, line_of):
+        self.target, self.first, self.phrasal_stop = target, first, phrasal_stop
+        self.source, self.weight, self.rule, self.line_of = source, weight, rule, line_of
+        self.every.size = self.target.shape[0]
+        if self.every.size:
+            self.every.target, self.every.first = &self.target[0], &self.first[0]
+            self.every.stop = &self.first[1]
+            self.every.source, self.every.weight = &self.source[0], &self.weight[0]
+        self.phrasal = self.every
+        if self.every.size:
+            self.phrasal.stop = &self.phrasal_stop[0]
+
+
+@cython.final
+cdef class Rules:
+    """A grammar in the form that the chart reads.
+
+    Rows are the nonterminals (the start symbol first), then the terminals, then the hooks.
+    Hook h is line h of `hooks` and row h of `joins`.
+    """
+
+    cdef readonly int32_t nonterminals, symbols, rows
+    cdef Lines hooks, unary, hooks_reversed, unary_reversed
+    cdef vector[Join] joins
+    cdef vector[vector[int32_t]] hooks_of
+    cdef Loops loops
+
+    def __init__(
+        self, int32_t nonterminals, int32_t symbols, const int32_t[:, ::1] joins, Lines hooks,
+        Lines unary, Lines hooks_reversed, Lines unary_reversed, bint portable,
+    ):
+        cdef int32_t hook
+        cdef Join join
+        self.nonterminals, self.symbols, self.rows = nonterminals, symbols, symbols + joins.shape[0]
+        self.hooks, self.unary = hooks, unary
+        self.hooks_reversed, self.unary_reversed = hooks_reversed, unary_reversed
+        self.loops = choose_loops(portable)
+        self.hooks_of.resize(symbols)
+        for hook in range(joins.shape[0]):
+            join.parent, join.left, join.right = joins[hook, 0], joins[hook, 1], joins[hook, 2]
+            self.joins.push_back(join)
+            self.hooks_of[join.parent].push_back(hook)
+
+    def chart_bytes(self, int64_t size):
+        """The memory that the inside scores of an input of this size take."""
+        whole, rest = divmod(int(size), LANES)
+        return 4 * self.rows * LANES * (whole + 1) * (LANES * whole + 2 * rest) // 2
+
+
+@cython.final
+cdef class Chart:
+    """The scores of one input. It can be filled again, and then reuses its memory."""
+
+    cdef Rules rules
+    cdef readonly int32_t size
+    cdef readonly object inside_cells, outside_cells, offsets, strides
+    cdef readonly bint pruned
+    cdef Table inside, outside
+    cdef vector[int32_t] live_lengths, active_hooks, ungated
+    cdef vector[Join] active_joins
+    cdef vector[float] gate_rows, ceiling
+    cdef const uint8_t[:, :, ::1] allowed
+    cdef const int32_t[::1] gate_of
+    cdef int32_t gate_count
+    cdef int64_t work
+
+    def __init__(self, Rules rules):
+        self.rules = rules
+        self.inside_cells = self.outside_cells = np.empty(0, np.float32)
+        self.ungated.assign(rules.symbols, 0)
+        self.live_lengths.resize(4 * rules.rows)
+
+    def fill_inside(self, const double[:, ::1] leaves, double beam, gate_of=None, allowed=None):
+        """Fill the chart, and return the start symbol's score over the whole input.
+
+        `allowed[gate_of[symbol], start, end]` says where a nonterminal may stand.
+        """
+        cdef int32_t length
+        self.lay_out(leaves.shape[0])
+        self.gate_count = 0
+        if allowed is not None:
+            self.gate_of, self.allowed, self.gate_count = gate_of, allowed, len(allowed)
+        self.pruned = False
+        with nogil:
+            for length in range(1, self.size + 1):
+                self.fill_length(leaves, length, beam)
+        return self.score(0, 0, self.size)
+
+    def fill_outside(self):
+        """Add the Viterbi outside scores. They take no account of gates."""
+        cdef int32_t length
+        self.outside_cells = reserve(self.outside_cells, self.inside.offset[self.size + 1])
+        self.outside = self.inside
+        self.outside.cells = first_cell(self.outside_cells)
+        self.outside.shortest = &self.live_lengths[2 * self.rules.rows]
+        self.outside.longest = &self.live_lengths[3 * self.rules.rows]
+        self.gate_count = 0
+        with nogil:
+            fill(self.outside.cells,
+                 self.outside.cells + self.inside.offset[self.size + 1] + MARGIN, -INFINITY)
+            self.outside.cells[self.inside.offset[self.size]] = 0
+            for length in range(self.size, 0, -1):
+                self.pass_down(length)
+
+    def derivations(self, size_t count):
+        """The best derivations, each as its steps in preorder. The input must have a parse."""
+        cdef Ranking ranking
+        with nogil:
+            rank_derivations(ranking, chart_edges, <void*>self, self.node(0, 0, self.size), count)
+        return ranked_steps(ranking)
+
+    cdef int lay_out(self, int32_t size) except -1:
+        cdef int64_t[::1] offset, stride
+        cdef int32_t length, rows = self.rules.rows
+        self.size = size
+        self.offsets = offset = np.zeros(size + 2, np.int64)
+        self.strides = stride = np.zeros(size + 1, np.int64)
+        for length in range(1, size + 1):
+            stride[length] = (size - length + LANES) // LANES * LANES
+            offset[length + 1] = offset[length] + stride[length] * rows
+        self.inside_cells = reserve(self.inside_cells, offset[size + 1])
+        self.inside.cells = first_cell(self.inside_cells)
+        self.inside.offset, self.inside.stride = &offset[0], &stride[0]
+        self.inside.shortest, self.inside.longest = &self.live_lengths[0], &self.live_lengths[rows]
+        fill(self.inside.shortest, self.inside.shortest + rows, size + 1)
+        fill(self.inside.longest, self.inside.longest + rows, 0)
+        return 0
+
+    cdef inline float* row(self, int32_t row, int32_t length) noexcept nogil:
+        return self.inside.cells + self.inside.offset[length] + row * self.inside.stride[length]
+
+    cdef int fill_length(self, const double[:, ::1] leaves, int32_t length, double beam) except -1 nogil:
+        cdef Gates gates
+        self.open_gates(length, &gates)
+        fill(self.row(0, length), self.row(self.rules.symbols, length), -INFINITY)
+        if length == 1:
+            self.scan(leaves)
+            self.rules.loops.relax(self.inside, self.rules.unary.every, gates, 1)
+        else:
+            self.rules.loops.join(
+                self.inside, self.active_joins.data(), self.active_joins.size(), gates, length)
+        while self.rules.loops.relax(self.inside, self.rules.unary.phrasal, gates, length):
+            poll(&self.work, self.rules.unary.source.shape[0] * self.inside.stride[length] // LANES)
+        if length < self.size:
+            if beam < INFINITY:
+                self.prune(length, beam)
+            self.rules.loops.project(
+                self.inside, self.rules.hooks.every if length == 1 else self.rules.hooks.phrasal,
+                self.active_hooks.data(), self.active_hooks.size(), length)
+        return poll(&self.work, self.cost(length))
+
+    cdef inline int64_t cost(self, int32_t length) noexcept nogil:
+        cdef int64_t steps = self.active_joins.size() * length + self.rules.hooks.source.shape[0]
+        return steps * self.inside.stride[length] // 4
+
+    cdef int open_gates(self, int32_t length, Gates* gates) except -1 nogil:
+        cdef int64_t stride = self.inside.stride[length]
+        cdef int32_t gate, start
+        self.gate_rows.assign(max(self.gate_count, 1) * stride, -INFINITY)
+        for gate in range(max(self.gate_count, 1)):
+            for start in range(self.size - length + 1):
+                if self.gate_count == 0 or self.allowed[gate, start, start + length]:
+                    self.gate_rows[gate * stride + start] = INFINITY
+        gates.rows = self.gate_rows.data()
+        gates.of_symbol = &self.gate_of[0] if self.gate_count else self.ungated.data()
+        return 0
+
+    cdef int scan(self, const double[:, ::1] leaves) except -1 nogil:
+        """Enter the leaves, and keep only the hooks whose fixed child can occur."""
+        cdef int32_t start, terminal, symbol, hook
+        cdef Join join
+        for start in range(self.size):
+            for terminal in range(leaves.shape[1]):
+                if leaves[start, terminal] > -INFINITY:
+                    symbol = self.rules.nonterminals + terminal
+                    self.row(symbol, 1)[start] = <float>leaves[start, terminal]
+                    mark_live(self.inside, symbol, 1)
+        self.active_hooks.clear()
+        self.active_joins.clear()
+        for hook in range(<int32_t>self.rules.joins.size()):
+            join = self.rules.joins[hook]
+            symbol = min(join.left, join.right)
+            if symbol < self.rules.nonterminals or self.inside.longest[symbol]:
+                self.active_hooks.push_back(hook)
+                self.active_joins.push_back(join)
+        return 0
+
+    cdef int prune(self, int32_t length, double beam) except -1 nogil:
+        """Drop each nonterminal that is more than `beam` below the best one over its span."""
+        cdef int32_t symbol, start, starts = self.size - length + 1
+        cdef float* scores
+        cdef float* best
+        self.ceiling.assign(starts, -INFINITY)
+        best = self.ceiling.data()
+        for symbol in range(self.rules.nonterminals):
+            scores = self.row(symbol, length)
+            for start in range(starts):
+                best[start] = max(best[start], scores[start])
+        for symbol in range(self.rules.nonterminals):
+            scores = self.row(symbol, length)
+            for start in range(starts):
+                if -INFINITY < scores[start] < best[start] - beam:
+                    scores[start] = -INFINITY
+                    self.pruned = True
+        return 0
+
+    cdef int pass_down(self, int32_t length) except -1 nogil:
+        cdef Gates gates
+        self.open_gates(length, &gates)
+        self.rules.loops.relax(self.outside, self.rules.hooks_reversed.every, gates, length)
+        while self.rules.loops.relax(self.outside, self.rules.unary_reversed.every, gates, length):
+            poll(&self.work, self.rules.unary.source.shape[0] * self.inside.stride[length] // LANES)
+        self.rules.loops.split(
+            self.inside, self.outside, self.active_joins.data(), self.active_joins.size(), length)
+        return poll(&self.work, 2 * self.cost(length))
+
+    cdef inline float score(self, int32_t row, int32_t start, int32_t length) noexcept nogil:
+        if self.inside.shortest[row] <= length <= self.inside.longest[row]:
+            return self.row(row, length)[start]
+        return -INFINITY
+
+    cdef inline int64_t node(self, int32_t symbol, int32_t start, int32_t length) noexcept nogil:
+        return (<int64_t>symbol * self.size + start) * self.size + length - 1
+
+    cdef int binary_edges(
+        self, int32_t symbol, int32_t start, int32_t length, bint every, vector[Edge]& edges
+    ) except -1 nogil:
+        """Append every binary edge of an item, or else the first that gives its score."""
+        cdef float wanted = self.score(symbol, start, length), left, right, hooked, fixed
+        cdef int32_t hook, split, low, high, entry, child, at, width
+        cdef bint fixes_left
+        cdef Join join
+        for hook in self.rules.hooks_of[symbol]:
+            join = self.rules.joins[hook]
+            fixes_left = join.left < join.right
+            low = max(1, self.inside.shortest[join.left], length - self.inside.longest[join.right])
+            high = min(length - 1, self.inside.longest[join.left],
+                       length - self.inside.shortest[join.right])
+            for split in range(low, high + 1):
+                left = self.row(join.left, split)[start]
+                right = self.row(join.right, length - split)[start + split]
+                if left + right == -INFINITY or (not every and <float>(left + right) != wanted):
+                    continue
+                fixed = left if fixes_left else right
+                at = start + split if fixes_left else start
+                width = length - split if fixes_left else split
+                for entry in range(self.rules.hooks.first[hook], self.rules.hooks.first[hook + 1]):
+                    child = self.rules.hooks.source[entry]
+                    hooked = self.rules.hooks.weight[entry] + self.score(child, at, width)
+                    if hooked == -INFINITY or (not every and <float>(fixed + hooked) != wanted):
+                        continue
+                    edges.push_back(make_edge(
+                        <float>(fixed + hooked), self.rules.hooks.rule[entry],
+                        self.node(join.left if fixes_left else child, start, split),
+                        self.node(child if fixes_left else join.right, start + split, length - split)))
+                    if not every:
+                        return 1
+        return 0
+
+    cdef int unary_edges(
+        self, int32_t symbol, int32_t start, int32_t length, vector[Edge]& edges
+    ) except -1 nogil:
+        cdef int32_t line = self.rules.unary.line_of[symbol], entry, child
+        cdef float score
+        if line < 0:
+            return 0
+        for entry in range(self.rules.unary.first[line], self.rules.unary.first[line + 1]):
+            child = self.rules.unary.source[entry]
+            score = self.rules.unary.weight[entry] + self.score(child, start, length)
+            if score > -INFINITY:
+                edges.push_back(
+                    make_edge(score, self.rules.unary.rule[entry], self.node(child, start, length), -1))
+        return 0
+
+    cdef int best_unary_edge(
+        self, int32_t symbol, int32_t start, int32_t length, vector[Edge]& edges
+    ) except -1 nogil:
+        """Append the first edge of the shortest best chain down to a leaf or a binary edge.
+
+        A cycle can cost nothing, at least after rounding, so the search is breadth-first.
+        """
+        cdef vector[int32_t] reached
+        cdef vector[Edge] opening, found
+        cdef vector[uint8_t] seen
+        cdef size_t at = 0
+        cdef int32_t child
+        cdef Edge edge
+        seen.resize(self.rules.symbols)
+        seen[symbol] = True
+        reached.push_back(symbol)
+        opening.resize(1)
+        while at < reached.size():
+            symbol = reached[at]
+            found.clear()
+            if at and (symbol >= self.rules.nonterminals
+                       or self.binary_edges(symbol, start, length, False, found)):
+                edges.push_back(opening[at])
+                return 0
+            self.unary_edges(symbol, start, length, found)
+            for edge in found:
+                child = edge.left // self.size // self.size
+                if edge.score == self.score(symbol, start, length) and not seen[child]:
+                    seen[child] = True
+                    reached.push_back(child)
+                    if at:
+                        edge = opening[at]
+                    opening.push_back(edge)
+            at += 1
+        with gil:
+            raise AssertionError("an item in the chart has no edge that gives its score")
+
+
+cdef int chart_edges(void* chart, int64_t node, bint every, vector[Edge]& edges) except -1 nogil:
+    cdef int32_t size = (<Chart>chart).size, nonterminals = (<Chart>chart).rules.nonterminals
+    cdef int32_t symbol = node // size // size, start = node // size % size, length = node % size + 1
+    cdef int64_t terminals = (<Chart>chart).rules.symbols - nonterminals
+    if symbol >= nonterminals:
+        edges.push_back(make_edge(
+            (<Chart>chart).score(symbol, start, 1), ~(start * terminals + symbol - nonterminals), -1, -1))
+        return 0
+    if not (<Chart>chart).binary_edges(symbol, start, length, False, edges):
+        (<Chart>chart).best_unary_edge(symbol, start, length, edges)
+    if every:
+        (<Chart>chart).binary_edges(symbol, start, length, True, edges)
+        (<Chart>chart).unary_edges(symbol, start, length, edges)
+    return 0
+
+
+cdef object reserve(object cells, int64_t count):
+    """An array for `count` cells and the margin, which starts on a cache line."""
+    if len(cells) >= count + MARGIN:
+        return cells
+    cells = np.zeros(count + MARGIN + 16, np.float32)
+    return cells[(64 - cells.ctypes.data % 64) // 4:]
+
+
+cdef float* first_cell(float[::1] cells):
+    return &cells[0]

@@ -1,0 +1,49 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Lines:
+    def __init__(
+        self,
+        target: NDArray[np.int32],
+        first: NDArray[np.int32],
+        phrasal_stop: NDArray[np.int32],
+        source: NDArray[np.int32],
+        weight: NDArray[np.float32],
+        rule: NDArray[np.int32],
+        line_of: NDArray[np.int32],
+    ) -> None: ...
+
+class Rules:
+    nonterminals: int
+    symbols: int
+    rows: int
+    def __init__(
+        self,
+        nonterminals: int,
+        symbols: int,
+        joins: NDArray[np.int32],
+        hooks: Lines,
+        unary: Lines,
+        hooks_reversed: Lines,
+        unary_reversed: Lines,
+        portable: bool,
+    ) -> None: ...
+    def chart_bytes(self, size: int) -> int: ...
+
+class Chart:
+    size: int
+    pruned: bool
+    inside_cells: NDArray[np.float32]
+    outside_cells: NDArray[np.float32]
+    offsets: NDArray[np.int64]
+    strides: NDArray[np.int64]
+    def __init__(self, rules: Rules) -> None: ...
+    def fill_inside(
+        self,
+        leaves: NDArray[np.float64],
+        beam: float,
+        gate_of: NDArray[np.int32] | None = None,
+        allowed: NDArray[np.uint8] | None = None,
+    ) -> float: ...
+    def fill_outside(self) -> None: ...
+    def derivations(self, count: int) -> list[list[int]]: ...

@@ -1,0 +1,1 @@
+"""Conversions between task structures and trees."""

@@ -1,0 +1,1 @@
+"""Grammars: read-off, binarisation, latent labels and decoders."""

@@ -1,0 +1,88 @@
+"""The PCFG decoder."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from grammar_parsers._ext import cyk
+from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, LeafScores, check_count
+from grammar_parsers.grammar.hooks import compile_rules
+from grammar_parsers.grammar.rules import Grammar
+
+# Fresh pages cost more than the parse of a short input, so charts up to this size are reused.
+_KEPT_BYTES = 2**26
+
+
+@dataclass(frozen=True, slots=True)
+class SpanMask:
+    """A nonterminal may stand where `allowed[group[symbol], start, end]` is true."""
+
+    group: NDArray[np.integer]
+    allowed: NDArray[np.bool_]
+
+
+class CykDecoder:
+    """Finds the best derivations of a binarised PCFG. One decoder can serve several threads."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        if not grammar.is_context_free:
+            raise ValueError("CYK needs a context-free grammar: use AStarDecoder for this one")
+        self.grammar = grammar
+        self._rules = compile_rules(grammar)
+        self._spare: list[cyk.Chart] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CykDecoder, (self.grammar,)
+
+    def decode(
+        self,
+        leaf_scores: ArrayLike,
+        *,
+        count: int = 1,
+        beam: float | None = None,
+        mask: SpanMask | None = None,
+        max_bytes: int = DEFAULT_MAX_BYTES,
+    ) -> Decoding:
+        """`beam` drops an item whose log score is that far below the best one over its span."""
+        check_count(count)
+        if beam is not None and not beam >= 0:
+            raise ValueError(f"the beam is a difference of log scores, so at least 0, not {beam}")
+        leaves = LeafScores(self.grammar, leaf_scores)
+        size = len(leaves.relative)
+        if not leaves.can_parse:
+            return Decoding((), exact=True)
+        if self.chart_bytes(size) > max_bytes:
+            return Decoding((), exact=False, over_budget=True)
+        gates = () if mask is None else self._gates(mask, size)
+        with self.chart(size) as chart:
+            best = chart.fill_inside(leaves.relative, inf if beam is None else beam, *gates)
+            found = chart.derivations(count) if best > -inf else []
+            return Decoding(leaves.rescore(self.grammar, found), exact=not chart.pruned)
+
+    def chart_bytes(self, size: int) -> int:
+        return self._rules.chart_bytes(size)
+
+    @contextmanager
+    def chart(self, size: int) -> Iterator[cyk.Chart]:
+        """Lend a chart for an input of this size."""
+        try:
+            chart = self._spare.pop()
+        except IndexError:
+            chart = cyk.Chart(self._rules)
+        yield chart
+        if self.chart_bytes(size) <= _KEPT_BYTES:
+            self._spare.append(chart)
+
+    def _gates(self, mask: SpanMask, size: int) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+        if (
+            mask.group.shape != (len(self.grammar.labels),)
+            or mask.allowed.shape[1:] != (size, size + 1)
+            or not 0 <= mask.group.min() <= mask.group.max() < len(mask.allowed)
+        ):
+            raise ValueError("the mask needs a group for each symbol, and each group's every span")
+        return mask.group.astype(np.int32), np.ascontiguousarray(mask.allowed, np.uint8)

@@ -1,0 +1,108 @@
+"""What a decoder takes and gives: leaf scores in, derivations out, and trees from those."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from grammar_parsers.grammar.rules import Grammar
+from grammar_parsers.structures.tree import Leaf, Tree
+
+DEFAULT_MAX_BYTES = 2**30
+
+
+@dataclass(frozen=True, slots=True)
+class Derivation:
+    """Steps are in preorder: a rule's number, or ~(position * terminals + terminal) for a leaf."""
+
+    steps: list[int]
+    logprob: float
+
+
+@dataclass(frozen=True, slots=True)
+class Decoding:
+    """The derivations found, best first.
+
+    `exact` says that they are proved the best, or that there is proved to be none.
+    `over_budget` says that the memory budget ended the search.
+    """
+
+    derivations: tuple[Derivation, ...]
+    exact: bool
+    over_budget: bool = False
+
+
+class LeafScores:
+    """A checked matrix of log scores, with a row for each position and a column for each terminal.
+
+    The kernels get `relative`, whose rows peak at 0: a long post's score would otherwise use up
+    the precision of float32.
+    """
+
+    __slots__ = ("absolute", "can_parse", "relative")
+
+    def __init__(self, grammar: Grammar, scores: ArrayLike) -> None:
+        self.absolute: NDArray[np.float64] = np.ascontiguousarray(scores, np.float64)
+        terminals = len(grammar.labels) - grammar.nonterminals
+        if self.absolute.ndim != 2 or self.absolute.shape[1] != terminals:
+            raise ValueError(
+                f"leaf scores must have the shape (positions, {terminals}), with a column for each"
+                f" of the grammar's terminals, not {self.absolute.shape}"
+            )
+        peaks = self.absolute.max(axis=1, keepdims=True)
+        self.can_parse = len(peaks) > 0 and bool(np.isfinite(peaks).all())
+        if not self.can_parse and not (peaks < np.inf).all():
+            raise ValueError("leaf scores must be log scores: finite, or -inf")
+        self.relative = self.absolute - peaks if self.can_parse else self.absolute
+
+    def rescore(self, grammar: Grammar, found: list[list[int]]) -> tuple[Derivation, ...]:
+        """Score the kernel's derivations in float64, and rank them by that."""
+        rule, leaf = grammar.logprob.item, self.absolute.item
+        derivations = [
+            Derivation(steps, sum([rule(step) if step >= 0 else leaf(~step) for step in steps]))
+            for steps in found
+        ]
+        return tuple(sorted(derivations, key=lambda derivation: -derivation.logprob))
+
+
+def check_count(count: int) -> None:
+    if count < 1:
+        raise ValueError(f"the number of parses must be at least 1, not {count}")
+
+
+class TreeBuilder:
+    """Turns derivations into trees in one pass, with children in the order of their first leaves.
+
+    `names` gives each symbol's label in the tree. A symbol named None is replaced by its children.
+    """
+
+    def __init__(self, grammar: Grammar, names: Sequence[str | None] | None = None) -> None:
+        shown = grammar.labels if names is None else names
+        self._terminal_names = shown[grammar.nonterminals :]
+        self._rule_names = [shown[lhs] for lhs in grammar.lhs.tolist()]
+        self._is_binary = (grammar.right >= 0).tolist()
+        self._may_cross = not grammar.is_context_free
+
+    def build(self, derivation: Derivation, words: Sequence[str] | None = None) -> Tree:
+        """If the start symbol is named None, the tree is its first child."""
+        # Each entry is the nodes that stand for one symbol, with the first position of each.
+        stack: list[list[tuple[int, Tree | Leaf]]] = []
+        for step in reversed(derivation.steps):
+            if step < 0:
+                position, terminal = divmod(~step, len(self._terminal_names))
+                name = self._terminal_names[terminal]
+                leaf = Leaf(position, None if words is None else words[position])
+                stack.append([(position, leaf if name is None else Tree(name, (leaf,)))])
+                continue
+            if self._is_binary[step]:
+                stack[-1][:0] = stack.pop()
+            name = self._rule_names[step]
+            if name is not None:
+                nodes = stack[-1]
+                if self._may_cross:
+                    nodes.sort()
+                stack[-1] = [(nodes[0][0], Tree(name, tuple([node for _, node in nodes])))]
+        root = stack[0][0][1]
+        assert isinstance(root, Tree)
+        return root

@@ -1,0 +1,216 @@
+"""The one tree type: headed, possibly discontinuous, and of any depth (nothing here recurses)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+_NUMBERED_WORD = re.compile(r"(\d+)=(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True, slots=True)
+class Leaf:
+    """A position in the input, from 0, and the word there if it has one."""
+
+    position: int
+    word: str | None = None
+
+    def __str__(self) -> str:
+        return str(self.position) if self.word is None else f"{self.position}={self.word}"
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Tree:
+    """A labelled node. `head` is the index of its head child.
+
+    Leaves carry their positions, so a node may cover any set of them.
+    """
+
+    label: str
+    children: tuple[Tree | Leaf, ...]
+    head: int = 0
+
+    def walk(self) -> Iterator[Tree | Leaf]:
+        """Every node and leaf, in preorder."""
+        stack: list[Tree | Leaf] = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            if isinstance(node, Tree):
+                stack.extend(reversed(node.children))
+
+    def subtrees(self) -> Iterator[Tree]:
+        return (node for node in self.walk() if isinstance(node, Tree))
+
+    def leaves(self) -> list[Leaf]:
+        """The leaves, in the order of the input."""
+        found = [node for node in self.walk() if isinstance(node, Leaf)]
+        return sorted(found, key=lambda leaf: leaf.position)
+
+    def fold(
+        self, on_leaf: Callable[[Leaf], Value], on_node: Callable[[Tree, list[Value]], Value]
+    ) -> Value:
+        """Compute a value for each node from those of its children, in postorder."""
+        order: list[Tree | Leaf] = []
+        stack: list[Tree | Leaf] = [self]
+        while stack:
+            order.append(node := stack.pop())
+            if isinstance(node, Tree):
+                stack.extend(node.children)
+        values: list[Value] = []
+        for node in reversed(order):
+            if isinstance(node, Leaf):
+                values.append(on_leaf(node))
+            else:
+                first = len(values) - len(node.children)
+                values[first:] = [on_node(node, values[first:])]
+        return values[0]
+
+    def relabel(self, label_of: Callable[[Tree], str]) -> Tree:
+        """A copy with new labels. `label_of` sees the nodes in postorder."""
+
+        def rebuild(node: Tree, children: list[Any]) -> Any:
+            return Tree(label_of(node), tuple(children), node.head)
+
+        return self.fold(lambda leaf: leaf, rebuild)  # type: ignore[return-value]
+
+    @property
+    def is_preterminal(self) -> bool:
+        return len(self.children) == 1 and isinstance(self.children[0], Leaf)
+
+    @property
+    def head_leaf(self) -> Leaf:
+        node: Tree | Leaf = self
+        while isinstance(node, Tree):
+            node = node.children[node.head]
+        return node
+
+    @property
+    def gap_degree(self) -> int:
+        """The most gaps that any node's positions have."""
+        most = 1
+
+        def merge(_: Tree, parts: list[tuple[set[int], int]]) -> tuple[set[int], int]:
+            nonlocal most
+            # Adding to the largest set keeps the whole fold at O(n log n).
+            parts.sort(key=lambda part: len(part[0]))
+            positions, runs = parts.pop() if parts else (set(), 0)
+            for smaller, _runs in parts:
+                for position in smaller:
+                    runs += 1 - (position - 1 in positions) - (position + 1 in positions)
+                    positions.add(position)
+            most = max(most, runs)
+            return positions, runs
+
+        self.fold(lambda leaf: ({leaf.position}, 1), merge)
+        return most - 1
+
+    @property
+    def is_projective(self) -> bool:
+        return self.gap_degree == 0
+
+    def to_nltk(self) -> Any:
+        """This tree as an `nltk.Tree`, whose nodes have a `head` attribute.
+
+        A leaf becomes its word, or its position if it has none. Where the order of the leaves does
+        not give their positions, a word becomes "position=word".
+        """
+        import nltk
+
+        leaves = (node for node in self.walk() if isinstance(node, Leaf))
+        in_order = all(leaf.position == at for at, leaf in enumerate(leaves))
+
+        def convert_leaf(leaf: Leaf) -> Any:
+            if leaf.word is None:
+                return leaf.position
+            return leaf.word if in_order else str(leaf)
+
+        def convert_node(node: Tree, children: list[Any]) -> Any:
+            converted = nltk.Tree(node.label, children)
+            converted.head = node.head
+            return converted
+
+        return self.fold(convert_leaf, convert_node)
+
+    @classmethod
+    def from_nltk(cls, tree: Any) -> Tree:
+        """The inverse of `to_nltk`, for any `nltk.Tree`."""
+        nodes: list[Any] = []
+        stack = [tree]
+        while stack:
+            nodes.append(node := stack.pop())
+            if isinstance(node, list):
+                stack.extend(reversed(node))
+        leaves = iter(_read_leaves([node for node in nodes if not isinstance(node, list)]))
+        return _assemble(
+            [
+                (str(node.label()), len(node), getattr(node, "head", 0))
+                if isinstance(node, list)
+                else next(leaves)
+                for node in nodes
+            ]
+        )
+
+    def _flatten(self) -> tuple[Any, ...]:
+        return tuple(
+            node if isinstance(node, Leaf) else (node.label, len(node.children), node.head)
+            for node in self.walk()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and self._flatten() == other._flatten()
+
+    def __hash__(self) -> int:
+        return hash(self._flatten())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _assemble, (self._flatten(),)
+
+    def __str__(self) -> str:
+        parts: list[str] = []
+        stack: list[Tree | Leaf | None] = [self]
+        while stack:
+            node = stack.pop()
+            if node is None:
+                parts.append(")")
+            elif isinstance(node, Leaf):
+                parts.append(f" {node}")
+            else:
+                parts.append(f" ({node.label}")
+                stack.append(None)
+                stack.extend(reversed(node.children))
+        return "".join(parts)[1:]
+
+    def __repr__(self) -> str:
+        return f"<Tree {self}>"
+
+
+def _assemble(preorder: Sequence[Any]) -> Tree:
+    """Build a tree from leaves and (label, number of children, head) entries."""
+    built: list[Any] = []
+    for entry in reversed(preorder):
+        if isinstance(entry, Leaf):
+            built.append(entry)
+        else:
+            label, arity, head = entry
+            built.append(Tree(label, tuple([built.pop() for _ in range(arity)]), head))
+    return built[0]
+
+
+def _read_leaves(values: list[Any]) -> list[Leaf]:
+    """Leaves from positions or "position=word" if those name each position once, else by order."""
+    numbered = []
+    for value in values:
+        if isinstance(value, int):
+            numbered.append(Leaf(value))
+        elif match := _NUMBERED_WORD.fullmatch(str(value)):
+            numbered.append(Leaf(int(match[1]), match[2]))
+    positions = [leaf.position for leaf in numbered]
+    if all(isinstance(value, int) for value in values) or (
+        sorted(positions) == list(range(len(values))) and positions != sorted(positions)
+    ):
+        return numbered
+    return [Leaf(position, str(value)) for position, value in enumerate(values)]

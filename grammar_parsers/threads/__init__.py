@@ -1,0 +1,1 @@
+"""Reply structure: the estimator, its grammars and the baselines."""
