@@ -75,7 +75,7 @@ class Tree:
         def rebuild(node: Tree, children: list[Any]) -> Any:
             return Tree(label_of(node), tuple(children), node.head)
 
-        return self.fold(lambda leaf: leaf, rebuild)  # type: ignore[return-value]
+        return self.fold(lambda leaf: leaf, rebuild)
 
     @property
     def is_preterminal(self) -> bool:
@@ -142,13 +142,13 @@ class Tree:
         stack = [tree]
         while stack:
             nodes.append(node := stack.pop())
-            if isinstance(node, list):
+            if hasattr(node, "label"):
                 stack.extend(reversed(node))
-        leaves = iter(_read_leaves([node for node in nodes if not isinstance(node, list)]))
+        leaves = iter(_read_leaves([node for node in nodes if not hasattr(node, "label")]))
         return _assemble(
             [
                 (str(node.label()), len(node), getattr(node, "head", 0))
-                if isinstance(node, list)
+                if hasattr(node, "label")
                 else next(leaves)
                 for node in nodes
             ]

@@ -1,0 +1,70 @@
+"""What every command says on standard error, and how it ends."""
+
+import io
+import sys
+import warnings
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import click
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from grammar_parsers.report.terminal import printable
+from grammar_parsers.structures.errors import InputError, InputWarning
+
+Item = TypeVar("Item")
+_SHOWN_WARNINGS = 20
+
+
+class Command(click.Command):
+    """Shows warnings as plain lines, and ends on bad input with its message and status 1."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.context_settings["help_option_names"] = ["-h", "--help"]
+
+    def invoke(self, ctx: click.Context) -> None:
+        count = 0
+
+        def show(message: Warning | str, *_: Any, **__: Any) -> None:
+            nonlocal count
+            count += 1
+            if count <= _SHOWN_WARNINGS:
+                say(f"Warning: {message}")
+
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+            sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+        # One BLAS thread keeps the order of sums, and so the bytes, the same for any -j.
+        with warnings.catch_warnings(), threadpool_limits(1):
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show
+            try:
+                super().invoke(ctx)
+                sys.stdout.flush()
+            except InputError as error:
+                raise click.ClickException(printable(str(error))) from None
+            except MemoryError:
+                raise click.ClickException("out of memory. Split the input, or lower -j.") from None
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                where = error.filename or "standard output"
+                raise click.ClickException(f"{where}: {error.strerror or error}.") from None
+            finally:
+                if count > _SHOWN_WARNINGS:
+                    say(f"Warning: {count - _SHOWN_WARNINGS:,} more warnings are not shown.")
+
+
+def say(message: str) -> None:
+    tqdm.write(printable(message), sys.stderr)
+
+
+def progress(items: Iterable[Item], label: str) -> Iterable[Item]:
+    """A bar, once the work has taken a second, if standard error is a terminal."""
+    return tqdm(items, label, delay=1, leave=False, disable=None, unit="")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

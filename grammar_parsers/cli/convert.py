@@ -1,0 +1,25 @@
+"""The `convert` command."""
+
+import click
+
+from grammar_parsers.cli import records
+from grammar_parsers.cli.console import Command
+
+
+@click.command(cls=Command)
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@records.output_options
+@records.input_options
+@click.option("--ignore-links", is_flag=True, help="Leave out the input's reply links.")
+def convert(
+    inputs: tuple[str, ...],
+    output: str | None,
+    output_format: str | None,
+    input_format: str | None,
+    encoding: str | None,
+    ignore_links: bool,
+) -> None:
+    """Write the input in another format, or draw it, without parsing."""
+    output_format = records.choose_format(output, output_format)
+    found = records.read_all(inputs, input_format, encoding, ignore_links)
+    records.write_all(found, output, output_format)

@@ -1,0 +1,66 @@
+"""Words, and bags of them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+# Scripts written without spaces: Thai, Lao, Myanmar, Khmer, kana and Han.
+_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff"
+# \w leaves out combining marks, which Indic, Arabic and Hebrew words need.
+_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0966-\u0dff"
+_ASCII_WORD = re.compile(r"[a-z0-9_]+(?:'[a-z]+)?")
+_WORD = re.compile(rf"[\w{_MARKS}]+(?:'[a-z]+)?")
+_UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
+
+
+def tokenise(text: str) -> list[str]:
+    """Lower-case words. Text without spaces gives its overlapping pairs of characters."""
+    if text.isascii():
+        return _ASCII_WORD.findall(text.lower())
+    text = text.lower().replace("’", "'")
+    words: list[str] = []
+    end = 0
+    for match in _UNSPACED_RUN.finditer(text):
+        run = match[0]
+        words += _WORD.findall(text, end, match.start())
+        words += [run[at : at + 2] for at in range(max(len(run) - 1, 1))]
+        end = match.end()
+    return words + _WORD.findall(text, end)
+
+
+def most_frequent(counts: Mapping[str, int], limit: int | None = None) -> list[str]:
+    return sorted(counts, key=lambda word: (-counts[word], word))[:limit]
+
+
+def count_matrix(texts: Iterable[Sequence[str]], column_of: Mapping[str, int]) -> csr_matrix:
+    """Word counts with a row for each text. Words with no column are left out."""
+    columns: list[int] = []
+    counts: list[int] = []
+    starts = [0]
+    for words in texts:
+        bag = Counter(map(column_of.get, words))
+        bag.pop(None, None)
+        columns += bag  # type: ignore[arg-type]
+        counts += bag.values()
+        starts.append(len(columns))
+    shape = len(starts) - 1, len(column_of)
+    return csr_matrix((np.array(counts, np.float64), np.array(columns, np.int32), starts), shape)
+
+
+def own_count_matrix(texts: Sequence[Sequence[str]]) -> csr_matrix:
+    """Word counts over the texts' own vocabulary."""
+    words = dict.fromkeys(word for text in texts for word in text)
+    return count_matrix(texts, {word: column for column, word in enumerate(words)})
+
+
+def unit_tfidf(counts: csr_matrix) -> csr_matrix:
+    """Rows of length 1 (or 0), weighted by the smoothed inverse document frequency among them."""
+    frequency = np.bincount(counts.indices, minlength=counts.shape[1])
+    weights = counts.data * (1 + np.log((1 + counts.shape[0]) / (1 + frequency)))[counts.indices]
+    rows = np.repeat(np.arange(counts.shape[0]), np.diff(counts.indptr))
+    lengths: NDArray[np.float64] = np.sqrt(np.bincount(rows, weights**2))
+    return csr_matrix((weights / lengths[rows], counts.indices, counts.indptr), counts.shape)

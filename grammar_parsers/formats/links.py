@@ -1,0 +1,83 @@
+"""Puts the posts of a thread in order and checks their links, for every reader of threads."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import pairwise
+
+from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.thread import Post
+
+_REMEDY = "or pass --ignore-links."
+
+
+def arrange(posts: list[Post], place: str) -> list[Post]:
+    """The posts in time order, with each after its parent."""
+    ids = {post.id for post in posts}
+    if len(ids) < len(posts):
+        return posts  # Thread refuses these, and names the id.
+    return _parents_first([_checked(post, ids, place) for post in _by_time(posts, place)], place)
+
+
+def _by_time(posts: list[Post], place: str) -> list[Post]:
+    # A parser's output is already arranged, and its tree counts on that order.
+    if posts and posts[0].link == "start":
+        return posts
+    times = [post.time for post in posts if post.time is not None]
+    if all(earlier <= later for earlier, later in pairwise(times)):
+        return posts
+    if len(times) < len(posts):
+        warn(f"{place}: the times go backwards and some are missing. The file's order is kept.")
+        return posts
+    warn(f"{place}: the posts are not in time order. They are sorted by time.")
+    return sorted(posts, key=lambda post: post.time or 0)
+
+
+def _checked(post: Post, ids: set[str], place: str) -> Post:
+    if post.parent == post.id:
+        raise InputError(
+            f'{place}: post "{post.id}" replies to itself. Clear its parent, {_REMEDY}'
+        )
+    if post.parent is None or post.parent in ids:
+        return post
+    warn(
+        f'{place}: post "{post.id}" replies to "{post.parent}", which is not in the thread.'
+        " Its parent counts as not known, and the id is kept as missing_parent."
+    )
+    return replace(post, parent=None, extra={**post.extra, "missing_parent": post.parent})
+
+
+def _parents_first(posts: list[Post], place: str) -> list[Post]:
+    placed: dict[str, Post] = {}
+    waiting: dict[str, list[Post]] = defaultdict(list)
+    early = None
+    for post in posts:
+        if post.parent is not None and post.parent not in placed:
+            waiting[post.parent].append(post)
+            early = early or post
+            continue
+        ready = [post]
+        for released in ready:
+            placed[released.id] = released
+            ready.extend(waiting.pop(released.id, ()))
+    if waiting:
+        raise InputError(
+            f"{place}: the replies go round in a circle ({_cycle(posts, placed)})."
+            f" Clear one of these parents, {_REMEDY}"
+        )
+    if early:
+        warn(
+            f'{place}: post "{early.id}" replies to "{early.parent}", which is later. The link is'
+            " kept, and each such reply is moved to just after its parent."
+        )
+    return list(placed.values())
+
+
+def _cycle(posts: list[Post], placed: dict[str, Post]) -> str:
+    parent_of = {post.id: str(post.parent) for post in posts if post.id not in placed}
+    path: dict[str, int] = {}
+    at = next(iter(parent_of))
+    while at not in path:
+        path[at] = len(path)
+        at = parent_of[at]
+    names = [f'"{name}"' for name in [*list(path)[path[at] :], at]]
+    return " -> ".join(names if len(names) <= 6 else [*names[:4], "...", names[-1]])

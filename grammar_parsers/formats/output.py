@@ -1,0 +1,67 @@
+"""Writes a file beside its place and renames it, so that a failure leaves the old one whole."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, TextIO
+
+import zstandard
+
+from grammar_parsers.structures.errors import InputError
+
+_COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
+    # No name or time in the header, so that the same text gives the same bytes.
+    ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
+    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115
+    ".zst": lambda stream: zstandard.ZstdCompressor().stream_writer(stream, closefd=False),
+}
+
+
+def format_suffix(path: str | Path) -> str:
+    """The suffix that names the format: ".jsonl" for "a.JSONL.gz"."""
+    path = Path(str(path).lower())
+    return (path.with_suffix("") if path.suffix in _COMPRESSORS else path).suffix
+
+
+@contextmanager
+def replace_file(path: str | Path) -> Iterator[BinaryIO]:
+    target = Path(os.path.realpath(path))
+    is_special = os.path.exists(path) and not os.path.isfile(path)
+    draft = target.parent / f".{target.name[:100]}.{secrets.token_hex(4)}.part"
+    try:
+        # A device or a pipe cannot be replaced.
+        with open(path, "wb") if is_special else open(draft, "xb") as stream:
+            yield stream
+        if not is_special:
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Name a file in a folder that exists,"
+            " and that has room and permission for it."
+        ) from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+@contextmanager
+def replace_text(path: str | Path) -> Iterator[TextIO]:
+    """As `replace_file`, in UTF-8, and compressed if the suffix says so."""
+    with replace_file(path) as stream:
+        compress = _COMPRESSORS.get(Path(path).suffix.lower())
+        binary = compress(stream) if compress else stream
+        # JSON can hold half of a surrogate pair, and this writes it back as JSON's own escape.
+        with io.TextIOWrapper(binary, "utf-8", "backslashreplace", newline="\n") as text:
+            yield text

@@ -1,0 +1,74 @@
+"""Finds an input's format from its content, and streams its records."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from grammar_parsers.formats import thread_jsonl
+from grammar_parsers.formats.source import Source, open_source
+from grammar_parsers.structures.errors import InputError, warn
+
+
+@dataclass(frozen=True, slots=True)
+class Reader:
+    """`recognises` sees the first lines. `read` takes the source and whether to ignore links."""
+
+    recognises: Callable[[str], bool]
+    read: Callable[[Source, bool], Iterator[Any]]
+
+
+READERS = {"jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads)}
+
+
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    ignore_links: bool = False,
+) -> Iterator[Any]:
+    """Stream the records of a file, of the files under a folder, or of standard input ("-").
+
+    With `ignore_links`, the reply links in the input are neither checked nor kept.
+    """
+    if format is not None and format not in READERS:
+        raise InputError(f'"{format}" is not an input format. Use one of: {", ".join(READERS)}.')
+    name = os.fspath(path)
+    in_folder = os.path.isdir(name)
+    is_empty = True
+    for file in _files_under(Path(name)) if in_folder else [name]:
+        with open_source(file, encoding) as source:
+            reader = READERS[format] if format else _recognise(source, in_folder)
+            for record in reader.read(source, ignore_links) if reader else ():
+                is_empty = False
+                yield record
+    if is_empty:
+        shown = "standard input" if name == "-" else name
+        raise InputError(
+            f"{shown}: it is empty, with nothing to read. Check that it is the one meant."
+        )
+
+
+def _files_under(folder: Path) -> list[str]:
+    return [
+        str(file)
+        for file in sorted(folder.rglob("*"))
+        if file.is_file() and not any(part[0] == "." for part in file.relative_to(folder).parts)
+    ]
+
+
+def _recognise(source: Source, in_folder: bool) -> Reader | None:
+    for reader in READERS.values():
+        if reader.recognises(source.head):
+            return reader
+    if in_folder:
+        warn(f"{source.name}: skipped, because it is empty or in no known format.")
+    elif source.head.strip():
+        line = source.head[: -len(source.head.lstrip())].count("\n") + 1
+        raise InputError(
+            f"{source.place(line)}: this is in no known format. Mend it, or name its format with"
+            f" --from ({', '.join(READERS)})."
+        )
+    return None

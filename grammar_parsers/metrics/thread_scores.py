@@ -1,0 +1,138 @@
+"""Scores predicted threads against gold ones, overall and by kind of thread."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
+
+from grammar_parsers.converters.conversation import conversation_tree, post_labels
+from grammar_parsers.metrics.governance import GovernanceCounts, count_governance
+from grammar_parsers.metrics.parseval import BracketCounts, brackets
+from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.thread import Thread
+from grammar_parsers.structures.tree import Leaf, Tree
+
+LONGEST_SHORT = 15
+GROUPS = tuple(
+    f"{length}{joint}{shape}"
+    for length in ("", "short", "long")
+    for shape in ("", "projective", "non_projective")
+    for joint in ["_" if length and shape else ""]
+    if length or shape
+)
+
+
+@dataclass(slots=True)
+class _Tally:
+    governance: GovernanceCounts = field(default_factory=GovernanceCounts)
+    labelled: BracketCounts = field(default_factory=BracketCounts)
+    unlabelled: BracketCounts = field(default_factory=BracketCounts)
+
+    def scores(self) -> dict[str, Any]:
+        return {
+            "threads": self.governance.threads,
+            **self.governance.scores(),
+            **{f"labelled_{name}": value for name, value in self.labelled.scores().items()},
+            **{f"unlabelled_{name}": value for name, value in self.unlabelled.scores().items()},
+        }
+
+
+def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[str, Any]:
+    """The overall scores in percent, and under "groups" those of each kind that occurs."""
+    tallies: dict[str, _Tally] = defaultdict(_Tally)
+    noted: Counter[str] = Counter()
+    for right, guess in _paired(gold, predicted):
+        if not right.is_linked:
+            warn(f"{right.place}: the thread is not scored, because some gold links are missing.")
+            noted["unscored_threads"] += 1
+            continue
+        parents = _aligned_parents(right, guess)
+        gold_tree, tree = _trees(right, guess)
+        governance = count_governance(right.parents, parents)
+        labelled, unlabelled = (
+            BracketCounts.of(brackets(gold_tree, keeps_labels), brackets(tree, keeps_labels))
+            for keeps_labels in (True, False)
+        )
+        length = "short" if len(parents) <= LONGEST_SHORT else "long"
+        shape = "projective" if gold_tree.is_projective else "non_projective"
+        for group in ("all", length, shape, f"{length}_{shape}"):
+            tally = tallies[group]
+            tally.governance += governance
+            tally.labelled += labelled
+            tally.unlabelled += unlabelled
+        noted["recorded_links"] += sum(post.link == "recorded" for post in guess.posts)
+        noted["fallback_threads"] += guess.extra.get("fallback") is True
+    if not tallies:
+        raise InputError("no gold thread has all of its links. Name the gold file first.")
+    if noted["recorded_links"]:
+        warn(
+            f"{noted['recorded_links']:,} of the links being scored were recorded in the parser's"
+            " input, not predicted, so the scores are too high. Parse with --ignore-links."
+        )
+    return {
+        **tallies["all"].scores(),
+        **{
+            name: noted[name] for name in ("fallback_threads", "recorded_links", "unscored_threads")
+        },
+        "groups": {group: tallies[group].scores() for group in GROUPS if group in tallies},
+    }
+
+
+def _paired(gold: Iterable[Thread], predicted: Iterable[Thread]) -> Iterator[tuple[Thread, Thread]]:
+    """Match threads by id, and in order where the ids repeat or are absent."""
+    waiting: tuple[dict[str | None, list[Thread]], ...] = ({}, {})
+    for pair in zip_longest(gold, predicted):
+        for side, thread in enumerate(pair):
+            if thread is None:
+                continue
+            if others := waiting[1 - side].get(thread.id):
+                other = others.pop(0)
+                if not others:
+                    del waiting[1 - side][thread.id]
+                yield (other, thread) if side else (thread, other)
+            else:
+                waiting[side].setdefault(thread.id, []).append(thread)
+    for unmatched, other_file in zip(waiting, ("predicted", "gold"), strict=True):
+        for id_, threads in unmatched.items():
+            name = "the thread" if id_ is None else f'thread "{id_}"'
+            raise InputError(
+                f"{threads[0].place}: {name} is not in the {other_file} file."
+                " Both files must hold the same threads."
+            )
+
+
+def _aligned_parents(gold: Thread, predicted: Thread) -> list[int]:
+    """The predicted parents, in the gold thread's order of posts."""
+    position: dict[str | None, int] = {post.id: at for at, post in enumerate(gold.posts)}
+    if odd := position.keys() ^ {post.id for post in predicted.posts}:
+        raise InputError(
+            f'{predicted.place}: post "{min(map(str, odd))}" is in only one of this thread and the'
+            f" gold one ({gold.place}). Both must hold the same posts."
+        )
+    if not predicted.is_linked:
+        raise InputError(f"{predicted.place}: some posts have no parent. Parse the file first.")
+    parents = [-1] * len(position)
+    for post in predicted.posts:
+        parents[position[post.id]] = position.get(post.parent, -1)
+    return parents
+
+
+def _trees(gold: Thread, predicted: Thread) -> tuple[Tree, Tree]:
+    """Both trees over the gold positions, with latent labels only if both files have them."""
+    found = [post_labels(str(thread.extra.get("tree"))) for thread in (gold, predicted)]
+    posts = range(len(gold.posts))
+    both = all(labels.keys() == set(posts) for labels in found)
+    gold_tree, tree = (
+        conversation_tree(thread.parents, [labels[post] for post in posts] if both else None)
+        for thread, labels in zip((gold, predicted), found, strict=True)
+    )
+    position = {post.id: at for at, post in enumerate(gold.posts)}
+    moved = [position[post.id] for post in predicted.posts]
+    if moved != list(posts):
+
+        def move(leaf: Leaf) -> Any:
+            return Leaf(moved[leaf.position])
+
+        tree = tree.fold(move, lambda node, children: Tree(node.label, tuple(children)))
+    return gold_tree, tree

@@ -1,0 +1,45 @@
+"""Scores as text tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_THREAD_COLUMNS = {
+    "attachment": "attach",
+    "governing_precision": "G-p",
+    "governing_recall": "G-r",
+    "non_governing_precision": "NG-p",
+    "non_governing_recall": "NG-r",
+    "governance_f": "gov F",
+    "exact_match": "exact",
+    "labelled_f1": "LF1",
+    "unlabelled_f1": "UF1",
+}
+
+
+def table(rows: Sequence[Sequence[Any]]) -> str:
+    """The first column is aligned left and the others right. Floats get one decimal."""
+    cells = [
+        [f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
+    ]
+    first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, values, widths)]) for name, *values in cells
+    )
+
+
+def thread_table(scores: Mapping[str, Any]) -> str:
+    rows = [
+        [name.replace("non_", "non-").replace("_", ", "), group["threads"]]
+        + [group[column] for column in _THREAD_COLUMNS]
+        for name, group in {"all": scores, **scores["groups"]}.items()
+    ]
+    return "\n".join(
+        [
+            table([["", "threads", *_THREAD_COLUMNS.values()], *rows]),
+            "",
+            "G, NG: governing and non-governing pairs; p, r: precision and recall.",
+            "LF1, UF1: labelled and unlabelled PARSEVAL F1. Short: up to 15 posts.",
+            f"Fallback trees: {scores['fallback_threads']:,}"
+            f" ({scores['fallback_threads'] / scores['threads']:.1%}).",
+        ]
+    )

@@ -1,0 +1,122 @@
+"""The six comparison systems of Louis and Cohen 2015, section 7.
+
+None of them needs training: word weights come from the thread itself, and the stop words are
+scikit-learn's English ones.
+"""
+
+import random
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from grammar_parsers.converters.conversation import conversation_tree
+from grammar_parsers.features.words import own_count_matrix, tokenise, unit_tfidf
+from grammar_parsers.learning.clustering import cosine_clusters
+from grammar_parsers.learning.segmentation import segment
+from grammar_parsers.structures.thread import Thread, ThreadParse
+
+SIMILARITY_THRESHOLD = 0.15
+POSTS_PER_GROUP = 6
+
+
+def right_branching(thread: Thread, seed: int) -> list[int]:
+    return list(range(-1, len(thread.posts) - 1))
+
+
+def attach_to_root(thread: Thread, seed: int) -> list[int]:
+    return [-1] + [0] * (len(thread.posts) - 1)
+
+
+def random_tree(thread: Thread, seed: int) -> list[int]:
+    """From the top down, draw the number of branches and then their sizes."""
+    # Seeded by the thread, so that the result does not depend on what was parsed before it.
+    name = f"{thread.id} {len(thread.posts)} {thread.posts[0].text}"
+    draw = random.Random(zlib.crc32(name.encode(errors="replace")) + (seed << 32))
+    parents = [-1] * len(thread.posts)
+    spans = [(0, len(parents))]
+    while spans:
+        head, end = spans.pop()
+        if end - head > 1:
+            cuts = draw.sample(range(head + 2, end), draw.randrange(end - head - 1))
+            starts = [head + 1, *sorted(cuts)]
+            for start, stop in zip(starts, [*starts[1:], end], strict=True):
+                parents[start] = head
+                spans.append((start, stop))
+    return parents
+
+
+def most_similar(thread: Thread, seed: int) -> list[int]:
+    vectors = unit_tfidf(_word_counts(thread))
+    parents = [-1]
+    for first in range(1, len(thread.posts), 256):
+        similarity = np.tril((vectors[first : first + 256] @ vectors.T).toarray(), first - 1)
+        is_close = similarity.max(axis=1) > SIMILARITY_THRESHOLD
+        parents += np.where(is_close, similarity.argmax(axis=1), 0).tolist()
+    return parents
+
+
+def clustered(thread: Thread, seed: int) -> list[int]:
+    vectors = unit_tfidf(_word_counts(thread))
+    return _chains(cosine_clusters(vectors, _groups(thread), seed).tolist())
+
+
+def segmented(thread: Thread, seed: int) -> list[int]:
+    starts = segment(_word_counts(thread), _groups(thread))
+    return _chains(np.searchsorted(starts, np.arange(len(thread.posts)), "right").tolist())
+
+
+def _word_counts(thread: Thread) -> csr_matrix:
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+    return own_count_matrix(
+        [
+            [word for word in tokenise(post.text) if word not in ENGLISH_STOP_WORDS]
+            for post in thread.posts
+        ]
+    )
+
+
+def _groups(thread: Thread) -> int:
+    return ceil(len(thread.posts) / POSTS_PER_GROUP)
+
+
+def _chains(groups: Sequence[int]) -> list[int]:
+    """Each post answers the one before it in its group, or else the thread's first post."""
+    latest: dict[int, int] = {}
+    parents = []
+    for post, group in enumerate(groups):
+        parents.append(latest.get(group, 0 if post else -1))
+        latest[group] = post
+    return parents
+
+
+BASELINES: dict[str, Callable[[Thread, int], list[int]]] = {
+    "rbt": right_branching,
+    "art": attach_to_root,
+    "rand": random_tree,
+    "sim": most_similar,
+    "clus": clustered,
+    "lseg": segmented,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class BaselineParser:
+    """One of `BASELINES`, in the shape of a parser. Recorded links replace its own."""
+
+    name: str
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.name not in BASELINES:
+            raise ValueError(f"{self.name!r} is not a baseline: use one of {', '.join(BASELINES)}")
+
+    def parse(self, thread: Thread, *, ignore_links: bool = False) -> ThreadParse:
+        if ignore_links:
+            thread = thread.without_links()
+        linked = thread.with_links(BASELINES[self.name](thread, self.seed))
+        return ThreadParse(linked, conversation_tree(linked.parents))
