@@ -1,9 +1,15 @@
 """The `convert` command."""
 
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any
+
 import click
 
 from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command
+from grammar_parsers.converters.chat import recorded_conversations
+from grammar_parsers.structures.chat import ChatLog
 
 
 @click.command(cls=Command)
@@ -22,4 +28,8 @@ def convert(
     """Write the input in another format, or draw it, without parsing."""
     output_format = records.choose_format(output, output_format)
     found = records.read_all(inputs, input_format, encoding, ignore_links)
-    records.write_all(found, output, output_format)
+    records.write_all(chain.from_iterable(map(_as_threads, found)), output, output_format)
+
+
+def _as_threads(record: Any) -> Iterable[Any]:
+    return recorded_conversations(record) if isinstance(record, ChatLog) else [record]

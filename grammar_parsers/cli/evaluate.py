@@ -7,7 +7,7 @@ import click
 from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, progress
 from grammar_parsers.metrics.thread_scores import score_threads
-from grammar_parsers.report.score_tables import thread_table
+from grammar_parsers.report.score_tables import chat_table, thread_table
 
 
 @click.command(cls=Command)
@@ -21,8 +21,13 @@ def evaluate(
     """Score the PREDICTED structures against the GOLD ones."""
     if gold == predicted == "-":
         raise click.UsageError("only one of GOLD and PREDICTED can be standard input.")
-    scores = score_threads(
-        progress(records.read_all([gold], input_format, encoding), "threads scored"),
-        records.read_all([predicted], None, None),
-    )
-    click.echo(json.dumps(scores, indent=2) if as_json else thread_table(scores))
+    kind, right = records.of_one_kind(records.read_all([gold], input_format, encoding))
+    found = records.read_all([predicted], None, None)
+    if kind == "chat":
+        from grammar_parsers.metrics.disentanglement import score_logs
+
+        scores, table = score_logs(right, found), chat_table
+    else:
+        scores = score_threads(progress(right, "scored"), records.of_kind(kind, found))
+        table = thread_table
+    click.echo(json.dumps(scores, indent=2) if as_json else table(scores))

@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from itertools import chain
 from typing import Any
 
 import click
@@ -13,6 +14,8 @@ from grammar_parsers.formats.output import format_suffix, replace_text
 from grammar_parsers.formats.reading import READERS, read
 from grammar_parsers.formats.thread_jsonl import format_thread
 from grammar_parsers.report.terminal import draw_thread
+from grammar_parsers.structures.chat import ChatLog
+from grammar_parsers.structures.errors import InputError
 
 OUTPUT_FORMATS = ("jsonl", "tree")
 _SUFFIXES = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".txt": "tree"}
@@ -47,6 +50,26 @@ def read_all(
 ) -> Iterator[Any]:
     for path in paths:
         yield from read(path, input_format, encoding=encoding, ignore_links=ignore_links)
+
+
+def kind_of(record: Any) -> str:
+    return "chat" if isinstance(record, ChatLog) else "threads"
+
+
+def of_kind(kind: str, found: Iterable[Any]) -> Iterator[Any]:
+    for record in found:
+        if kind_of(record) != kind:
+            raise InputError(
+                f"{record.place}: this is {kind_of(record)}, and the other input is {kind}."
+                " Name one kind of input at a time."
+            )
+        yield record
+
+
+def of_one_kind(found: Iterator[Any]) -> tuple[str, Iterator[Any]]:
+    """The kind of the first record, and all the records, which must be of that kind."""
+    kind = kind_of(first := next(found))
+    return kind, of_kind(kind, chain([first], found))
 
 
 def choose_format(output: str | None, named: str | None) -> str:

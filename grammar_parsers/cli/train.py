@@ -17,6 +17,7 @@ from grammar_parsers.structures.errors import InputError
 @click.option("--dev", metavar="CORPUS", multiple=True, help="Held-out data to tune on.")
 @click.option("--preset", type=click.Choice(["paper"]), help="The paper's own configuration.")
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, show_default=True)
+@click.option("--embeddings", metavar="NAME", help="Add sentence embeddings: a model or a folder.")
 @records.input_options
 def train(
     corpora: tuple[str, ...],
@@ -25,26 +26,32 @@ def train(
     dev: tuple[str, ...],
     preset: str | None,
     seed: int,
+    embeddings: str | None,
     input_format: str | None,
     encoding: str | None,
 ) -> None:
-    """Train a model on threads whose links are known.
+    """Train a model on threads or chat logs whose links are known.
 
     With no CORPUS, it trains on a small packaged sample.
     """
-    from grammar_parsers.threads.parser import ThreadParser
-
+    if preset and embeddings:
+        raise click.UsageError("the paper's configuration has no embeddings.")
     _check_output(output, (*corpora, *dev))
     if not corpora:
         say("No corpus was named, so this trains on the packaged sample: a demonstration only.")
         corpora = (str(models.sample_path("threads")),)
-    threads = list(progress(records.read_all(corpora, input_format, encoding), "threads read"))
-    held_out = list(records.read_all(dev, input_format, encoding)) if dev else None
-    parser = ThreadParser(formalism, preset=preset, seed=seed)
-    parser.fit(threads, dev=held_out, progress=progress)
+    kind, found = records.of_one_kind(records.read_all(corpora, input_format, encoding))
+    if kind == "chat" and (preset or formalism != "plcfrs"):
+        raise click.UsageError("a chat log needs --formalism plcfrs, and has no preset.")
+    parser = models.estimator_class(kind)(seed=seed, embeddings=embeddings)
+    if kind != "chat":
+        parser.set_params(formalism=formalism, preset=preset)
+    held_out = records.of_kind(kind, records.read_all(dev, input_format, encoding)) if dev else None
+    parser.fit(progress(found, "read"), dev=held_out, progress=progress)
     parser.trained_on_["corpora"] = [_short_name(corpus) for corpus in corpora]
     parser.save(output)
-    say(f"Trained on {counted(parser.trained_on_['threads'], 'thread')}, and wrote {output}.")
+    unit, count = next(iter(parser.trained_on_.items()))
+    say(f"Trained on {counted(count, unit[:-1])}, and wrote {output}.")
 
 
 def _check_output(output: str, inputs: tuple[str, ...]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats import thread_jsonl
+from grammar_parsers.formats import irc, thread_jsonl
 from grammar_parsers.formats.source import Source, open_source
 from grammar_parsers.structures.errors import InputError, warn
 
@@ -19,7 +19,10 @@ class Reader:
     read: Callable[[Source, bool], Iterator[Any]]
 
 
-READERS = {"jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads)}
+READERS = {
+    "jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads),
+    "irc": Reader(irc.looks_like_log, irc.read_log),
+}
 
 
 def read(
@@ -55,11 +58,15 @@ def _files_under(folder: Path) -> list[str]:
     return [
         str(file)
         for file in sorted(folder.rglob("*"))
-        if file.is_file() and not any(part[0] == "." for part in file.relative_to(folder).parts)
+        if file.is_file()
+        and not irc.is_annotation(file.name)
+        and not any(part[0] == "." for part in file.relative_to(folder).parts)
     ]
 
 
 def _recognise(source: Source, in_folder: bool) -> Reader | None:
+    if irc.is_annotation(source.name):
+        return READERS["irc"]
     for reader in READERS.values():
         if reader.recognises(source.head):
             return reader

@@ -35,7 +35,10 @@ codecs.register_error("grammar_parsers.mark", lambda error: (_UNDECODABLE, error
 class Source:
     """An open input. `head` is its first lines, by which its format is known."""
 
-    def __init__(self, name: str, path: Path | None, text: io.TextIOWrapper) -> None:
+    def __init__(
+        self, name: str, path: Path | None, text: io.TextIOWrapper, named_encoding: str | None
+    ) -> None:
+        self.named_encoding = named_encoding
         self.name, self.path, self._encoding = name, path, text.encoding
         self._rest = self._read(text)
         self._first: list[tuple[int, str]] = []
@@ -97,7 +100,7 @@ def open_source(path: str | Path, encoding: str | None = None) -> Iterator[Sourc
             raise InputError(
                 f'{name}: "{encoding}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
             ) from None
-        yield Source(name, None if is_stdin else Path(path), text)
+        yield Source(name, None if is_stdin else Path(path), text, encoding)
 
 
 def _damaged(place: str, error: Exception) -> InputError:

@@ -12,7 +12,7 @@ from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
 _LINKS = ("start", "recorded", "predicted")
 _THREAD_RESULTS = ("tree", "exact", "logprob", "fallback", "topic_words", "nbest")
-_POST_RESULTS = ("link", "confidence")
+_POST_RESULTS = ("link", "confidence", "branch_words")
 
 
 def looks_like_threads(head: str) -> bool:
@@ -107,6 +107,8 @@ def format_thread(item: Thread | ThreadParse) -> str:
     if isinstance(item, ThreadParse):
         _make_room(record, posts, thread.place)
         record.update(_results(item, [entry["id"] for entry in posts]))
+        for position, words in item.branch_words.items():
+            posts[position]["branch_words"] = words
     for post, entry in zip(thread.posts, posts, strict=True):
         if post.link is not None:
             entry["link"] = post.link

@@ -2,7 +2,6 @@
 
 import random
 from collections import Counter
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -17,32 +16,6 @@ class Bracket(NamedTuple):
     label: str
     positions: int
     has_gap: bool
-
-
-@dataclass(frozen=True, slots=True)
-class BracketCounts:
-    gold: int = 0
-    predicted: int = 0
-    matched: int = 0
-
-    @classmethod
-    def of(cls, gold: Counter[Bracket], predicted: Counter[Bracket]) -> "BracketCounts":
-        return cls(gold.total(), predicted.total(), (gold & predicted).total())
-
-    def __add__(self, other: "BracketCounts") -> "BracketCounts":
-        return BracketCounts(
-            self.gold + other.gold, self.predicted + other.predicted, self.matched + other.matched
-        )
-
-    def scores(self) -> dict[str, float]:
-        """In percent. With no brackets on either side, all three are 100."""
-        if not self.gold + self.predicted:
-            return {"precision": 100.0, "recall": 100.0, "f1": 100.0}
-        return {
-            "precision": 100 * self.matched / max(self.predicted, 1),
-            "recall": 100 * self.matched / max(self.gold, 1),
-            "f1": 200 * self.matched / (self.gold + self.predicted),
-        }
 
 
 @cache

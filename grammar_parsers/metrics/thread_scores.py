@@ -8,7 +8,8 @@ from typing import Any
 
 from grammar_parsers.converters.conversation import conversation_tree, post_labels
 from grammar_parsers.metrics.governance import GovernanceCounts, count_governance
-from grammar_parsers.metrics.parseval import BracketCounts, brackets
+from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.parseval import brackets
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.thread import Thread
 from grammar_parsers.structures.tree import Leaf, Tree
@@ -26,8 +27,8 @@ GROUPS = tuple(
 @dataclass(slots=True)
 class _Tally:
     governance: GovernanceCounts = field(default_factory=GovernanceCounts)
-    labelled: BracketCounts = field(default_factory=BracketCounts)
-    unlabelled: BracketCounts = field(default_factory=BracketCounts)
+    labelled: MatchCounts = field(default_factory=MatchCounts)
+    unlabelled: MatchCounts = field(default_factory=MatchCounts)
 
     def scores(self) -> dict[str, Any]:
         return {
@@ -51,7 +52,7 @@ def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[s
         gold_tree, tree = _trees(right, guess)
         governance = count_governance(right.parents, parents)
         labelled, unlabelled = (
-            BracketCounts.of(brackets(gold_tree, keeps_labels), brackets(tree, keeps_labels))
+            MatchCounts.of(brackets(gold_tree, keeps_labels), brackets(tree, keeps_labels))
             for keeps_labels in (True, False)
         )
         length = "short" if len(parents) <= LONGEST_SHORT else "long"

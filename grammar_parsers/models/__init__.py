@@ -1,40 +1,41 @@
 """Loads models, and finds the packaged models and samples."""
 
-from __future__ import annotations
-
 import os
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from grammar_parsers.formats.model_file import read_model
-from grammar_parsers.formats.reading import read
-
-if TYPE_CHECKING:
-    from grammar_parsers.threads.parser import ThreadParser
 
 _DATA = Path(__file__).parent / "data"
-SAMPLES = {"thread": "thread.jsonl", "threads": "threads.jsonl"}
+SAMPLES = {"thread": "thread.jsonl", "threads": "threads.jsonl", "chat": "chat.log"}
+PACKAGED = {"threads": _DATA / "threads.gp", "chat": _DATA / "chat.gp"}
+_ESTIMATORS = {"threads": "threads.parser:ThreadParser", "chat": "threads.chat_parser:ChatParser"}
 
 
-def load(path: str | os.PathLike[str]) -> ThreadParser:
+def estimator_class(kind: str) -> Any:
+    """The class that parses this kind of input. Only that one is imported."""
+    if kind not in _ESTIMATORS:
+        raise ValueError(f"{kind!r} is not a kind of model")
+    module, name = _ESTIMATORS[kind].split(":")
+    return getattr(import_module(f"grammar_parsers.{module}"), name)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
     """The fitted parser that `save` wrote to this file."""
-    from grammar_parsers.threads.parser import ThreadParser
-
     with read_model(os.fspath(path)) as contents:
-        if (kind := contents.value("kind", str)) != "threads":
-            raise ValueError(f"{kind!r} is not a kind of model")
-        return ThreadParser.restore(contents)
+        return estimator_class(contents.value("kind", str)).restore(contents)
 
 
-def packaged(formalism: str = "plcfrs") -> ThreadParser:
-    """A parser fitted on the packaged sample."""
-    from grammar_parsers.threads.parser import ThreadParser
-
-    return ThreadParser(formalism).fit(read(sample_path("threads")))
+def packaged(kind: str = "threads") -> Any:
+    """The fitted parser that comes with the package, for "threads" or "chat"."""
+    if kind not in PACKAGED:
+        raise ValueError(f"no model is packaged for {kind!r}: use one of {', '.join(PACKAGED)}")
+    return load(PACKAGED[kind])
 
 
 def sample_path(name: str = "thread") -> Path:
-    """A packaged sample: "thread" has no links, and "threads" is a tiny corpus with them."""
+    """A packaged sample: "thread" and "chat" have no links, and "threads" is a tiny corpus."""
     if name not in SAMPLES:
         raise ValueError(f"{name!r} is not a sample: use one of {', '.join(SAMPLES)}")
     return _DATA / SAMPLES[name]

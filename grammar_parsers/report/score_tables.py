@@ -43,3 +43,16 @@ def thread_table(scores: Mapping[str, Any]) -> str:
             f" ({scores['fallback_threads'] / scores['threads']:.1%}).",
         ]
     )
+
+
+def chat_table(scores: Mapping[str, Any]) -> str:
+    matches = [
+        [name, *(scores[f"{key}_{measure}"] for measure in ("precision", "recall", "f1"))]
+        for name, key in (("links", "link"), ("exact conversations", "conversation"))
+    ]
+    overlaps = [
+        ["1 - scaled variation of information", scores["one_minus_scaled_vi"]],
+        ["one-to-one overlap", scores["one_to_one"]],
+        ["annotated messages", scores["messages"]],
+    ]
+    return f"{table([['', 'precision', 'recall', 'F1'], *matches])}\n\n{table(overlaps)}"

@@ -31,6 +31,8 @@ def draw_thread(
     if parse and parse.topic_words:
         branches = (node for node in parse.tree.subtrees() if not node.is_preterminal)
         topics = {node.head_leaf.position: node.label for node in branches}
+        if parse.branch_words:
+            topics = {position: topics[position] for position in parse.branch_words}
 
     def line(*spans: Span) -> str:
         return _fit(spans, width, colour)
@@ -42,7 +44,7 @@ def draw_thread(
         yield line(
             (indent, "dim"),
             ("? " if is_doubtful else "", "red"),
-            (f"{topics[position]} " if topics else "", "magenta"),
+            (_branch_label(parse, position, topics), "magenta"),
             (f"{(post.author or '(unknown)')[:24]}: ", "cyan"),
             (_opening(post, width), None),
         )
@@ -52,6 +54,13 @@ def draw_thread(
     yield ""
     for runner_up in parse.runners_up or () if parse else ():
         yield from draw_thread(runner_up, width, colour)
+
+
+def _branch_label(parse: ThreadParse | None, position: int, topics: dict[int, str]) -> str:
+    if parse is None or position not in topics:
+        return ""
+    words = parse.branch_words.get(position)
+    return f"{topics[position]} «{' '.join(words)}» " if words else f"{topics[position]} "
 
 
 def _status(item: Thread | ThreadParse) -> str:

@@ -106,8 +106,8 @@ class ThreadParse:
     """A thread with every link filled in, and its conversation tree.
 
     `exact` says that the tree is proved the model's best. A `fallback` tree stands in where the
-    search found none. `topic_words` describes the tree's labels. `runners_up` are the next best
-    parses, where more than one was asked for.
+    search found none. `topic_words` describes the tree's labels, and `branch_words` the branch that
+    starts at a position. `runners_up` are the next best parses, where more than one was asked for.
     """
 
     thread: Thread
@@ -116,6 +116,7 @@ class ThreadParse:
     exact: bool = False
     fallback: bool = False
     topic_words: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    branch_words: Mapping[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
     runners_up: tuple[ThreadParse, ...] | None = None
 
     @property

@@ -2,48 +2,59 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
-from numbers import Integral, Real
 from typing import Any
 
-from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from grammar_parsers.formats.model_file import Section, write_model
-from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES
+from grammar_parsers.formats.model_file import Section
+from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, check_count
+from grammar_parsers.learning.estimator import Estimator, is_at_least, is_count
 from grammar_parsers.metrics.governance import governance_scores
 from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Thread, ThreadParse
+from grammar_parsers.threads import anchored_storage
+from grammar_parsers.threads.anchored_grammar import Passage
+from grammar_parsers.threads.anchored_parsing import parse_thread
+from grammar_parsers.threads.anchored_training import AnchoredTrainer, Lesson
 from grammar_parsers.threads.topic_grammar import PAPER_PRUNING, TopicGrammar
-from grammar_parsers.threads.topic_training import PAPER_CLUSTERS, Progress, TopicTrainer
+from grammar_parsers.threads.topic_training import PAPER_CLUSTERS, TopicTrainer
 
 
-class ThreadParser(BaseEstimator):
+class ThreadParser(Estimator):
     """Finds who answers whom in a thread. docs/python.md describes the parameters."""
+
+    kind = "threads"
 
     def __init__(
         self,
         formalism: str = "plcfrs",
         *,
         preset: str | None = None,
+        exact: bool = False,
+        max_bytes: int = DEFAULT_MAX_BYTES,
+        seed: int = 0,
+        embeddings: str | None = None,
+        structural: bool = True,
+        epochs: int = 6,
         clusters: Mapping[str, int] | None = None,
         max_fan_out: int | None = 2,
         text_weight: float = 1.0,
         beam: float | None = None,
-        exact: bool = False,
-        max_bytes: int = DEFAULT_MAX_BYTES,
-        seed: int = 0,
     ) -> None:
         self.formalism = formalism
         self.preset = preset
+        self.exact = exact
+        self.max_bytes = max_bytes
+        self.seed = seed
+        self.embeddings = embeddings
+        self.structural = structural
+        self.epochs = epochs
         self.clusters = clusters
         self.max_fan_out = max_fan_out
         self.text_weight = text_weight
         self.beam = beam
-        self.exact = exact
-        self.max_bytes = max_bytes
-        self.seed = seed
 
     def fit(
         self,
@@ -51,28 +62,19 @@ class ThreadParser(BaseEstimator):
         y: None = None,
         *,
         dev: Iterable[Thread] | None = None,
-        progress: Progress = lambda items, label: items,
+        progress: Progress = no_progress,
     ) -> ThreadParser:
         """Train on the threads whose links are all known. `progress` may wrap each long loop."""
-        self._check_params()
-        trainer = TopicTrainer(
-            _linked(threads),
-            self.formalism,
-            self.max_fan_out,
-            self.text_weight,
-            self.seed,
-            progress,
-        )
-        held_out = None if dev is None else _linked(dev)
-        clusters = {**PAPER_CLUSTERS[self.formalism], **(self.clusters or {})}
-        if held_out and self.clusters is None:
-            clusters = trainer.search(held_out)
-        self.model_ = trainer.calibrate(trainer.fit(clusters), held_out or trainer.threads)
-        self.trained_on_: dict[str, Any] = {
-            "threads": len(trainer.threads),
-            "posts": sum(len(thread.posts) for thread in trainer.threads),
-            "clusters": clusters,
-        }
+        self.check_params()
+        train, held_out = _linked(threads), None if dev is None else _linked(dev)
+        if self.preset == "paper":
+            self._fit_topic_grammar(train, held_out, progress)
+        else:
+            trainer = AnchoredTrainer(
+                False, self.structural, self.embeddings, self.epochs, self.seed, progress
+            )
+            self.model_ = trainer.fit(_lessons(train), _lessons(held_out) if held_out else None)
+            self.trained_on_ = _size(train)
         return self
 
     def parse(
@@ -81,11 +83,21 @@ class ThreadParser(BaseEstimator):
         """Recorded links are kept and constrain the rest, unless `ignore_links` is given."""
         if not hasattr(self, "model_"):
             check_is_fitted(self)
-        return self.model_.parse(
-            thread.without_links() if ignore_links else thread,
+        if nbest is not None:
+            check_count(nbest)
+        if ignore_links:
+            thread = thread.without_links()
+        if isinstance(self.model_, TopicGrammar):
+            pruning, beam = (None, None) if self.exact else (PAPER_PRUNING, self.beam)
+            return self.model_.parse(
+                thread, nbest=nbest, pruning=pruning, beam=beam, max_bytes=self.max_bytes
+            )
+        return parse_thread(
+            self.model_,
+            thread,
+            projective=self.formalism == "pcfg",
             nbest=nbest,
-            pruning=None if self.exact else PAPER_PRUNING,
-            beam=None if self.exact else self.beam,
+            exact=self.exact,
             max_bytes=self.max_bytes,
         )
 
@@ -99,46 +111,58 @@ class ThreadParser(BaseEstimator):
         scores = governance_scores([thread.parents for thread in gold], self.predict(gold))
         return scores["governance_f"] / 100
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        check_is_fitted(self)
-        contents = Section()
-        contents.put(kind="threads", params=self.get_params(), trained_on=self.trained_on_)
-        self.model_.store(contents.part("topic_grammar"))
-        write_model(os.fspath(path), contents)
+    def _fit_topic_grammar(
+        self, train: list[Thread], dev: list[Thread] | None, progress: Progress
+    ) -> None:
+        trainer = TopicTrainer(
+            train, self.formalism, self.max_fan_out, self.text_weight, self.seed, progress
+        )
+        clusters = {**PAPER_CLUSTERS[self.formalism], **(self.clusters or {})}
+        if dev and self.clusters is None:
+            clusters = trainer.search(dev)
+        self.model_ = trainer.calibrate(trainer.fit(clusters), dev or trainer.threads)
+        self.trained_on_ = {**_size(trainer.threads), "clusters": clusters}
 
-    @classmethod
-    def restore(cls, contents: Section) -> ThreadParser:
-        parser = cls().set_params(**contents.value("params", dict))
-        parser._check_params()
-        parser.trained_on_ = contents.value("trained_on", dict)
-        parser.model_ = TopicGrammar.restore(contents.part("topic_grammar"), parser.formalism)
-        return parser
-
-    def _check_params(self) -> None:
-        def is_at_least(value: Any, least: int) -> bool:
-            return isinstance(value, Real) and least <= float(value) < 2**62
-
-        def is_count(value: Any, least: int = 1) -> bool:
-            return isinstance(value, Integral) and is_at_least(value, least)
-
+    def _rules(self) -> Iterable[tuple[str, bool, str]]:
         clusters = self.clusters or {}
-        for name, is_valid, wanted in (
-            ("formalism", self.formalism in ("plcfrs", "pcfg"), '"plcfrs" or "pcfg"'),
-            ("preset", self.preset in (None, "paper"), '"paper" or None'),
-            (
-                "clusters",
-                isinstance(clusters, Mapping)
-                and all(key in tuple("SXCT") and is_count(n) for key, n in clusters.items()),
-                'counts by node type, such as {"S": 10, "X": 5, "C": 15, "T": 40}',
-            ),
-            ("max_fan_out", self.max_fan_out is None or is_count(self.max_fan_out), "at least 1"),
-            ("text_weight", is_at_least(self.text_weight, 0), "at least 0"),
-            ("beam", self.beam is None or is_at_least(self.beam, 0), "at least 0"),
-            ("max_bytes", is_count(self.max_bytes), "a whole number above 0"),
-            ("seed", is_count(self.seed, 0), "a whole number from 0"),
-        ):
-            if not is_valid:
-                raise ValueError(f"{name} must be {wanted}, not {getattr(self, name)!r}")
+        are_counts = isinstance(clusters, Mapping) and all(
+            label in tuple("SXCT") and is_count(count) for label, count in clusters.items()
+        )
+        yield "formalism", self.formalism in ("plcfrs", "pcfg"), '"plcfrs" or "pcfg"'
+        yield "preset", self.preset in (None, "paper"), '"paper" or None'
+        yield "max_bytes", is_count(self.max_bytes), "a whole number above 0"
+        yield "seed", is_count(self.seed, 0), "a whole number from 0"
+        yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
+        yield "embeddings", not (self.embeddings and self.preset), "None with the paper's preset"
+        yield "epochs", is_count(self.epochs), "a whole number above 0"
+        yield (
+            "clusters",
+            are_counts,
+            'counts by node type, as in {"S": 10, "X": 5, "C": 15, "T": 40}',
+        )
+        yield "max_fan_out", self.max_fan_out is None or is_count(self.max_fan_out), "at least 1"
+        yield "text_weight", is_at_least(self.text_weight, 0), "at least 0"
+        yield "beam", self.beam is None or is_at_least(self.beam, 0), "at least 0"
+
+    def _store(self, contents: Section) -> None:
+        if isinstance(self.model_, TopicGrammar):
+            self.model_.store(contents.part("topic_grammar"))
+        else:
+            anchored_storage.store(self.model_, contents.part("anchored_grammar"))
+
+    def _restore(self, contents: Section) -> Any:
+        if self.preset == "paper":
+            return TopicGrammar.restore(contents.part("topic_grammar"), self.formalism)
+        return anchored_storage.restore(contents.part("anchored_grammar"), False, self.embeddings)
+
+
+def _size(threads: list[Thread]) -> dict[str, Any]:
+    return {"threads": len(threads), "posts": sum(len(thread.posts) for thread in threads)}
+
+
+def _lessons(threads: list[Thread]) -> list[Lesson]:
+    passages = (Passage(t.posts, t.title, t.parents, 1, len(t.posts)) for t in threads)
+    return [Lesson(passage) for passage in passages if passage.stop > 1]
 
 
 def _linked(threads: Iterable[Thread]) -> list[Thread]:

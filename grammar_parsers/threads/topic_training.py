@@ -1,10 +1,9 @@
 """Estimates the latent-topic grammar (Louis and Cohen 2015, sections 6.1 and 6.2)."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +16,11 @@ from grammar_parsers.grammar.rules import Grammar, Rule
 from grammar_parsers.learning.clustering import cosine_clusters, standardise
 from grammar_parsers.metrics.governance import governance_scores
 from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.progress import Progress
 from grammar_parsers.structures.thread import Thread
 from grammar_parsers.structures.tree import Tree
 from grammar_parsers.threads.node_features import describe_nodes
 from grammar_parsers.threads.topic_grammar import LINK_KINDS, START, TopicGrammar, link_kinds
-
-Progress = Callable[[Iterable[Any], str], Iterable[Any]]
 
 PAPER_CLUSTERS = {
     "pcfg": {"S": 40, "X": 100, "C": 20, "T": 80},

@@ -1,0 +1,114 @@
+"""Sentence embeddings from a MiniLM-like model, through ONNX Runtime (the `embeddings` extra)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grammar_parsers.structures.errors import ModelError
+
+MAX_TOKENS = 64
+# The quantised graph is about three times as fast, so it is tried first.
+_GRAPHS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model_quantized.onnx", "model.onnx")
+_BATCH_TOKENS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Embedder:
+    """`source` is a model's name on huggingface.co, or a folder with tokenizer.json and its graph.
+
+    `rotation` puts the directions in which the training texts varied most first.
+    """
+
+    source: str
+    rotation: NDArray[np.float32] | None = None
+
+    def embed(self, texts: Sequence[str]) -> NDArray[np.float32]:
+        """A unit vector for each text: the mean over its first tokens."""
+        tokeniser, session = _open(self.source)
+        # JSON can carry half of a surrogate pair, which the tokeniser refuses.
+        whole = (text[: 12 * MAX_TOKENS].encode(errors="replace").decode() for text in texts)
+        tokens = [tokeniser.encode(text).ids for text in whole]
+        waiting = sorted(range(len(tokens)), key=lambda at: len(tokens[at]))
+        vectors = {}
+        while waiting:
+            longest = len(tokens[waiting[-1]])
+            batch = [waiting.pop()]
+            while (
+                waiting
+                and len(batch) * longest < _BATCH_TOKENS
+                and len(tokens[waiting[-1]]) >= 0.75 * longest
+            ):
+                batch.append(waiting.pop())
+            vectors.update(zip(batch, _run(session, [tokens[at] for at in batch]), strict=True))
+        found = np.array([vectors[at] for at in range(len(tokens))], np.float32)
+        found /= np.maximum(np.linalg.norm(found, axis=1, keepdims=True), 1e-9)
+        if self.rotation is None:
+            return found
+        if len(self.rotation) != found.shape[1]:
+            raise ModelError(f"{self.source}: these are not the embeddings that the model knows.")
+        return found @ self.rotation
+
+    def fitted(self, texts: Sequence[str]) -> "Embedder":
+        vectors = Embedder(self.source).embed(texts)
+        vectors -= vectors.mean(axis=0)
+        _, directions = np.linalg.eigh(vectors.T @ vectors)
+        return replace(self, rotation=np.ascontiguousarray(directions[:, ::-1], np.float32))
+
+
+def _run(session: Any, tokens: list[list[int]]) -> NDArray[np.float32]:
+    ids, mask = np.zeros((2, len(tokens), max(len(tokens[0]), 1)), np.int64)
+    for row, text in enumerate(tokens):
+        ids[row, : len(text)], mask[row, : len(text)] = text, 1
+    given = {"input_ids": ids, "attention_mask": mask, "token_type_ids": np.zeros_like(ids)}
+    states = session.run(None, {wanted.name: given[wanted.name] for wanted in session.get_inputs()})
+    return (states[0] * mask[:, :, None].astype(np.float32)).sum(axis=1)
+
+
+@cache
+def _open(source: str) -> tuple[Any, Any]:
+    try:
+        import onnxruntime
+        from tokenizers import Tokenizer
+    except ImportError:
+        raise ModelError(
+            f'{source}: embeddings need an extra. In the project, run pip install ".[embeddings]".'
+        ) from None
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    try:
+        tokeniser = Tokenizer.from_file(_find(source, ("tokenizer.json",)))
+        session = onnxruntime.InferenceSession(
+            _find(source, _GRAPHS), options, providers=["CPUExecutionProvider"]
+        )
+    # The hub, the tokeniser and the runtime each raise exceptions of their own, with no common base.
+    except Exception as error:
+        raise ModelError(
+            f"{source}: the embeddings cannot be loaded ({str(error).partition(chr(10))[0]}). Name a"
+            " model on huggingface.co, or a folder, that has tokenizer.json and onnx/model.onnx."
+        ) from None
+    tokeniser.no_padding()
+    tokeniser.enable_truncation(MAX_TOKENS)
+    return tokeniser, session
+
+
+def _find(source: str, names: Sequence[str]) -> str:
+    if Path(source).is_dir():
+        for name in names:
+            if (Path(source) / name).is_file():
+                return str(Path(source) / name)
+    else:
+        from huggingface_hub import hf_hub_download, try_to_load_from_cache
+        from huggingface_hub.errors import EntryNotFoundError
+
+        for name in names:
+            try:
+                cached = try_to_load_from_cache(source, name)
+                return cached if isinstance(cached, str) else hf_hub_download(source, name)
+            except EntryNotFoundError:
+                continue
+    raise FileNotFoundError(f"no {names[-1]}")

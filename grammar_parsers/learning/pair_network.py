@@ -1,0 +1,126 @@
+"""A small network that scores pairs of posts, with its gradient. Its state is a dict of arrays.
+
+Each post is encoded once, from its words and features. A pair's first layer adds the encodings of
+the posts that play a role in it to its own features, and to a product of the first two encodings.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_matrix, csr_matrix
+
+Floats = NDArray[np.float32]
+Weights = dict[str, Floats]
+
+WORD_SIZE, POST_SIZE, PRODUCT_SIZE, FIRST_SIZE, SECOND_SIZE = 32, 96, 16, 128, 64
+ROLES = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """`roles` has a row for each role, which gives each pair's post in that role, or -1."""
+
+    words: csr_matrix
+    posts: Floats
+    pairs: Floats
+    roles: NDArray[np.int64]
+
+
+def weight_shapes(
+    words: int, post_features: int, pair_features: int, outputs: int
+) -> dict[str, tuple[int, ...]]:
+    return {
+        "words": (words, WORD_SIZE),
+        "post": (post_features + WORD_SIZE, POST_SIZE),
+        "post_bias": (POST_SIZE,),
+        "roles": (ROLES, POST_SIZE, FIRST_SIZE),
+        "factors": (2, POST_SIZE, PRODUCT_SIZE),
+        "product": (PRODUCT_SIZE, FIRST_SIZE),
+        "first": (pair_features, FIRST_SIZE),
+        "first_bias": (FIRST_SIZE,),
+        "second": (FIRST_SIZE, SECOND_SIZE),
+        "second_bias": (SECOND_SIZE,),
+        "output": (SECOND_SIZE, outputs),
+        "output_bias": (outputs,),
+    }
+
+
+def initial_weights(shapes: dict[str, tuple[int, ...]], draw: np.random.Generator) -> Weights:
+    scales = {"words": 0.05, "output": 0.01, "roles": 0.05, "product": 0.05}
+    return {
+        name: np.zeros(shape, np.float32)
+        if name.endswith("bias")
+        else draw.standard_normal(shape, np.float32)
+        * np.float32(scales.get(name, shape[-2] ** -0.5))
+        for name, shape in shapes.items()
+    }
+
+
+def absorb_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) -> None:
+    """Make a layer that was trained on (features - mean) * scale take the features as they are."""
+    rows = weights[layer][: len(mean)]
+    rows *= scale[:, None]
+    weights[f"{layer}_bias"] -= mean @ rows
+
+
+def forward(
+    weights: Weights, inputs: Inputs, kept: Floats | None = None
+) -> tuple[Floats, Callable[[Floats], Weights]]:
+    """The outputs, and the function that takes their gradient to that of the weights.
+
+    `kept` is a dropout mask for the posts' encodings.
+    """
+    described = np.concatenate([inputs.posts, inputs.words @ weights["words"]], axis=1)
+    encoded = np.zeros((len(described) + 1, POST_SIZE), described.dtype)
+    encoded[:-1] = np.maximum(described @ weights["post"] + weights["post_bias"], 0)
+    if kept is not None:
+        encoded[:-1] *= kept
+    left, right = ((encoded @ weights["factors"][k])[inputs.roles[k]] for k in (0, 1))
+    product = left * right
+    first = inputs.pairs @ weights["first"]
+    first += product @ weights["product"]
+    by_role = encoded @ weights["roles"]
+    by_role[0] += weights["first_bias"]
+    for projected, posts in zip(by_role, inputs.roles, strict=True):
+        first += projected.take(posts, axis=0)
+    np.maximum(first, 0, out=first)
+    second = first @ weights["second"]
+    second += weights["second_bias"]
+    np.maximum(second, 0, out=second)
+    outputs = second @ weights["output"]
+    outputs += weights["output_bias"]
+
+    def backward(to_outputs: Floats) -> Weights:
+        to_second = to_outputs @ weights["output"].T
+        to_second *= second > 0
+        to_first = to_second @ weights["second"].T
+        to_first *= first > 0
+        to_product = to_first @ weights["product"].T
+        ones, columns = np.ones(len(first), first.dtype), np.arange(len(first) + 1)
+        gathers = [
+            csc_matrix((ones, posts % len(encoded), columns), (len(encoded), len(first)))
+            for posts in inputs.roles
+        ]
+        to_roles = np.stack([gather @ to_first for gather in gathers])
+        to_factors = np.stack([gathers[0] @ (to_product * right), gathers[1] @ (to_product * left)])
+        to_encoded = (to_roles @ weights["roles"].transpose(0, 2, 1)).sum(axis=0)
+        to_encoded += (to_factors @ weights["factors"].transpose(0, 2, 1)).sum(axis=0)
+        to_post = (to_encoded * (encoded > 0))[:-1] * (1 if kept is None else kept)
+        return {
+            "words": inputs.words.T @ (to_post @ weights["post"][-WORD_SIZE:].T),
+            "post": described.T @ to_post,
+            "post_bias": to_post.sum(axis=0),
+            "roles": encoded.T @ to_roles,
+            "factors": encoded.T @ to_factors,
+            "product": product.T @ to_first,
+            "first": inputs.pairs.T @ to_first,
+            "first_bias": to_roles[0].sum(axis=0),
+            "second": first.T @ to_second,
+            "second_bias": ones @ to_second,
+            "output": second.T @ to_outputs,
+            "output_bias": ones @ to_outputs,
+        }
+
+    return outputs, backward

@@ -1,0 +1,169 @@
+"""The content-anchored grammar: a network scores each (parent, reply) pair in each context that
+the tree can give it, and the kernel finds the best tree. docs/threads.md describes the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.special import expit, logit
+
+from grammar_parsers.features.candidates import COMPLETE
+from grammar_parsers.features.embeddings import Embedder
+from grammar_parsers.features.pairs import PairFeatures, Pairs
+from grammar_parsers.features.vocabulary import Vocabulary
+from grammar_parsers.features.word_inputs import word_inputs
+from grammar_parsers.grammar.anchored import AnchoredDecoder, Search
+from grammar_parsers.learning.pair_network import Inputs, Weights, forward
+from grammar_parsers.structures.thread import Post
+from grammar_parsers.threads.latent_topics import LatentTopics
+
+# A longer thread is decoded in blocks, so that memory does not grow with its pairs.
+BLOCK_POSTS = 1024
+NO_CALIBRATION = np.array([0.0, 1.0, 0.0])
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """Posts to be linked. Those from `first` to `stop` are decided, and the others are context.
+
+    `parents` gives the known parent of each post, or -1. Those before `first` are all known.
+    """
+
+    posts: Sequence[Post]
+    title: str | None
+    parents: Sequence[int]
+    first: int
+    stop: int
+
+    def blocks(self) -> Iterator[tuple[int, int]]:
+        count = -(-(self.stop - self.first) // BLOCK_POSTS)
+        cuts = (
+            self.first + (self.stop - self.first) * at // max(count, 1) for at in range(count + 1)
+        )
+        return pairwise(cuts)
+
+
+@dataclass(frozen=True, slots=True)
+class Linking:
+    """The parents of every post before the passage's `stop`, with their marginal probabilities."""
+
+    logprob: float
+    parents: list[int]
+    probabilities: list[float]
+
+
+@dataclass(frozen=True, slots=True)
+class Analysis:
+    """The best linkings of a passage, and what was worked out about its posts on the way."""
+
+    ranked: list[Linking]
+    exact: bool
+    features: PairFeatures
+    affinities: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class AnchoredGrammar:
+    """`weights` holds the network's arrays and the topic rules.
+
+    `calibration` holds the logistic weights of `calibration_inputs`.
+    """
+
+    vocabulary: Vocabulary
+    topics: LatentTopics
+    weights: Weights
+    is_chat: bool = False
+    embedder: Embedder | None = None
+    calibration: NDArray[np.float64] = field(default_factory=NO_CALIBRATION.copy)
+
+    def analyse(
+        self,
+        passage: Passage,
+        search: Search,
+        count: int = 1,
+        projective: bool = False,
+        complete: bool = False,
+    ) -> Analysis:
+        """With `complete`, every earlier post is a candidate and the passage is one block.
+
+        In a passage of several blocks, the runners-up differ from the best in the last block only.
+        """
+        features = describe(passage, self.vocabulary, self.is_chat, self.embedder)
+        words, posts = word_inputs(features.texts, self.vocabulary), features.post_features()
+        affinities = self.topics.affinities(words)
+        turns, rules = features.turns, self.weights["topic_rules"]
+        decoder = AnchoredDecoder(
+            turns.author,
+            turns.own_last,
+            affinities.argmax(axis=1),
+            passage.parents,
+            rules,
+            projective,
+        )
+        ranked = [Linking(0.0, list(passage.parents[: passage.first]), [1.0] * passage.first)]
+        exact = complete or passage.stop <= COMPLETE + 1
+        settled = 1
+        whole = [(passage.first, passage.stop)]
+        for first, stop in whole if complete and passage.stop > 1 else passage.blocks():
+            best = ranked[0]
+            decoder.commit(best.parents[settled:])
+            settled = first
+            pairs = features.pairs(first, stop, complete)
+            decoder.load(pairs.starts, pairs.parents, self._score(words, posts, pairs))
+            found = decoder.best(count if stop == passage.stop else 1, search)
+            exact &= found.exact
+            marginals = decoder.marginals()
+            ranked = [
+                Linking(
+                    best.logprob + logprob,
+                    best.parents + parents,
+                    best.probabilities + _chosen(marginals, pairs, first, parents).tolist(),
+                )
+                for logprob, parents in found.derivations
+            ]
+        is_forced = min(passage.parents[1 : passage.stop], default=0) >= 0
+        return Analysis(ranked, exact or is_forced, features, affinities)
+
+    def confidences(self, linking: Linking) -> list[float]:
+        return expit(self.calibration_inputs(linking) @ self.calibration).tolist()
+
+    def calibration_inputs(self, linking: Linking) -> NDArray[np.float64]:
+        """Far into a thread the right parent may be no candidate, so the position counts too."""
+        posts = np.arange(len(linking.parents))
+        beyond = np.log(np.clip(posts / COMPLETE, 1, 20)) * (not self.is_chat)
+        odds = logit(np.clip(linking.probabilities, 1e-6, 1 - 1e-6))
+        return np.array([np.ones(len(posts)), odds, beyond]).T
+
+    def _score(
+        self, words: csr_matrix, posts: NDArray[np.float32], pairs: Pairs
+    ) -> NDArray[np.float32]:
+        roles = roles_of(pairs)
+        if len(posts) > 2 * BLOCK_POSTS:
+            used = np.unique(roles[roles >= 0])
+            words, posts = words[used], posts[used]
+            roles = np.where(roles >= 0, used.searchsorted(roles), -1)
+        return forward(self.weights, Inputs(words, posts, pairs.features, roles))[0]
+
+
+def describe(
+    passage: Passage, vocabulary: Vocabulary, is_chat: bool, embedder: Embedder | None
+) -> PairFeatures:
+    features = PairFeatures(passage.posts, passage.title, vocabulary, is_chat)
+    if embedder is not None:
+        features.embeddings = embedder.embed(features.texts.own)
+    return features
+
+
+def roles_of(pairs: Pairs) -> NDArray[np.int64]:
+    return np.array([pairs.replies, pairs.parents, pairs.comeback])
+
+
+def _chosen(
+    values: NDArray[np.float64], pairs: Pairs, first: int, parents: list[int]
+) -> NDArray[np.float64]:
+    """The value of each post's pair with its parent, or 0 if that is no candidate."""
+    is_chosen = pairs.parents == np.array(parents)[pairs.replies - first]
+    return np.add.reduceat(values * is_chosen, pairs.starts[:-1])

@@ -1,0 +1,117 @@
+"""The estimator for chat logs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from sklearn.utils.validation import check_is_fitted
+
+from grammar_parsers.converters.chat import gather
+from grammar_parsers.features.pairs import CHAT_REACH
+from grammar_parsers.features.texts import Texts
+from grammar_parsers.features.turns import Turns
+from grammar_parsers.features.word_inputs import word_inputs
+from grammar_parsers.formats.model_file import Section
+from grammar_parsers.grammar.anchored import Search
+from grammar_parsers.learning.estimator import Estimator, is_count
+from grammar_parsers.metrics.disentanglement import score_logs
+from grammar_parsers.structures.chat import ChatLog
+from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.progress import Progress, no_progress
+from grammar_parsers.structures.thread import Link, Post, ThreadParse
+from grammar_parsers.threads import anchored_storage, chat_windows
+from grammar_parsers.threads.anchored_parsing import labelled
+from grammar_parsers.threads.anchored_training import AnchoredTrainer, Lesson
+
+
+class ChatParser(Estimator):
+    """Parts a channel's log into conversations. docs/python.md describes the parameters."""
+
+    kind = "chat"
+
+    def __init__(self, *, embeddings: str | None = None, epochs: int = 8, seed: int = 0) -> None:
+        self.embeddings = embeddings
+        self.epochs = epochs
+        self.seed = seed
+
+    def fit(
+        self,
+        logs: Iterable[ChatLog],
+        y: None = None,
+        *,
+        dev: Iterable[ChatLog] | None = None,
+        progress: Progress = no_progress,
+    ) -> ChatParser:
+        """Train on the annotated messages. `progress` may wrap each long loop."""
+        self.check_params()
+        lessons = _lessons(logs)
+        trainer = AnchoredTrainer(True, True, self.embeddings, self.epochs, self.seed, progress)
+        self.model_ = trainer.fit(lessons, None if dev is None else _lessons(dev))
+        messages = sum(lesson.passage.stop - lesson.passage.first for lesson in lessons)
+        self.trained_on_ = {"messages": messages}
+        return self
+
+    def parse(self, log: ChatLog, *, ignore_links: bool = False) -> Iterator[ThreadParse]:
+        """Stream the log's conversations, each once no later message can join it."""
+        check_is_fitted(self)
+        if ignore_links:
+            log = replace(log, links={})
+        vocabulary = self.model_.vocabulary
+        for thread in gather(log, self._linked_messages(log), CHAT_REACH):
+            texts = Texts([post.text for post in thread.posts], Turns(thread.posts), vocabulary)
+            affinities = self.model_.topics.affinities(word_inputs(texts, vocabulary))
+            yield labelled(self.model_, thread, texts, affinities, thread.parents)
+
+    def score(self, logs: Iterable[ChatLog], y: None = None) -> float:
+        """Link F1, from 0 to 1, against the logs' own links."""
+        gold = list(logs)
+        threads = (found.thread for log in gold for found in self.parse(log, ignore_links=True))
+        return score_logs(gold, threads)["link_f1"] / 100
+
+    def _linked_messages(self, log: ChatLog) -> Iterator[Post]:
+        decided: dict[int, int] = {}
+        for window in chat_windows.windows(log):
+            decided = {line: parent for line, parent in decided.items() if line >= window.offset}
+            passage = window.passage(lambda line: decided.get(line, log.parent_of(line)))  # noqa: B023
+            best = self.model_.analyse(passage, Search(max_items=0)).ranked[0]
+            confidences = self.model_.confidences(best)
+            for position in range(passage.first, passage.stop):
+                line, message = window.line(position), passage.posts[position]
+                parent, confidence = log.parent_of(line), 1.0
+                link: Link = "recorded"
+                if parent is None:
+                    parent = window.line(best.parents[position] or position)
+                    link, confidence = "predicted", confidences[position]
+                decided[line] = parent
+                yield replace(
+                    message,
+                    id=str(line),
+                    parent=None if parent == line else str(parent),
+                    link="start" if parent == line else link,
+                    confidence=confidence,
+                )
+
+    def _rules(self) -> Iterable[tuple[str, bool, str]]:
+        yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
+        yield "epochs", is_count(self.epochs), "a whole number above 0"
+        yield "seed", is_count(self.seed, 0), "a whole number from 0"
+
+    def _store(self, contents: Section) -> None:
+        anchored_storage.store(self.model_, contents.part("anchored_grammar"))
+
+    def _restore(self, contents: Section) -> Any:
+        return anchored_storage.restore(contents.part("anchored_grammar"), True, self.embeddings)
+
+
+def _lessons(logs: Iterable[ChatLog]) -> list[Lesson]:
+    found: list[Lesson] = []
+    for log in logs:
+        if log.links:
+            found += chat_windows.lessons(log)
+        else:
+            warn(f"{log.place}: the log is left out, as none of its links is known.")
+    if not found:
+        raise InputError("no log has known links. Put NAME.annotation.txt beside NAME.raw.txt.")
+    return found

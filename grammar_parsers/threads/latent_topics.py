@@ -1,0 +1,63 @@
+"""The anchored grammar's latent topics: clusters of posts by their common words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix, diags
+
+from grammar_parsers.features.vocabulary import Vocabulary
+from grammar_parsers.learning.clustering import cosine_clusters
+
+TOPICS = 16
+_STOP_WORDS = 150
+_CLUSTERED_POSTS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class LatentTopics:
+    """`centres` has a row for each column of the word inputs, and a column for each topic."""
+
+    centres: NDArray[np.float32]
+    vocabulary: Vocabulary
+
+    @classmethod
+    def of(cls, words: csr_matrix, vocabulary: Vocabulary, seed: int) -> "LatentTopics":
+        weights = np.zeros(words.shape[1], np.float32)
+        content = slice(min(_STOP_WORDS, len(vocabulary.words) // 4), len(vocabulary.words))
+        weights[content] = vocabulary.rarity[content]
+        vectors = (words[:: words.shape[0] // _CLUSTERED_POSTS + 1] @ diags(weights)).tocsr()
+        vectors = vectors[np.asarray(vectors.sum(axis=1)).ravel() > 0]
+        clusters = cosine_clusters(vectors, TOPICS, seed)
+        centres = np.zeros((words.shape[1], clusters.max(initial=0) + 1), np.float32)
+        for topic in range(centres.shape[1]):
+            total = np.asarray(vectors[clusters == topic].sum(axis=0)).ravel()
+            centres[:, topic] = weights * total / max(np.linalg.norm(total), 1e-9)
+        return cls(centres, vocabulary)
+
+    def affinities(self, words: csr_matrix) -> NDArray[np.float32]:
+        """How well each post fits each topic. A post's topic is the one that fits best."""
+        return words @ self.centres
+
+    def labels(
+        self, affinities: NDArray[np.float32], parents: Sequence[int]
+    ) -> list[tuple[str, str]]:
+        """For each post, the topic of its whole branch and its own, as labels of the tree."""
+        totals = affinities.copy()
+        for post in range(len(parents) - 1, 0, -1):
+            totals[parents[post]] += totals[post]
+        pairs = zip(totals.argmax(axis=1).tolist(), affinities.argmax(axis=1).tolist(), strict=True)
+        return [(f"{'X' if at else 'S'}[{x}]", f"T[{t}]") for at, (x, t) in enumerate(pairs)]
+
+    @cached_property
+    def words(self) -> dict[str, tuple[str, ...]]:
+        """The top five words for each label."""
+        known = self.centres[: len(self.vocabulary.words)]
+        found = {}
+        for topic, column in enumerate(known.T):
+            best = np.argsort(-column, kind="stable")[:5]
+            top = tuple(self.vocabulary.words[word] for word in best if column[word] > 0)
+            found.update({f"{node}[{topic}]": top for node in "SXT"})
+        return found
