@@ -14,6 +14,7 @@ from grammar_parsers.threads.topic_grammar import PAPER_PRUNING
 
 LENGTHS = (5, 10, 15, 20, 30, 40, 50)
 THREADS = 5
+BUDGET = 2**27
 SETTINGS: dict[str, tuple[str, dict[str, Any]]] = {
     "CYK, exact": ("pcfg", {}),
     "CYK, beam 10": ("pcfg", {"beam": 10.0}),
@@ -24,7 +25,7 @@ SETTINGS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def timed(decoder: Any, leaves: Any, options: dict[str, Any]) -> tuple[float, bool]:
     found = []
-    seconds = cpu_seconds(lambda: found.append(decoder.decode(leaves, **options)))
+    seconds = cpu_seconds(lambda: found.append(decoder.decode(leaves, max_bytes=BUDGET, **options)))
     return 1000 * seconds, found[0].over_budget
 
 
@@ -52,7 +53,12 @@ def main() -> None:
             baseline = curves["CYK, exact"][LENGTHS.index(length)][1]
             rows.append([name, length, time, time / baseline, memory, sum(r[0][1] for r in runs)])
     print_table(["", "posts", "ms", "× exact CYK", "MB", f"over budget, of {THREADS}"], rows)
-    plot_time_and_memory(curves, "posts", f"Median of {THREADS} threads, one core", output)
+    plot_time_and_memory(
+        curves,
+        "posts",
+        f"Median of {THREADS} threads, one core, a budget of {BUDGET >> 20} MB",
+        output,
+    )
 
 
 if __name__ == "__main__":

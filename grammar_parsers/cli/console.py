@@ -1,5 +1,6 @@
 """What every command says on standard error, and how it ends."""
 
+import gc
 import io
 import sys
 import warnings
@@ -36,6 +37,9 @@ class Command(click.Command):
         if isinstance(sys.stdout, io.TextIOWrapper):
             encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
             sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+        # Records hold no cycles, and the default threshold has the collector scan them over and
+        # over.
+        gc.set_threshold(100_000)
         # One BLAS thread keeps the order of sums, and so the bytes, the same for any -j.
         with warnings.catch_warnings(), threadpool_limits(1):
             warnings.simplefilter("always", InputWarning)

@@ -44,7 +44,8 @@ class Bags:
         return self.starts[1:] - self.starts[:-1]
 
     def shared(self, other: "Bags", ours: Positions, theirs: Positions) -> NDArray[np.float32]:
-        """How many keys each of our posts shares with the post of `other` that is paired with it."""
+        """How many keys each of our posts shares with the post of `other` that is paired with
+        it."""
         ones = np.ones((max(len(self.keys), len(other.keys)), 1), np.float32)
         return self.overlaps(ones, other, ones, ours, theirs)[0]
 

@@ -21,7 +21,8 @@ def all_pairs(first: int, stop: int) -> tuple[Positions, Positions]:
 
 
 def propose(turns: Turns, texts: Texts) -> Positions:
-    """A row of likely parents for each post, with repeats, and with entries that are not earlier."""
+    """A row of likely parents for each post, with repeats, and with entries that are not
+    earlier."""
     posts = turns.positions[:, None]
     unit = texts.as_reply[:, 1]
     similar = most_similar_earlier(

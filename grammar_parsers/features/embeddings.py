@@ -1,5 +1,6 @@
 """Sentence embeddings from a MiniLM-like model, through ONNX Runtime (the `embeddings` extra)."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -34,7 +35,7 @@ class Embedder:
         whole = (text[: 12 * MAX_TOKENS].encode(errors="replace").decode() for text in texts)
         tokens = [tokeniser.encode(text).ids for text in whole]
         waiting = sorted(range(len(tokens)), key=lambda at: len(tokens[at]))
-        vectors = {}
+        vectors: dict[int, NDArray[np.float32]] = {}
         while waiting:
             longest = len(tokens[waiting[-1]])
             batch = [waiting.pop()]
@@ -81,19 +82,23 @@ def _open(source: str) -> tuple[Any, Any]:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     try:
-        tokeniser = Tokenizer.from_file(_find(source, ("tokenizer.json",)))
+        settings = json.loads(Path(_find(source, ("tokenizer.json",))).read_bytes())
+        truncation = {"max_length": MAX_TOKENS, "stride": 0, "strategy": "LongestFirst"}
+        settings.update(padding=None, truncation={**truncation, "direction": "Right"})
+        tokeniser = Tokenizer.from_str(json.dumps(settings))
         session = onnxruntime.InferenceSession(
             _find(source, _GRAPHS), options, providers=["CPUExecutionProvider"]
         )
-    # The hub, the tokeniser and the runtime each raise exceptions of their own, with no common base.
+    # The hub, the tokeniser and the runtime each raise exceptions of their own, with no common
+    # base.
     except Exception as error:
+        reason = str(error).partition("\n")[0]
         raise ModelError(
-            f"{source}: the embeddings cannot be loaded ({str(error).partition(chr(10))[0]}). Name a"
+            f"{source}: the embeddings cannot be loaded ({reason}). Name a"
             " model on huggingface.co, or a folder, that has tokenizer.json and onnx/model.onnx."
         ) from None
-    tokeniser.no_padding()
-    tokeniser.enable_truncation(MAX_TOKENS)
-    return tokeniser, session
+    # From tokenizers 1.0, it is the compiled tokeniser that encodes.
+    return tokeniser.compile() if hasattr(tokeniser, "compile") else tokeniser, session
 
 
 def _find(source: str, names: Sequence[str]) -> str:

@@ -71,7 +71,8 @@ class PairFeatures:
             (time[turns.own_next] - time) * has_next, (turns.own_next - at) * has_next,
             turns.own_rank, turns.totals - turns.own_rank - 1,
             turns.burst_rank, turns.burst_size - turns.burst_rank - 1,
-            texts.lengths, texts.mass, texts.quoted.sizes, texts.requoted.sizes, texts.mention_counts,
+            texts.lengths, texts.mass, texts.quoted.sizes, texts.requoted.sizes,
+            texts.mention_counts,
         ]  # fmt: skip
         plain = [
             at == 0, turns.is_anonymous, turns.author == turns.author[0], has_last, has_next,
@@ -88,7 +89,7 @@ class PairFeatures:
             len(turns.names) / size,
             (turns.totals[0] - 1) / size,
         ]
-        rows = [
+        rows: list[Any] = [
             log1p(logged),
             plain,
             placed,
@@ -100,7 +101,8 @@ class PairFeatures:
         return np.concatenate(rows, dtype=np.float32).T
 
     def pairs(self, first: int, stop: int, complete: bool = False) -> Pairs:
-        """The candidates of the posts from `first` to `stop`: with `complete`, every earlier post."""
+        """The candidates of the posts from `first` to `stop`: with `complete`, every earlier
+        post."""
         if complete or self.turns.size <= COMPLETE + 1:
             replies, parents = all_pairs(first, stop)
         else:
@@ -142,11 +144,14 @@ class _Block:
     def placing(self) -> list[Column]:
         reply, parent, time = self.replies, self.parents, self.turns.time
         distance, wait = reply - parent, time[reply] - time[parent]
-        in_thread = not self.source.is_chat
+        in_thread, effort = not self.source.is_chat, self.texts.lengths[reply] + 10
         return [
             distance == 1, distance == 2, log1p(distance), log1p(wait),
             1 / (1 + wait / 30), 1 / (1 + wait / 300), log1p(wait / distance),
             log1p(time[reply - 1] - time[parent]),
+            # A reply takes time to write, so it cannot answer a post that came in meanwhile.
+            log1p(np.minimum(wait / effort, 60)),
+            log1p(np.minimum((time[reply] - time[parent + 1]) / effort, 60)),
             parent / reply * in_thread, wait / (time[reply] + 1) * in_thread,
         ]  # fmt: skip
 
@@ -190,12 +195,13 @@ class _Block:
             texts.as_reply, texts.stems, texts.as_parent, later, earlier
         )
         overlaps = overlaps.reshape(len(overlaps), 3, -1)
-        cosine, rare_cosine, mass, exclusive, off_topic, introduced, rare = overlaps[:, 0]
+        cosine, rare_cosine, mass, exclusive, off_topic, introduced, rare, *placed = overlaps[:, 0]
         bigrams = log1p(texts.bigrams.shared(texts.bigrams, reply, parent))
         columns = [
             *self._contrasted(np.sqrt(cosine)), *self._contrasted(np.sqrt(rare_cosine)),
             *self._contrasted(log1p(exclusive)), *self._contrasted(bigrams),
-            *log1p([mass, off_topic, introduced, rare]),
+            *self._contrasted(log1p(introduced)), *self._contrasted(np.sqrt(placed[0])),
+            *log1p([mass, off_topic, rare]), *np.sqrt(placed[1:]),
             mass / texts.mass[reply], mass / texts.mass[parent],
             *np.sqrt(overlaps[[0, 1, 3], 1]) * (self.comeback >= 0),
             *np.sqrt(overlaps[[0, 1, 3], 2]) * (self.prompt >= 0),

@@ -77,12 +77,13 @@ class Texts:
         introducer = np.zeros(len(number_of), np.int64)
         introducer[stems.keys[::-1]] = stems.posts[::-1]
         introducer = introducer[stems.keys]
-        # The vocabulary takes every word of another language for a rare one. The thread knows better.
+        # The vocabulary takes every word of another language for a rare one. The thread knows
+        # better.
         local = np.log1p((self.size + 8) / holders) / np.log(self.size + 9)
         self.rarity = rarity = vocabulary.rarity[self.known[self.stem_types]] * local
         weight = rarity * (1 + np.log(repeats))
-        self.as_reply = np.empty((len(at), 7), np.float32)
-        self.as_parent = np.ones((len(at), 7), np.float32)
+        self.as_reply = np.empty((len(at), 11), np.float32)
+        self.as_parent = np.ones((len(at), 11), np.float32)
         for column, values in enumerate((weight, weight**2)):
             norms = np.sqrt(np.bincount(stems.posts, values**2))
             self.as_reply[:, column] = self.as_parent[:, column] = values / norms[stems.posts]
@@ -91,6 +92,14 @@ class Texts:
         self.as_reply[:, 4] = rarity**2 * (introducer > 0)
         self.as_reply[:, 5], self.as_parent[:, 5] = rarity**2, introducer == stems.posts
         self.as_reply[:, 6] = rarity > 0.6
+        # Where in the post each stem first and last occurs: a greeting may echo a signature.
+        ends = self.lengths.cumsum()[stems.posts]
+        early = order[at] - (ends - self.lengths[stems.posts])
+        late = ends - 1 - order[at + repeats - 1]
+        self.as_reply[:, 7] = rarity**2 / (1 + early / 10)
+        self.as_reply[:, 8], self.as_parent[:, 8] = rarity**2 * (early < 4), late < 12
+        self.as_reply[:, 9], self.as_parent[:, 9] = rarity**2, 1 / (1 + late / 15)
+        self.as_reply[:, 10], self.as_parent[:, 10] = rarity**2, 1 / (1 + early / 15)
         self.mass = np.bincount(stems.posts, rarity, self.size) + 1e-3
 
     def names(self, posts: Positions, authors: Positions) -> NDArray[np.bool_]:

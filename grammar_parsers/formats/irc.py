@@ -17,7 +17,7 @@ _STAMP = re.compile(
     r"(\d?\d):(\d\d)(?::(\d\d)(?:\.\d+)?)?(?: ?([AaPp])[Mm])?(?:Z|[+-]\d\d:?\d\d)?[\])]?(?=\s|$)"
 )
 _SPEECH = re.compile(
-    r"""\s*< ?[@+%&~]?([^\s<>][^<>]{0,39})>(?:\s|$)      # <nick> text
+    r"""\s*<[ @+%&~]?([^\s<>][^<>]{0,39})>(?:\s|$)       # <nick> text
       | \t[@+%&~]?([^\s<>*=-][^\t]{0,39})\t              # WeeChat's columns
       | \s*\*\s+([^\s*]+)(?:\s|$)                        # * nick acts
       | \s+[(-]([^\s/:!]+)[/:]\#\S+[)-](?:\s|$)          # a notice to the channel
@@ -98,7 +98,8 @@ def _messages(source: Source) -> Iterator[Post]:
 
 
 class _Clock:
-    """Where a log has no dates, its first day is day 0 and the time moves on when the clock wraps."""
+    """Where a log has no dates, its first day is day 0 and the time moves on when the clock
+    wraps."""
 
     def __init__(self) -> None:
         self._last = self._offset = 0

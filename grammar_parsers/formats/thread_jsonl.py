@@ -107,7 +107,7 @@ def format_thread(item: Thread | ThreadParse) -> str:
     if isinstance(item, ThreadParse):
         _make_room(record, posts, thread.place)
         record.update(_results(item, [entry["id"] for entry in posts]))
-        for position, words in item.branch_words.items():
+        for position, words in (item.branch_words or {}).items():
             posts[position]["branch_words"] = words
     for post, entry in zip(thread.posts, posts, strict=True):
         if post.link is not None:

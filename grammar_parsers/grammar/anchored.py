@@ -37,7 +37,8 @@ class Ranked:
 class AnchoredDecoder:
     """Decodes one thread, a block of posts at a time: `load` a block, then `commit` its parents.
 
-    `own_last` gives each post's last one by the same author, and `recorded` its known parent, or -1.
+    `own_last` gives each post's last one by the same author, and `recorded` its known parent, or
+    -1.
     """
 
     def __init__(

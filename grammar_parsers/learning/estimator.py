@@ -22,7 +22,8 @@ def is_count(value: Any, least: int = 1) -> bool:
 
 
 class Estimator(BaseEstimator):
-    """`kind` names what it parses. `fit` sets `model_`, and `trained_on_` for the file to record."""
+    """`kind` names what it parses. `fit` sets `model_`, and `trained_on_` for the file to
+    record."""
 
     kind: ClassVar[str]
     model_: Any

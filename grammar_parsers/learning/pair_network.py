@@ -25,7 +25,7 @@ class Inputs:
     words: csr_matrix
     posts: Floats
     pairs: Floats
-    roles: NDArray[np.int64]
+    roles: NDArray[np.integer]
 
 
 def weight_shapes(

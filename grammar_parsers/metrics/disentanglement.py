@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.thread_scores import recorded_links_warning
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.thread import Thread
@@ -46,9 +47,7 @@ def score_logs(gold: Iterable[ChatLog], predicted: Iterable[Thread | ChatLog]) -
                 f"{log.place}: message {min(missing)} has no prediction. Parse the whole log."
             )
     if recorded:
-        warn(
-            f"{recorded:,} of the links being scored were recorded, not predicted. Parse with --ignore-links."
-        )
+        warn(recorded_links_warning(recorded))
     scores = disentanglement_scores([(log.links, found[log.name]) for log in logs])
     return {"logs": len(logs), **scores, "recorded_links": recorded}
 

@@ -67,10 +67,7 @@ def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[s
     if not tallies:
         raise InputError("no gold thread has all of its links. Name the gold file first.")
     if noted["recorded_links"]:
-        warn(
-            f"{noted['recorded_links']:,} of the links being scored were recorded in the parser's"
-            " input, not predicted, so the scores are too high. Parse with --ignore-links."
-        )
+        warn(recorded_links_warning(noted["recorded_links"]))
     return {
         **tallies["all"].scores(),
         **{
@@ -78,6 +75,13 @@ def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[s
         },
         "groups": {group: tallies[group].scores() for group in GROUPS if group in tallies},
     }
+
+
+def recorded_links_warning(count: int) -> str:
+    return (
+        f"{count:,} of the links being scored were recorded in the parser's input, not predicted,"
+        " so the scores are too high. Parse with --ignore-links."
+    )
 
 
 def _paired(gold: Iterable[Thread], predicted: Iterable[Thread]) -> Iterator[tuple[Thread, Thread]]:

@@ -27,12 +27,7 @@ def draw_thread(
     """One line for each post, under a heading and above a key to the topics."""
     thread = item if isinstance(item, Thread) else item.thread
     parse = item if isinstance(item, ThreadParse) else None
-    topics = {}
-    if parse and parse.topic_words:
-        branches = (node for node in parse.tree.subtrees() if not node.is_preterminal)
-        topics = {node.head_leaf.position: node.label for node in branches}
-        if parse.branch_words:
-            topics = {position: topics[position] for position in parse.branch_words}
+    labels, key = _labels(parse) if parse else ({}, {})
 
     def line(*spans: Span) -> str:
         return _fit(spans, width, colour)
@@ -44,23 +39,33 @@ def draw_thread(
         yield line(
             (indent, "dim"),
             ("? " if is_doubtful else "", "red"),
-            (_branch_label(parse, position, topics), "magenta"),
+            (labels.get(position, ""), "magenta"),
             (f"{(post.author or '(unknown)')[:24]}: ", "cyan"),
             (_opening(post, width), None),
         )
-    if parse:
-        for label in dict.fromkeys(topics.values()):
-            yield line((f"  {label} ", "magenta"), (", ".join(parse.topic_words[label]), "dim"))
+    for label, words in key.items():
+        yield line((f"  {label} ", "magenta"), (", ".join(words), "dim"))
     yield ""
     for runner_up in parse.runners_up or () if parse else ():
         yield from draw_thread(runner_up, width, colour)
 
 
-def _branch_label(parse: ThreadParse | None, position: int, topics: dict[int, str]) -> str:
-    if parse is None or position not in topics:
-        return ""
-    words = parse.branch_words.get(position)
-    return f"{topics[position]} «{' '.join(words)}» " if words else f"{topics[position]} "
+def _labels(parse: ThreadParse) -> tuple[dict[int, str], dict[str, tuple[str, ...]]]:
+    """The label of each branch that gets one, and a key to the labels that need it.
+
+    A branch's own words say more than its latent topic, and a lone post speaks for itself.
+    """
+    if parse.branch_words is not None:
+        answered = set(parse.parents)
+        words = parse.branch_words.items()
+        return {post: f"«{' '.join(top)}» " for post, top in words if post in answered}, {}
+    if not parse.topic_words:
+        return {}, {}
+    branches = [node for node in parse.tree.subtrees() if not node.is_preterminal]
+    return (
+        {node.head_leaf.position: f"{node.label} " for node in branches},
+        {node.label: parse.topic_words[node.label] for node in branches},
+    )
 
 
 def _status(item: Thread | ThreadParse) -> str:

@@ -25,6 +25,7 @@ class ChatLog:
         return self.origin or f'log "{self.name}"'
 
     def parent_of(self, line: int) -> int | None:
-        """The one known parent that a tree keeps: the latest, or the line itself if it has no other."""
+        """The one known parent that a tree keeps: the latest, or the line itself if it has no
+        other."""
         parents = self.links.get(line)
         return max(set(parents) - {line}, default=line) if parents else None

@@ -116,7 +116,7 @@ class ThreadParse:
     exact: bool = False
     fallback: bool = False
     topic_words: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
-    branch_words: Mapping[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    branch_words: Mapping[int, tuple[str, ...]] | None = field(default=None, hash=False)
     runners_up: tuple[ThreadParse, ...] | None = None
 
     @property

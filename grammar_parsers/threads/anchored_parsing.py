@@ -26,7 +26,8 @@ def parse_thread(
     exact: bool,
     max_bytes: int,
 ) -> ThreadParse:
-    """With `exact`, every earlier post is a candidate and A* has all of `max_bytes`, if they fit."""
+    """With `exact`, every earlier post is a candidate and A* has all of `max_bytes`, if they
+    fit."""
     size = len(thread.posts)
     complete = exact and _PAIR_BYTES * size * (size - 1) // 2 <= max_bytes
     search = (

@@ -1,6 +1,8 @@
-"""Trains the content-anchored grammar: the likelihood of each gold link, given the gold ones before."""
+"""Trains the content-anchored grammar: the likelihood of each gold link, given the gold ones
+before."""
 
 import math
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,15 +25,15 @@ from grammar_parsers.threads.anchored_grammar import AnchoredGrammar, Passage, d
 from grammar_parsers.threads.latent_topics import LatentTopics
 
 RATE = 0.004
-DECAY = 0.05
+DECAY = 0.3
 BATCH_LINKS = 256
-WORD_DROPOUT, POST_DROPOUT = 0.3, 0.15
+WORD_DROPOUT, POST_DROPOUT = 0.6, 0.4
 # The share of short passages that is also shown without times, without authors, or as if in
 # another language, so that the model does not depend on them.
 DEGRADED = 0.3
 _LEAST_STEPS = 100
 _LONGEST_DEGRADED = 100
-_HELD_OUT_EVERY = 25
+_HELD_OUT_EVERY = 40
 _LEAST_CALIBRATED = 300
 
 
@@ -78,11 +80,11 @@ class AnchoredTrainer:
     def fit(self, lessons: Sequence[Lesson], dev: Sequence[Lesson] | None) -> AnchoredGrammar:
         """Confidence is calibrated on `dev`, or else on a few lessons that are held out."""
         if dev is None:
-            dev = lessons[::_HELD_OUT_EVERY]
+            dev = [lesson for lesson in lessons if _is_held_out(lesson)]
             if _links(dev) < _LEAST_CALIBRATED or _links(dev) > _links(lessons) / 5:
                 dev = []
             else:
-                lessons = [lesson for at, lesson in enumerate(lessons) if at % _HELD_OUT_EVERY]
+                lessons = [lesson for lesson in lessons if not _is_held_out(lesson)]
         draw = np.random.default_rng(self.seed)
         model, examples = self.prepare(lessons, draw)
         model = replace(model, weights=self.learn(model, examples, draw))
@@ -103,7 +105,7 @@ class AnchoredTrainer:
             texts = [post.text for passage in sample for post in passage.posts]
             embedder = Embedder(self.embeddings).fitted(texts[:: len(texts) // 3000 + 1])
         model = AnchoredGrammar(vocabulary, topics, {}, self.is_chat, embedder)
-        examples = []
+        examples: list[_Example] = []
         for lesson in self.progress(lessons, "features"):
             features = describe(lesson.passage, vocabulary, self.is_chat, embedder)
             examples += _examples(model, lesson, features)
@@ -180,7 +182,7 @@ class AnchoredTrainer:
         scores, backward = pair_network.forward(
             weights,
             Inputs(whole.words, posts, pairs, whole.roles),
-            kept / np.float32(1 - POST_DROPOUT),
+            kept.astype(np.float32) / (1 - POST_DROPOUT),
         )
         cells = whole.cells if self.structural else whole.cells[:, :1]
         # The cell -1 is this appended 0.
@@ -218,13 +220,21 @@ class AnchoredTrainer:
 
 
 def link_gradient(logits: Floats, is_right: NDArray[np.bool_], starts: NDArray[np.int64]) -> Floats:
-    """The gradient of -log P(a right parent), summed over the posts that have one as a candidate."""
+    """The gradient of -log P(a right parent), summed over the posts that have one as a
+    candidate."""
     first, counts = starts[:-1], starts[1:] - starts[:-1]
     shifted = logits - np.maximum.reduceat(logits, first).repeat(counts)
     weights = np.exp(np.maximum(shifted, -30))
     right = np.add.reduceat(weights * is_right, first).repeat(counts)
     total = np.add.reduceat(weights, first).repeat(counts)
     return (weights / total - weights * is_right / np.maximum(right, 1e-30)) * (right > 0)
+
+
+def _is_held_out(lesson: Lesson) -> bool:
+    """Decided by the content, so that a thread that was given twice falls on one side."""
+    posts = lesson.passage.posts
+    key = posts[-1].author, posts[-1].time or posts[-1].text, len(posts)
+    return zlib.crc32(ascii(key).encode()) % _HELD_OUT_EVERY == 0
 
 
 def _links(lessons: Sequence[Lesson]) -> int:
@@ -261,7 +271,8 @@ def _examples(model: AnchoredGrammar, lesson: Lesson, features: PairFeatures) ->
 
 
 def _scaling(features: list[NDArray[Any]]) -> tuple[Floats, Floats]:
-    """Each column's mean, and the factor that evens out its spread without blowing up a rare one."""
+    """Each column's mean, and the factor that evens out its spread without blowing up a rare
+    one."""
     rows = np.concatenate(features, dtype=np.float32)
     return rows.mean(axis=0, dtype=np.float64).astype(np.float32), 1 / (
         rows.std(axis=0) + np.float32(0.15)

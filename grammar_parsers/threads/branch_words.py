@@ -15,24 +15,32 @@ WORDS = 3
 # A branch is labelled by the posts whose nearest forks it is among, which keeps the work linear.
 _FORKS = 3
 _LEAST_RARITY = 0.3
-_LINK = re.compile(r"(?:https?://|www\.)\S+|\S+@\S+|&\w+;|\[\[.*\]\]")
+# Links, addresses, entities, and all that follows a sign-off.
+_BOILERPLATE = re.compile(
+    r"(?:https?://|www\.)\S+|(?<!\S)\S+@\S+|&\w+;|\[\[[^\[]*\]\]"
+    r"|\n(?:--|(?:\w+ ){0,2}(?:regards|cheers|best|sincerely|wishes))[ ,.!]*\r?\n(?s:.*)",
+    re.IGNORECASE,
+)
 _CHATTER = """
     actually agree agreed anyone anyway awesome best bit bro cheers congrats congratulations cool
     dear definitely deleted dude exactly glad gonna good got great guess guy guys haha hahaha hello
     hey hmm honestly hope idk idea kinda kind know let literally lmao lmfao lol look looks lot luck
     make makes man maybe mean nah need nice nope okay omg ooh oof ohh pretty probably really regards
-    removed right said say says sorry sounds stuff sure tbh thank thanks thats dont thing things think
-    tho thx true try use used using want way wishes wow yeah yep yes yup edit did does doing just like
+    imo ugh prob wait real wonder removed
+    right said say says sorry sounds stuff sure tbh thank thanks thats dont thing things
+    think tho thx true try use used using want way wishes wow yeah yep yes yup
+    edit did does doing just like
 """
 
 
 def branch_words(
     texts: Texts, rarity: NDArray[np.float32], parents: Sequence[int]
 ) -> dict[int, tuple[str, ...]]:
-    """The words of each post that starts a branch, by its position. The first post's are the thread's.
+    """The words of each post that starts a branch, by its position. The first post's are the
+    thread's.
 
-    A post starts a branch if it has a sibling. A word scores by its rarity, by how many posts of the
-    branch use it, and by the branch's share of its uses among the siblings.
+    A post starts a branch if it has a sibling. A word scores by its rarity, by how many posts of
+    the branch use it, and by the branch's share of its uses among the siblings.
     """
     size, stems = len(parents), texts.stems
     parent = np.array(parents)
@@ -84,13 +92,13 @@ def branch_words(
 
 
 def _is_telling(texts: Texts) -> NDArray[np.bool_]:
-    """Leaves out small talk, the participants' names, numbers and the pieces of links."""
+    """Leaves out small talk, the participants' names, numbers, adverbs and boilerplate."""
     excluded = set(texts.name_words)
     for own in texts.own:
-        if "/" in own or "@" in own or "&" in own or "[[" in own:
-            inside = tokenise(" ".join(_LINK.findall(own)))
+        if "/" in own or "@" in own or "&" in own or "\n" in own:
+            inside = tokenise(" ".join(_BOILERPLATE.findall(own)))
             if inside:
-                excluded |= set(inside).difference(tokenise(_LINK.sub(" ", own)))
+                excluded |= set(inside).difference(tokenise(_BOILERPLATE.sub(" ", own)))
     stop_words = _stop_words()
     return np.array(
         [
@@ -99,6 +107,7 @@ def _is_telling(texts: Texts) -> NDArray[np.bool_]:
             and (2 < len(word) < 25 or not word.isascii())
             and word[0].isalpha()
             and "'" not in word
+            and not word.endswith(("tely", "usly", "lly", "ntly"))
             for word in texts.types
         ],
         bool,

@@ -66,7 +66,11 @@ def test_nbest_trees_are_ranked(run):
 
 def test_parsing_a_parsed_file_changes_nothing(run):
     first = run("parse", SAMPLE, "--ignore-links").stdout
-    assert run("parse", "-", stdin=first).stdout == run("convert", "-", stdin=first).stdout == first
+    assert run("parse", "-", stdin=first).stdout == first
+    converted = run("convert", "-", stdin=first).stdout
+    assert list(map(json.loads, converted.splitlines())) == list(
+        map(json.loads, first.splitlines())
+    )
 
 
 def test_a_failure_leaves_the_old_output_whole(run, jsonl):

@@ -1,0 +1,52 @@
+"""Rebuilds the packaged models from the train splits."""
+
+import argparse
+from pathlib import Path
+
+from measuring import data_path
+from threadpoolctl import threadpool_limits
+
+import grammar_parsers as gp
+from grammar_parsers.cli.console import progress
+from grammar_parsers.converters.chat import recorded_conversations
+from grammar_parsers.models import PACKAGED
+
+# How many times each corpus is shown. The mail is small, and would otherwise be drowned.
+THREAD_CORPORA = {"reddit": 1, "reddit-long": 1, "mailing-list": 4, "mailing-list-quoted": 1}
+
+
+def build_threads() -> gp.ThreadParser:
+    threads = []
+    for name, times in THREAD_CORPORA.items():
+        threads += list(gp.read(data_path(f"corpora/threads/{name}/train.jsonl.gz"))) * times
+    # Conversations from chat teach it names as people type them, and posts that are seconds apart.
+    for log in list(gp.read(data_path("corpora/threads/irc/train")))[::3]:
+        threads += [thread for thread in recorded_conversations(log) if len(thread.posts) > 3]
+    parser = gp.ThreadParser().fit(threads, progress=progress)
+    parser.trained_on_["corpora"] = [f"{name}/train" for name in (*THREAD_CORPORA, "irc")]
+    return parser
+
+
+def build_chat() -> gp.ChatParser:
+    parser = gp.ChatParser().fit(gp.read(data_path("corpora/threads/irc/train")), progress=progress)
+    parser.trained_on_["corpora"] = ["irc/train"]
+    return parser
+
+
+BUILDERS = {"threads": build_threads, "chat": build_chat}
+
+
+def main() -> None:
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("--only", choices=BUILDERS, help="build one model")
+    arguments.add_argument("-o", "--output", type=Path, help="a folder, in place of the package")
+    options = arguments.parse_args()
+    for kind in [options.only] if options.only else BUILDERS:
+        path = options.output / PACKAGED[kind].name if options.output else PACKAGED[kind]
+        with threadpool_limits(1):
+            BUILDERS[kind]().save(path)
+        print(f"{path.name}: {path.stat().st_size / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    main()

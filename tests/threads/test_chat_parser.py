@@ -1,0 +1,65 @@
+import json
+from itertools import count, islice
+from pathlib import Path
+
+import grammar_parsers as gp
+
+SAMPLE = gp.sample_path("chat")
+PARENTS = [0, 1, 0, 3, 2, 3, 4, 5, 7, 7, 6, 9]
+
+
+def annotated(copies):
+    Path("day.raw.txt").write_text(SAMPLE.read_text() * copies)
+    links = (
+        f"{12 * n + parent} {12 * n + at} -\n"
+        for n in range(copies)
+        for at, parent in enumerate(PARENTS)
+    )
+    Path("day.annotation.txt").write_text("".join(links))
+    return "day.raw.txt"
+
+
+def conversations(output):
+    return [[int(post["id"]) for post in json.loads(line)["posts"]] for line in output.splitlines()]
+
+
+def test_a_log_on_standard_input_is_parted_into_conversations(run):
+    result = run("parse", "-", stdin=SAMPLE.read_text())
+    assert sorted(conversations(result.stdout)) == [[0, 2, 4, 6, 10], [1], [3, 5, 7, 8, 9, 11]]
+    assert "as a chat log" in result.stderr
+
+
+def test_every_line_of_a_log_of_several_windows_is_in_one_thread(run):
+    found = conversations(run("parse", annotated(100), "--ignore-links").stdout)
+    assert sorted(line for lines in found for line in lines) == list(range(1200))
+
+
+def test_recorded_links_are_kept_however_far_they_reach(run):
+    annotated(100)
+    Path("day.annotation.txt").write_text("1 1100 -\n")
+    for command in ("parse", "convert"):
+        found = conversations(run(command, "day.raw.txt").stdout)
+        assert any({1, 1100} <= set(lines) for lines in found)
+
+
+def test_an_endless_log_streams():
+    sample = list(next(gp.read(SAMPLE)).messages)
+    read = count()
+    endless = (gp.Post(str(n), sample[n % 12].text, sample[n % 12].author, 30 * n) for n in read)
+    assert len(list(islice(gp.packaged("chat").parse(gp.ChatLog("x", endless)), 50))) == 50
+    assert next(read) < 2000
+
+
+def test_a_chat_model_trains_parses_and_is_scored(run):
+    log = annotated(5)
+    assert "Trained on 60 messages" in run("train", "--formalism", "plcfrs", log).stderr
+    run("parse", "-m", "model.gp", "--ignore-links", log, "-o", "out.jsonl")
+    assert json.loads(run("evaluate", log, "out.jsonl", "--json").stdout)["link_f1"] > 90
+    assert "one-to-one" in run("evaluate", "day.annotation.txt", "out.jsonl").stdout
+    assert (
+        "the model is for chat" in run("parse", "-m", "model.gp", gp.sample_path(), status=1).stderr
+    )
+
+
+def test_accuracy_on_real_logs(data):
+    assert gp.packaged("chat").score(gp.read(data("corpora/threads/irc/dev"))) > 0.70
