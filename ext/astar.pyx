@@ -13,7 +13,9 @@ from agenda cimport Agenda, Entry, pop, push
 from hashtable cimport HashTable, Slot, occupy, probe, reset
 from interrupt cimport poll
 from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
-from spans cimport TALLY, SpanSets, compose, intern_set
+from spans cimport FAN_OUT, TALLY, SpanSets, compose, intern_set
+
+import numpy as np
 
 
 # An item is a label over a span set, with the best edge found for it.
@@ -44,12 +46,19 @@ cdef struct Meeting:
     int32_t code  # where the yield function starts
     int32_t own_bound
     int32_t sibling_bound
+    int32_t opens  # whether this item has the parent's first position
+    int32_t closes
     int32_t first_rule
     int32_t stop_rule
 
-cdef struct Link:
+# A finished item, as its possible siblings see it. `loss` is how far its inside score is below the
+# relaxed ones of its components: a parent's priority is at most the other child's less this.
+cdef struct Sibling:
+    float priority
+    float loss
     int32_t item
-    int32_t previous
+    int32_t start
+    int32_t end
 
 
 @cython.final
@@ -88,6 +97,8 @@ cdef class Search:
     """One search. Set any limits, then call `run` once."""
 
     cdef public int64_t items_per_span, max_gap, contiguous_after, max_bytes
+    cdef public double floor  # an item that cannot reach this score is not made
+    cdef readonly bint hit_floor
     cdef readonly int64_t popped
     cdef readonly bint exhausted  # the memory budget ran out
     cdef readonly double best_dropped  # no derivation that pruning lost scores more
@@ -105,12 +116,11 @@ cdef class Search:
     cdef SpanSets span_sets
     cdef Agenda agenda
     # The sibling index: finished items by label, and by label, bound and its position.
-    cdef vector[vector[int32_t]] by_label
+    cdef vector[vector[Sibling]] buckets  # the first is empty, then one for each label, then the rest
     cdef vector[int32_t] by_bound
-    cdef vector[Link] links
     cdef vector[int32_t] bounds
     cdef vector[uint8_t] member
-    cdef int64_t work, finished
+    cdef int64_t work, finished, indexed
 
     def __init__(self, Rules rules, inside, outside, offsets, strides):
         self.rules = rules
@@ -118,12 +128,12 @@ cdef class Search:
         self.offset, self.stride = offsets, strides
         self.size = len(strides) - 1
         self.items_per_span = self.max_gap = self.contiguous_after = self.max_bytes = 2 ** 62
-        self.best_dropped = -INFINITY
+        self.best_dropped = self.floor = -INFINITY
         self.goal = -1
         reset(self.item_at, 1024)
         reset(self.span_sets.known, 512)
-        self.by_label.resize(rules.labels)
-        self.by_bound.assign(2 * rules.component.shape[0] * (self.size + 1), -1)
+        self.buckets.resize(1 + rules.labels)
+        self.by_bound.assign(2 * rules.component.shape[0] * (self.size + 1), 0)
         self.bounds.resize(2 * rules.widest)
 
     def constrain(self, governor, closed):
@@ -149,6 +159,90 @@ cdef class Search:
                     break
         return ranked_steps(ranking)
 
+    def forest(self, const double[:, ::1] leaves, double margin, size_t max_edges):
+        """The edges of the derivations within `margin` of the best, or None if there is none.
+
+        Gives the nodes (label, width, where its bounds start), the edges (parent, rule, left, right),
+        the bounds, and whether no edge was left out. Node 0 is the goal. Past `max_edges`, the
+        margin narrows.
+        """
+        cdef vector[int32_t] nodes, edges
+        cdef bint is_whole
+        self.keeps_edges = True
+        with nogil:
+            self.scan(leaves)
+            while self.can_advance() and (self.goal < 0 or self.items[self.goal].waiting):
+                self.advance()
+        if self.goal < 0 or self.exhausted:
+            return None
+        with nogil:
+            while self.can_advance() and self.edges.size() // 8 < max_edges:
+                self.advance()
+            is_whole = self.trim(margin, max_edges, nodes, edges)
+        is_whole = is_whole and self.agenda.empty() and not self.hit_floor
+        return as_array(nodes, 3), as_array(edges, 4), as_array(self.span_sets.pool, 1), is_whole
+
+    cdef int trim(
+        self, double margin, size_t max_edges, vector[int32_t]& nodes, vector[int32_t]& edges
+    ) except -1 nogil:
+        """Walk down from the goal, taking items in the order of their best derivations."""
+        cdef Agenda order
+        cdef Entry entry
+        cdef vector[int32_t] node_of
+        cdef vector[Edge] found
+        cdef vector[uint8_t] done
+        cdef double best = self.items[self.goal].inside, score
+        cdef size_t at
+        cdef bint is_whole = True
+        node_of.assign(self.items.size(), -1)
+        done.resize(self.items.size())
+        self.number(self.goal, node_of, nodes)
+        push(order, best, self.goal)
+        while not order.empty():
+            entry = pop(order)
+            if done[entry.item] or self.items[entry.item].step < 0:
+                continue
+            done[entry.item] = True
+            found.clear()
+            self.edges_of(entry.item, True, found)
+            poll(&self.work, 50 * found.size())
+            for at in range(found.size()):
+                score = entry.priority - self.items[entry.item].inside + found[at].score
+                # The first edge is the item's best, which it keeps so that it has a derivation.
+                if at and found[at].step == found[0].step and found[at].left == found[0].left:
+                    continue
+                if at and (score < best - margin or edges.size() // 4 >= max_edges):
+                    is_whole = False
+                    continue
+                edges.push_back(node_of[entry.item])
+                edges.push_back(found[at].step)
+                edges.push_back(self.number(found[at].left, node_of, nodes))
+                edges.push_back(self.number(found[at].right, node_of, nodes))
+                if not done[found[at].left]:
+                    push(order, score, found[at].left)
+                if found[at].right >= 0 and not done[found[at].right]:
+                    push(order, score, found[at].right)
+        return is_whole
+
+    cdef int32_t number(self, int64_t item, vector[int32_t]& node_of, vector[int32_t]& nodes) except -2 nogil:
+        cdef int32_t run, width = 0
+        if item < 0:
+            return -1
+        if node_of[item] < 0:
+            node_of[item] = nodes.size() // 3
+            for run in range(self.bounds_of(item)[FAN_OUT]):
+                width += self.bounds_of(item)[2 * run + 1] - self.bounds_of(item)[2 * run]
+            nodes.push_back(self.items[item].label)
+            nodes.push_back(width)
+            nodes.push_back(self.items[item].span_set)
+        return node_of[item]
+
+    cdef inline bint can_reach(self, double priority) noexcept nogil:
+        if priority > self.floor:
+            return True
+        self.hit_floor |= priority > -INFINITY
+        return False
+
     cdef int widen(self, double needed) except -1 nogil:
         """Go on for as long again, or until the agenda cannot beat `needed`. Say if it could."""
         cdef int64_t before = self.popped
@@ -161,11 +255,10 @@ cdef class Search:
         # A vector that grows briefly holds its old and its new storage.
         cdef int64_t used = 2 * (
             self.items.size() * sizeof(Item) + self.edges.size() * sizeof(KeptEdge)
-            + self.agenda.size() * sizeof(Entry) + self.links.size() * sizeof(Link)
+            + self.agenda.size() * sizeof(Entry) + self.indexed * sizeof(Sibling)
             + self.span_sets.pool.size() * sizeof(int32_t)
             + (self.item_at.slots.size() + self.span_sets.known.slots.size()) * sizeof(Slot))
-        cdef size_t most = max(
-            self.items.size(), self.edges.size(), self.links.size(), self.span_sets.pool.size())
+        cdef size_t most = max(self.items.size(), self.edges.size(), self.span_sets.pool.size())
         self.exhausted = used > self.max_bytes or most > 2_000_000_000
         return not (self.exhausted or self.agenda.empty())
 
@@ -177,28 +270,32 @@ cdef class Search:
             for terminal in range(leaves.shape[1]):
                 label = self.rules.nonterminals + terminal
                 estimate = self.estimate(label) if leaves[start, terminal] > -INFINITY else -INFINITY
-                if estimate > -INFINITY:
+                if self.can_reach(leaves[start, terminal] + estimate):
                     self.offer(label, intern_set(self.span_sets, self.bounds.data(), 1),
                                leaves[start, terminal], estimate, -1, -1, -1)
         return 0
 
     cdef int advance(self) except -1 nogil:
         cdef Entry entry = pop(self.agenda)
+        cdef Sibling own
         cdef int32_t item = entry.item, label = self.items[item].label, at
         cdef int32_t* tally = &self.span_sets.pool[self.items[item].span_set + TALLY]
         if not self.items[item].waiting:
             return 0
         self.items[item].waiting = False
         self.popped += 1
+        own = self.as_sibling(item)
         if not self.items[item].finished:
             if label < self.rules.nonterminals and item != self.goal:
                 if tally[0] >= self.items_per_span:
                     self.best_dropped = max(self.best_dropped, entry.priority)
                     return 0
                 tally[0] += 1
-            self.finish(item)
+            self.finish(own)
+        else:
+            self.refresh(own)
         for at in range(self.rules.first_meeting[label], self.rules.first_meeting[label + 1]):
-            self.meet(item, &self.rules.meetings[at])
+            self.meet(own, &self.rules.meetings[at])
         return poll(&self.work, 300 + 10 * (
             self.rules.first_meeting[label + 1] - self.rules.first_meeting[label]))
 
@@ -209,33 +306,68 @@ cdef class Search:
     cdef inline const int32_t* bounds_of(self, int32_t item) noexcept nogil:
         return &self.span_sets.pool[self.items[item].span_set]
 
-    cdef int finish(self, int32_t item) except -1 nogil:
-        cdef int32_t label = self.items[item].label, bound
+    cdef Sibling as_sibling(self, int32_t item) noexcept nogil:
+        cdef Sibling sibling
+        cdef const int32_t* bounds = self.bounds_of(item)
+        cdef int32_t label = self.items[item].label, run
+        cdef double loss = -self.items[item].inside
+        for run in range(bounds[FAN_OUT]):
+            loss += self.relaxed_inside[
+                self.cell(self.rules.first_component[label] + run, bounds + 2 * run)]
+        sibling.item, sibling.loss = item, loss
+        sibling.priority = self.items[item].inside + self.items[item].estimate
+        sibling.start, sibling.end = bounds[0], bounds[2 * bounds[FAN_OUT] - 1]
+        return sibling
+
+    cdef int finish(self, Sibling own) except -1 nogil:
+        cdef int32_t label = self.items[own.item].label, bound
         cdef int32_t* bucket
-        cdef Link link
-        self.items[item].finished = True
+        self.items[own.item].finished = True
         self.finished += 1
-        self.by_label[label].push_back(item)
+        self.indexed += 1 + 2 * self.rules.fan_out(label)
+        self.buckets[1 + label].push_back(own)
         for bound in range(2 * self.rules.fan_out(label)):
-            bucket = self.bucket(label, bound, self.bounds_of(item)[bound])
-            link.item, link.previous = item, bucket[0]
-            bucket[0] = self.links.size()
-            self.links.push_back(link)
+            bucket = self.bucket(label, bound, self.bounds_of(own.item)[bound])
+            if not bucket[0]:
+                bucket[0] = self.buckets.size()
+                self.buckets.resize(bucket[0] + 1)
+            self.buckets[bucket[0]].push_back(own)
         return 0
 
-    cdef inline int meet(self, int32_t item, const Meeting* meeting) except -1 nogil:
-        cdef int32_t at
+    cdef void refresh(self, Sibling own) noexcept nogil:
+        """Bring a reopened item's entries in the index up to date."""
+        cdef int32_t label = self.items[own.item].label, bound
+        cdef vector[Sibling]* bucket
+        cdef size_t at
+        for bound in range(-1, 2 * self.rules.fan_out(label)):
+            bucket = &self.buckets[
+                self.bucket(label, bound, self.bounds_of(own.item)[bound])[0] if bound >= 0 else 1 + label]
+            at = bucket.size() - 1
+            while bucket[0][at].item != own.item:
+                at -= 1
+            bucket[0][at] = own
+
+    cdef inline int meet(self, Sibling own, const Meeting* meeting) except -1 nogil:
+        cdef vector[Sibling]* bucket
+        cdef Sibling* other
+        cdef size_t at
+        # The margin keeps rounding in float32 from dropping what the floor itself would keep.
+        cdef float floor = self.floor - 1e-3
         if meeting.sibling < 0:
-            self.complete(meeting, item, -1)
-        elif meeting.own_bound < 0:
-            for at in range(<int32_t>self.by_label[meeting.sibling].size()):
-                self.complete(meeting, item, self.by_label[meeting.sibling][at])
-        else:
-            at = self.bucket(
-                meeting.sibling, meeting.sibling_bound, self.bounds_of(item)[meeting.own_bound])[0]
-            while at >= 0:
-                self.complete(meeting, item, self.links[at].item)
-                at = self.links[at].previous
+            return self.complete(meeting, own.item, -1)
+        bucket = &self.buckets[1 + meeting.sibling]
+        if meeting.own_bound >= 0 and not bucket.empty():
+            bucket = &self.buckets[self.bucket(
+                meeting.sibling, meeting.sibling_bound, self.bounds_of(own.item)[meeting.own_bound])[0]]
+        self.work += 2 * bucket.size()
+        for at in range(bucket.size()):
+            other = &bucket[0][at]
+            if (own.start < other.start) != meeting.opens or (own.end > other.end) != meeting.closes:
+                continue
+            if own.priority - other.loss < floor or other.priority - own.loss < floor:
+                self.hit_floor = True
+                continue
+            self.complete(meeting, own.item, other.item)
         return 0
 
     cdef int complete(self, const Meeting* meeting, int32_t item, int32_t sibling) except -1 nogil:
@@ -257,7 +389,7 @@ cdef class Search:
             label = self.rules.lhs[rule]
             inside = children + self.rules.weight[rule]
             estimate = self.estimate(label)
-            if estimate == -INFINITY:
+            if not self.can_reach(inside + estimate):
                 continue
             if self.constrained and self.closed[label] and not self.is_closed(fan_out):
                 continue
@@ -289,15 +421,18 @@ cdef class Search:
                 return False
         return True
 
+    cdef inline int64_t cell(self, int32_t component, const int32_t* run) noexcept nogil:
+        cdef int32_t length = run[1] - run[0]
+        return self.offset[length] + self.rules.component[component] * self.stride[length] + run[0]
+
     cdef inline double estimate(self, int32_t label) noexcept nogil:
         """The outside estimate of the label over `self.bounds`."""
         cdef double whole = INFINITY, parts = 0, inside
         cdef const int32_t* run = self.bounds.data()
-        cdef int32_t at, length
+        cdef int32_t at
         cdef int64_t cell
         for at in range(self.rules.first_component[label], self.rules.first_component[label + 1]):
-            length = run[1] - run[0]
-            cell = self.offset[length] + self.rules.component[at] * self.stride[length] + run[0]
+            cell = self.cell(at, run)
             inside = self.relaxed_inside[cell]
             if inside == -INFINITY:
                 return -INFINITY
@@ -357,3 +492,7 @@ cdef class Search:
 
 cdef int search_edges(void* search, int64_t node, bint every, vector[Edge]& edges) except -1 nogil:
     return (<Search>search).edges_of(node, every, edges)
+
+
+cdef object as_array(vector[int32_t]& values, int columns):
+    return np.array(<int32_t[:values.size()]>values.data()).reshape(-1, columns)

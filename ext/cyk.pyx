@@ -10,6 +10,7 @@ so a sparse grammar needs no gather. There are no back-pointers: the same sums, 
 same floats, and show which edge was best.
 """
 cimport cython
+from libc.float cimport FLT_MAX
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.algorithm cimport fill
@@ -144,6 +145,39 @@ cdef class Chart:
             rank_derivations(ranking, chart_edges, <void*>self, self.node(0, 0, self.size), count)
         return ranked_steps(ranking)
 
+    def best_edges(self, float slack):
+        """For each item of the best derivations, its edges within `slack` of its score.
+
+        An item is (symbol, start, length), and an edge is (rule, left item, right item or None).
+        The input must have a parse.
+        """
+        cdef vector[Edge] edges
+        cdef Edge edge
+        cdef int32_t symbol, start, length
+        cdef dict found = {}
+        cdef list waiting = [(0, 0, self.size)], kept
+        while waiting:
+            item = waiting.pop()
+            if item is None or item in found or item[0] >= self.rules.nonterminals:
+                continue
+            symbol, start, length = item
+            edges.clear()
+            self.binary_edges(symbol, start, length, slack, edges)
+            self.unary_edges(symbol, start, length, edges)
+            found[item] = kept = []
+            for edge in edges:
+                if edge.score >= self.score(symbol, start, length) - slack:
+                    left, right = self.item(edge.left), self.item(edge.right)
+                    kept.append((edge.step, left, right))
+                    waiting += left, right
+            poll(&self.work, 100_000)
+        return found
+
+    cdef object item(self, int64_t node):
+        if node < 0:
+            return None
+        return node // self.size // self.size, node // self.size % self.size, node % self.size + 1
+
     cdef int lay_out(self, int32_t size) except -1:
         cdef int64_t[::1] offset, stride
         cdef int32_t length, rows = self.rules.rows
@@ -258,10 +292,10 @@ cdef class Chart:
         return (<int64_t>symbol * self.size + start) * self.size + length - 1
 
     cdef int binary_edges(
-        self, int32_t symbol, int32_t start, int32_t length, bint every, vector[Edge]& edges
+        self, int32_t symbol, int32_t start, int32_t length, float slack, vector[Edge]& edges
     ) except -1 nogil:
-        """Append every binary edge of an item, or else the first that gives its score."""
-        cdef float wanted = self.score(symbol, start, length), left, right, hooked, fixed
+        """Append the binary edges within `slack` of an item's score. With none, only the first."""
+        cdef float wanted = max(self.score(symbol, start, length) - slack, -FLT_MAX), left, right, hooked, fixed
         cdef int32_t hook, split, low, high, entry, child, at, width
         cdef bint fixes_left
         cdef Join join
@@ -274,7 +308,7 @@ cdef class Chart:
             for split in range(low, high + 1):
                 left = self.row(join.left, split)[start]
                 right = self.row(join.right, length - split)[start + split]
-                if left + right == -INFINITY or (not every and <float>(left + right) != wanted):
+                if <float>(left + right) < wanted:
                     continue
                 fixed = left if fixes_left else right
                 at = start + split if fixes_left else start
@@ -282,13 +316,13 @@ cdef class Chart:
                 for entry in range(self.rules.hooks.first[hook], self.rules.hooks.first[hook + 1]):
                     child = self.rules.hooks.source[entry]
                     hooked = self.rules.hooks.weight[entry] + self.score(child, at, width)
-                    if hooked == -INFINITY or (not every and <float>(fixed + hooked) != wanted):
+                    if <float>(fixed + hooked) < wanted:
                         continue
                     edges.push_back(make_edge(
                         <float>(fixed + hooked), self.rules.hooks.rule[entry],
                         self.node(join.left if fixes_left else child, start, split),
                         self.node(child if fixes_left else join.right, start + split, length - split)))
-                    if not every:
+                    if slack == 0:
                         return 1
         return 0
 
@@ -328,7 +362,7 @@ cdef class Chart:
             symbol = reached[at]
             found.clear()
             if at and (symbol >= self.rules.nonterminals
-                       or self.binary_edges(symbol, start, length, False, found)):
+                       or self.binary_edges(symbol, start, length, 0, found)):
                 edges.push_back(opening[at])
                 return 0
             self.unary_edges(symbol, start, length, found)
@@ -353,10 +387,10 @@ cdef int chart_edges(void* chart, int64_t node, bint every, vector[Edge]& edges)
         edges.push_back(make_edge(
             (<Chart>chart).score(symbol, start, 1), ~(start * terminals + symbol - nonterminals), -1, -1))
         return 0
-    if not (<Chart>chart).binary_edges(symbol, start, length, False, edges):
+    if not (<Chart>chart).binary_edges(symbol, start, length, 0, edges):
         (<Chart>chart).best_unary_edge(symbol, start, length, edges)
     if every:
-        (<Chart>chart).binary_edges(symbol, start, length, True, edges)
+        (<Chart>chart).binary_edges(symbol, start, length, INFINITY, edges)
         (<Chart>chart).unary_edges(symbol, start, length, edges)
     return 0
 

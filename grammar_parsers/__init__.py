@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, InputWarning, ModelError
+from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
-from grammar_parsers.structures.tree import Leaf, Tree
+from grammar_parsers.structures.tree import Leaf, Note, Tree
 from grammar_parsers.structures.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from grammar_parsers.formats.reading import read
     from grammar_parsers.models import load, packaged, sample_path
+    from grammar_parsers.sentences.given_grammar import GrammarParser
+    from grammar_parsers.sentences.parser import SentenceParser
+    from grammar_parsers.sentences.viterbi import ViterbiParser
     from grammar_parsers.threads.baselines import BaselineParser
     from grammar_parsers.threads.chat_parser import ChatParser
     from grammar_parsers.threads.parser import ThreadParser
@@ -20,6 +24,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "BaselineParser": "threads.baselines",
     "ChatParser": "threads.chat_parser",
+    "GrammarParser": "sentences.given_grammar",
+    "SentenceParser": "sentences.parser",
+    "ViterbiParser": "sentences.viterbi",
     "ThreadParser": "threads.parser",
     "load": "models",
     "packaged": "models",
@@ -31,15 +38,22 @@ __all__ = [
     "BaselineParser",
     "ChatLog",
     "ChatParser",
+    "GrammarParser",
     "InputError",
     "InputWarning",
     "Leaf",
+    "Marginals",
     "ModelError",
+    "Note",
     "Post",
+    "Sentence",
+    "SentenceParse",
+    "SentenceParser",
     "Thread",
     "ThreadParse",
     "ThreadParser",
     "Tree",
+    "ViterbiParser",
     "__version__",
     "load",
     "packaged",

@@ -20,6 +20,8 @@ class Search:
     max_gap: int
     contiguous_after: int
     max_bytes: int
+    floor: float
+    hit_floor: bool
     popped: int
     exhausted: bool
     best_dropped: float
@@ -32,4 +34,7 @@ class Search:
         strides: NDArray[np.int64],
     ) -> None: ...
     def constrain(self, governor: NDArray[np.int32], closed: NDArray[np.uint8]) -> None: ...
+    def forest(
+        self, leaves: NDArray[np.float64], margin: float, max_edges: int
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], bool] | None: ...
     def run(self, leaves: NDArray[np.float64], count: int) -> list[list[int]]: ...

@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+Item = tuple[int, int, int]
+
 class Lines:
     def __init__(
         self,
@@ -46,4 +48,5 @@ class Chart:
         allowed: NDArray[np.uint8] | None = None,
     ) -> float: ...
     def fill_outside(self) -> None: ...
+    def best_edges(self, slack: float) -> dict[Item, list[tuple[int, Item, Item | None]]]: ...
     def derivations(self, count: int) -> list[list[int]]: ...

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats import irc, thread_jsonl
+from grammar_parsers.formats import (
+    brackets,
+    export,
+    irc,
+    sentence_lines,
+    thread_jsonl,
+    treebank_xml,
+)
 from grammar_parsers.formats.source import Source, open_source
 from grammar_parsers.structures.errors import InputError, warn
 
@@ -19,9 +26,24 @@ class Reader:
     read: Callable[[Source, bool], Iterator[Any]]
 
 
+def _never(head: str) -> bool:
+    return False
+
+
+# In the order in which they are tried.
 READERS = {
+    "sentences": Reader(
+        sentence_lines.looks_like_json_sentences, sentence_lines.read_json_sentences
+    ),
     "jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads),
+    "alpino": Reader(treebank_xml.looks_like_alpino, treebank_xml.read_alpino),
+    "tiger": Reader(treebank_xml.looks_like_tiger, treebank_xml.read_tiger),
+    "export": Reader(export.looks_like_export, export.read_export),
+    "brackets": Reader(brackets.looks_like_brackets, brackets.read_brackets),
+    "discbrackets": Reader(_never, brackets.read_brackets),
     "irc": Reader(irc.looks_like_log, irc.read_log),
+    "tokens": Reader(_never, sentence_lines.read_tokens),
+    "tagged": Reader(_never, sentence_lines.read_tagged),
 }
 
 
@@ -31,10 +53,12 @@ def read(
     *,
     encoding: str | None = None,
     ignore_links: bool = False,
+    plain_text: str | None = None,
 ) -> Iterator[Any]:
     """Stream the records of a file, of the files under a folder, or of standard input ("-").
 
-    With `ignore_links`, the reply links in the input are neither checked nor kept.
+    With `ignore_links`, the reply links in the input are neither checked nor kept. `plain_text`
+    names the format of a file that is not JSON, XML or a treebank.
     """
     if format is not None and format not in READERS:
         raise InputError(f'"{format}" is not an input format. Use one of: {", ".join(READERS)}.')
@@ -43,7 +67,7 @@ def read(
     is_empty = True
     for file in _files_under(Path(name)) if in_folder else [name]:
         with open_source(file, encoding) as source:
-            reader = READERS[format] if format else _recognise(source, in_folder)
+            reader = READERS[format] if format else _recognise(source, in_folder, plain_text)
             for record in reader.read(source, ignore_links) if reader else ():
                 is_empty = False
                 yield record
@@ -64,12 +88,14 @@ def _files_under(folder: Path) -> list[str]:
     ]
 
 
-def _recognise(source: Source, in_folder: bool) -> Reader | None:
+def _recognise(source: Source, in_folder: bool, plain_text: str | None) -> Reader | None:
     if irc.is_annotation(source.name):
         return READERS["irc"]
-    for reader in READERS.values():
-        if reader.recognises(source.head):
+    for name, reader in READERS.items():
+        if reader.recognises(source.head) and not (plain_text and name == "irc"):
             return reader
+    if plain_text:
+        return READERS[plain_text]
     if in_folder:
         warn(f"{source.name}: skipped, because it is empty or in no known format.")
     elif source.head.strip():

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstandard.ZstdError)
 _UNDECODABLE = "\udfff"
 # A decoder works a block ahead of the line being read, so it marks a bad byte and goes on.
@@ -46,7 +48,7 @@ class Source:
         for number, line in self._rest:
             self._first.append((number, line))
             size += len(line.strip())
-            if size > _HEAD_CHARACTERS or (size and len(self._first) >= 50):
+            if size > _HEAD_CHARACTERS or (size and len(self._first) >= 200):
                 break
         self.head = "".join(line for _, line in self._first)
 
@@ -82,7 +84,8 @@ class Source:
 
 @contextmanager
 def open_source(path: str | Path, encoding: str | None = None) -> Iterator[Source]:
-    """Open a file, or standard input for "-". A byte-order mark overrides `encoding`."""
+    """Open a file, or standard input for "-". What the file marks or declares overrides
+    `encoding`."""
     is_stdin = str(path) == "-"
     name = "standard input" if is_stdin else str(path)
     with ExitStack() as stack:
@@ -90,17 +93,23 @@ def open_source(path: str | Path, encoding: str | None = None) -> Iterator[Sourc
             raw = sys.stdin.buffer if is_stdin else stack.enter_context(open(path, "rb"))
         except OSError as error:
             raise InputError(f"{name}: {error.strerror}. Check the path.") from None
-        try:
-            start, stream = _peek(_decompress(*_peek(raw)))
-        except _DAMAGE as error:
-            raise _damaged(name, error) from None
-        try:
-            text = io.TextIOWrapper(stream, _encoding(start, encoding), "grammar_parsers.mark")
-        except LookupError:
-            raise InputError(
-                f'{name}: "{encoding}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
-            ) from None
-        yield Source(name, None if is_stdin else Path(path), text, encoding)
+        yield source_of(raw, name, None if is_stdin else Path(path), encoding)
+
+
+def source_of(raw: Any, name: str, path: Path | None, encoding: str | None) -> Source:
+    """From an open binary stream, which it leaves open."""
+    try:
+        start, stream = _peek(_decompress(*_peek(raw)))
+    except _DAMAGE as error:
+        raise _damaged(name, error) from None
+    codec = _encoding(start, encoding)
+    try:
+        text = io.TextIOWrapper(stream, codec, "grammar_parsers.mark")
+    except LookupError:
+        raise InputError(
+            f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
+        ) from None
+    return Source(name, path, text, encoding)
 
 
 def _damaged(place: str, error: Exception) -> InputError:
@@ -153,14 +162,14 @@ class _Zstandard(io.RawIOBase):
 
 
 def _peek(stream: Any) -> tuple[bytes, Any]:
-    start = stream.read(10)
+    start = stream.read(100)
     return start, io.BufferedReader(_Replay(start, stream), 2**16)
 
 
 def _decompress(start: bytes, stream: Any) -> Any:
     if start.startswith(b"\x1f\x8b"):
         return gzip.open(stream)
-    if start.startswith(b"BZh") and start[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
+    if start.startswith(b"BZh") and start[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
         return bz2.open(stream)
     if start.startswith(b"\xfd7zXZ\0"):
         return lzma.open(stream)
@@ -179,4 +188,9 @@ def _encoding(start: bytes, named: str | None) -> str:
             return "utf-16-le"
         if zeros == [True, False, True, False]:
             return "utf-16-be"
+    if declared := _DECLARED.match(start):
+        # An 8-bit file that declares UTF-16 was saved again without its declaration being changed.
+        return (
+            (named or "utf-8") if declared[1].lower().startswith(b"utf") else declared[1].decode()
+        )
     return named or "utf-8"

@@ -7,12 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from grammar_parsers._ext import astar
+from grammar_parsers._ext import astar, cyk
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, LeafScores, check_count
+from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.meetings import compile_rules
 from grammar_parsers.grammar.relaxation import relax
 from grammar_parsers.grammar.rules import Grammar
+
+# How far below the relaxation's best score the floor lies, in nats.
+_FIRST_DEPTH, _DEPTH_GROWTH, _LAST_DEPTH = 3.0, 1.5, 100.0
+_ROUNDING = 0.01
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,32 +69,89 @@ class AStarDecoder:
         """With pruning, the result is still exact if no dropped item could have beaten it."""
         check_count(count)
         leaves = LeafScores(self.grammar, leaf_scores)
-        size = len(leaves.relative)
         if not leaves.can_parse:
             return Decoding((), exact=True)
-        spare_bytes = max_bytes - 2 * self._relaxed.chart_bytes(size)
-        if spare_bytes < 0:
+        if self._spare_bytes(leaves, max_bytes) < 0:
             return Decoding((), exact=False, over_budget=True)
-        with self._relaxed.chart(size) as chart:
-            if chart.fill_inside(leaves.relative, inf) == -inf:
+        with self._relaxed.chart(len(leaves.relative)) as chart:
+            bound = chart.fill_inside(leaves.relative, inf)
+            if bound == -inf:
                 return Decoding((), exact=True)
             chart.fill_outside()
-            search = astar.Search(
-                self._rules, chart.inside_cells, chart.outside_cells, chart.offsets, chart.strides
-            )
-            search.max_bytes = spare_bytes
-            if pruning is not None:
-                for name, limit in asdict(pruning).items():
-                    if limit is not None:
-                        setattr(search, name, limit)
+            return self._deepen(chart, bound, leaves, count, pruning, governors, max_bytes)
+
+    def forest(
+        self,
+        leaf_scores: ArrayLike,
+        *,
+        margin: float = inf,
+        max_edges: int = 2**28,
+        max_bytes: int = DEFAULT_MAX_BYTES,
+        search_bytes: int | None = None,
+    ) -> Forest | None:
+        """The derivations within `margin` of the best, or None if none is found within the budget.
+
+        Past `max_edges` the margin narrows. `search_bytes` bounds the search, the relaxation aside.
+        """
+        leaves = LeafScores(self.grammar, leaf_scores)
+        if not leaves.can_parse or self._spare_bytes(leaves, max_bytes) < 0:
+            return None
+        with self._relaxed.chart(len(leaves.relative)) as chart:
+            best = chart.fill_inside(leaves.relative, inf)
+            if best == -inf:
+                return None
+            chart.fill_outside()
+            if search_bytes is not None:
+                max_bytes -= max(self._spare_bytes(leaves, max_bytes) - search_bytes, 0)
+            if not self.grammar.is_context_free:
+                found = self._deepen(chart, best, leaves, 1, None, None, max_bytes).derivations
+                if not found:
+                    return None
+                best = found[0].logprob - leaves.shift
+            search = self._search(chart, leaves, best - margin - _ROUNDING, max_bytes)
+            arrays = search.forest(leaves.relative, margin, max_edges)
+        return None if arrays is None else Forest.of(self.grammar, *arrays)
+
+    def _deepen(
+        self,
+        chart: cyk.Chart,
+        bound: float,
+        leaves: LeafScores,
+        count: int,
+        pruning: Pruning | None,
+        governors: Governors | None,
+        max_bytes: int,
+    ) -> Decoding:
+        """Search above a floor, and again above a lower one until the result clears it.
+
+        Most items that could be made never leave the agenda, and the floor spares making them.
+        """
+        depth = _FIRST_DEPTH
+        while True:
+            search = self._search(chart, leaves, bound - depth, max_bytes)
+            for name, limit in asdict(pruning).items() if pruning else ():
+                if limit is not None:
+                    setattr(search, name, limit)
             if governors is not None:
-                self._constrain(search, governors, size)
+                self._constrain(search, governors, len(leaves.relative))
             derivations = leaves.rescore(self.grammar, search.run(leaves.relative, count))
-        needed = -inf
-        if len(derivations) == count:
-            needed = derivations[-1].logprob - leaves.absolute.max(axis=1).sum()
-        exact = bool(search.best_dropped <= needed) and not search.exhausted
-        return Decoding(derivations, exact, search.exhausted)
+            worst = derivations[-1].logprob - leaves.shift if len(derivations) == count else -inf
+            if worst >= search.floor or search.exhausted or not search.hit_floor:
+                exact = search.best_dropped <= worst and not search.exhausted
+                return Decoding(derivations, exact, search.exhausted)
+            depth = depth * _DEPTH_GROWTH if depth < _LAST_DEPTH else inf
+
+    def _search(
+        self, chart: cyk.Chart, leaves: LeafScores, floor: float, max_bytes: int
+    ) -> astar.Search:
+        search = astar.Search(
+            self._rules, chart.inside_cells, chart.outside_cells, chart.offsets, chart.strides
+        )
+        search.floor, search.max_bytes = floor, self._spare_bytes(leaves, max_bytes)
+        return search
+
+    def _spare_bytes(self, leaves: LeafScores, max_bytes: int) -> int:
+        return max_bytes - 2 * self._relaxed.chart_bytes(len(leaves.relative))
 
     def _constrain(self, search: astar.Search, governors: Governors, size: int) -> None:
         if (

@@ -64,6 +64,15 @@ class CykDecoder:
             found = chart.derivations(count) if best > -inf else []
             return Decoding(leaves.rescore(self.grammar, found), exact=not chart.pruned)
 
+    def best_edges(self, leaf_scores: ArrayLike, slack: float) -> dict[Any, list[Any]]:
+        """The items (symbol, start, length) of the best derivations, each with the edges (rule,
+        left, right) that come within `slack` of its score. Empty if there is no parse."""
+        leaves = LeafScores(self.grammar, leaf_scores)
+        if not leaves.can_parse:
+            return {}
+        with self.chart(len(leaves.relative)) as chart:
+            return chart.best_edges(slack) if chart.fill_inside(leaves.relative, inf) > -inf else {}
+
     def chart_bytes(self, size: int) -> int:
         return self._rules.chart_bytes(size)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isfinite
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,10 +38,10 @@ class LeafScores:
     """A checked matrix of log scores, with a row for each position and a column for each terminal.
 
     The kernels get `relative`, whose rows peak at 0: a long post's score would otherwise use up
-    the precision of float32.
+    the precision of float32. `shift` is what that takes off a derivation's score.
     """
 
-    __slots__ = ("absolute", "can_parse", "relative")
+    __slots__ = ("absolute", "can_parse", "relative", "shift")
 
     def __init__(self, grammar: Grammar, scores: ArrayLike) -> None:
         self.absolute: NDArray[np.float64] = np.ascontiguousarray(scores, np.float64)
@@ -51,7 +52,8 @@ class LeafScores:
                 f" of the grammar's terminals, not {self.absolute.shape}"
             )
         peaks = self.absolute.max(axis=1, keepdims=True)
-        self.can_parse = len(peaks) > 0 and bool(np.isfinite(peaks).all())
+        self.shift: float = sum(peaks.ravel().tolist())
+        self.can_parse = len(peaks) > 0 and isfinite(self.shift)
         if not self.can_parse and not (peaks < np.inf).all():
             raise ValueError("leaf scores must be log scores: finite, or -inf")
         self.relative = self.absolute - peaks if self.can_parse else self.absolute

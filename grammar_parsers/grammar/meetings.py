@@ -21,8 +21,15 @@ def compile_rules(grammar: Grammar, components: NDArray[np.int32]) -> astar.Rule
     left, right, function = keys[first].T
     code, (left_bound, right_bound) = code_start[function], touching[function].T
     yes = np.ones_like(left)
-    as_left = np.stack([left, right, yes, code, left_bound, right_bound, first, stop], axis=1)
-    as_right = np.stack([right, left, 0 * yes, code, right_bound, left_bound, first, stop], axis=1)
+    opens, closes = np.array([(f[0] == "0", f[-1] == "0") for f in grammar.yield_functions])[
+        function
+    ].T
+    as_left = np.stack(
+        [left, right, yes, code, left_bound, right_bound, opens, closes, first, stop], axis=1
+    )
+    as_right = np.stack(
+        [right, left, 0 * yes, code, right_bound, left_bound, ~opens, ~closes, first, stop], axis=1
+    )
     meetings = np.concatenate([as_left, as_right[right >= 0]])
     meetings = meetings[np.argsort(meetings[:, 0], kind="stable")]
     return astar.Rules(

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from grammar_parsers.grammar.rules import Rule
 from grammar_parsers.structures.tree import Tree
@@ -11,26 +12,36 @@ Runs = list[tuple[int, int]]
 _FAN_OUT_MARK = re.compile(r"_\d+$")
 
 
-def count_rules(trees: Iterable[Tree], max_fan_out: int | None = None) -> Counter[Rule]:
-    """A label over k > 1 runs becomes `label_k`. Rules over `max_fan_out` are left out."""
-    counts: Counter[Rule] = Counter()
+def fold_rules(tree: Tree, on_node: Callable[[Tree, str, Rule | None, list[Any]], Any]) -> None:
+    """Call `on_node` in postorder with each node, its symbol, its rule and its children's results.
 
-    def visit(node: Tree, children: list[tuple[str, Runs]]) -> tuple[str, Runs]:
+    A label over k > 1 runs becomes the symbol `label_k`. A preterminal has no rule.
+    """
+
+    def visit(node: Tree, children: list[tuple[str, Runs, Any]]) -> tuple[str, Runs, Any]:
         if node.is_preterminal:
-            return node.label, children[0][1]
+            return node.label, children[0][1], on_node(node, node.label, None, [])
         if len(children) > 2:
             raise ValueError(f"{node.label} has {len(children)} children: binarise the tree first")
-        children.sort(key=lambda child: child[1][0])
-        runs, function = yield_function([child[1] for child in children])
+        labels, parts, values = zip(*children, strict=True)
+        runs, function = yield_function(list(parts))
         label = node.label if len(runs) == 1 else f"{node.label}_{len(runs)}"
-        widest = max(len(runs), len(children[0][1]), len(children[-1][1]))
-        if max_fan_out is None or widest <= max_fan_out:
-            right = children[1][0] if len(children) == 2 else None
-            counts[Rule(label, children[0][0], right, function)] += 1
-        return label, runs
+        rule = Rule(label, labels[0], labels[1] if len(labels) == 2 else None, function)
+        return label, runs, on_node(node, label, rule, list(values))
 
+    tree.fold(lambda leaf: ("", [(leaf.position, leaf.position + 1)], None), visit)
+
+
+def count_rules(trees: Iterable[Tree], max_fan_out: int | None = None) -> Counter[Rule]:
+    """Rules with a symbol over `max_fan_out` are left out."""
+    found: list[Rule | None] = []
     for tree in trees:
-        tree.fold(lambda leaf: ("", [(leaf.position, leaf.position + 1)]), visit)
+        fold_rules(tree, lambda node, label, rule, children: found.append(rule))
+    counts = Counter(filter(None, found))
+    for rule in list(counts) if max_fan_out else ():
+        function = rule.yield_function
+        if max(function.count(",") + 1, *map(function.count, "01")) > (max_fan_out or 0):
+            del counts[rule]
     return counts
 
 

@@ -96,6 +96,19 @@ class Grammar:
     def is_context_free(self) -> bool:
         return set(self.yield_functions) <= {"0", "01"}
 
+    def context_free_part(self) -> Grammar | None:
+        """The rules that have no gaps, with their weights and symbols as they are."""
+        code = np.array([{"0": 0, "01": 1, "10": 2}.get(f, -1) for f in self.yield_functions])[
+            self.yields
+        ]
+        kept = code >= 0
+        if not kept.any():
+            return None
+        return Grammar(
+            self.labels, self.nonterminals, self.lhs[kept], self.left[kept], self.right[kept],
+            code[kept].astype(np.int32), self.logprob[kept], ("0", "01", "10")[: code.max() + 1],
+        )  # fmt: skip
+
     def rule(self, number: int) -> Rule:
         right = self.right[number]
         return Rule(

@@ -15,6 +15,8 @@ class Bracket(NamedTuple):
 
     label: str
     positions: int
+    first: int
+    last: int
     has_gap: bool
 
 
@@ -35,7 +37,9 @@ def brackets(tree: Tree, labelled: bool = True) -> Counter[Bracket]:
         weights, sizes, firsts, lasts = zip(*children, strict=True)
         weight, size, first, last = sum(weights), sum(sizes), min(firsts), max(lasts)
         if not node.is_preterminal:
-            found[Bracket(node.label if labelled else "", weight, last - first >= size)] += 1
+            found[
+                Bracket(node.label if labelled else "", weight, first, last, last - first >= size)
+            ] += 1
         return weight, size, first, last
 
     tree.fold(lambda leaf: (_weight(leaf.position), 1, leaf.position, leaf.position), visit)

@@ -135,9 +135,5 @@ def _trees(gold: Thread, predicted: Thread) -> tuple[Tree, Tree]:
     position = {post.id: at for at, post in enumerate(gold.posts)}
     moved = [position[post.id] for post in predicted.posts]
     if moved != list(posts):
-
-        def move(leaf: Leaf) -> Any:
-            return Leaf(moved[leaf.position])
-
-        tree = tree.fold(move, lambda node, children: Tree(node.label, tuple(children)))
+        tree = tree.map_leaves(lambda leaf: Leaf(moved[leaf.position]))
     return gold_tree, tree

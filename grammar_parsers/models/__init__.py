@@ -10,7 +10,11 @@ from grammar_parsers.formats.model_file import read_model
 _DATA = Path(__file__).parent / "data"
 SAMPLES = {"thread": "thread.jsonl", "threads": "threads.jsonl", "chat": "chat.log"}
 PACKAGED = {"threads": _DATA / "threads.gp", "chat": _DATA / "chat.gp"}
-_ESTIMATORS = {"threads": "threads.parser:ThreadParser", "chat": "threads.chat_parser:ChatParser"}
+_ESTIMATORS = {
+    "threads": "threads.parser:ThreadParser",
+    "chat": "threads.chat_parser:ChatParser",
+    "sentences": "sentences.parser:SentenceParser",
+}
 
 
 def estimator_class(kind: str) -> Any:

@@ -22,6 +22,22 @@ class Leaf:
         return str(self.position) if self.word is None else f"{self.position}={self.word}"
 
 
+@dataclass(frozen=True, slots=True)
+class Note:
+    """What a treebank says of a node besides its label.
+
+    `function` labels the edge to its parent. Each secondary edge is a label and a parent's
+    `number`.
+    """
+
+    function: str = "--"
+    morph: str = "--"
+    lemma: str | None = None
+    number: int | None = None
+    secondary: tuple[tuple[str, int], ...] = ()
+    comment: str = ""
+
+
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Tree:
     """A labelled node. `head` is the index of its head child.
@@ -32,6 +48,7 @@ class Tree:
     label: str
     children: tuple[Tree | Leaf, ...]
     head: int = 0
+    note: Note | None = None
 
     def walk(self) -> Iterator[Tree | Leaf]:
         """Every node and leaf, in preorder."""
@@ -73,9 +90,21 @@ class Tree:
         """A copy with new labels. `label_of` sees the nodes in postorder."""
 
         def rebuild(node: Tree, children: list[Any]) -> Any:
-            return Tree(label_of(node), tuple(children), node.head)
+            return Tree(label_of(node), tuple(children), node.head, node.note)
 
         return self.fold(lambda leaf: leaf, rebuild)
+
+    def map_leaves(self, change: Callable[[Leaf], Any]) -> Tree:
+        def rebuild(node: Tree, children: list[Any]) -> Any:
+            return Tree(node.label, tuple(children), node.head, node.note)
+
+        return self.fold(change, rebuild)
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether the order of the leaves gives their positions."""
+        leaves = (node for node in self.walk() if isinstance(node, Leaf))
+        return all(leaf.position == at for at, leaf in enumerate(leaves))
 
     @property
     def is_preterminal(self) -> bool:
@@ -113,15 +142,14 @@ class Tree:
         return self.gap_degree == 0
 
     def to_nltk(self) -> Any:
-        """This tree as an `nltk.Tree`, whose nodes have a `head` attribute.
+        """This tree as an `nltk.Tree`, whose nodes have `head` and `note` attributes.
 
         A leaf becomes its word, or its position if it has none. Where the order of the leaves does
         not give their positions, a word becomes "position=word".
         """
         import nltk
 
-        leaves = (node for node in self.walk() if isinstance(node, Leaf))
-        in_order = all(leaf.position == at for at, leaf in enumerate(leaves))
+        in_order = self.is_in_order
 
         def convert_leaf(leaf: Leaf) -> Any:
             if leaf.word is None:
@@ -130,7 +158,7 @@ class Tree:
 
         def convert_node(node: Tree, children: list[Any]) -> Any:
             converted = nltk.Tree(node.label, children)
-            converted.head = node.head
+            converted.head, converted.note = node.head, node.note
             return converted
 
         return self.fold(convert_leaf, convert_node)
@@ -147,7 +175,12 @@ class Tree:
         leaves = iter(_read_leaves([node for node in nodes if not hasattr(node, "label")]))
         return _assemble(
             [
-                (str(node.label()), len(node), getattr(node, "head", 0))
+                (
+                    str(node.label()),
+                    len(node),
+                    getattr(node, "head", 0),
+                    getattr(node, "note", None),
+                )
                 if hasattr(node, "label")
                 else next(leaves)
                 for node in nodes
@@ -156,7 +189,9 @@ class Tree:
 
     def _flatten(self) -> tuple[Any, ...]:
         return tuple(
-            node if isinstance(node, Leaf) else (node.label, len(node.children), node.head)
+            node
+            if isinstance(node, Leaf)
+            else (node.label, len(node.children), node.head, node.note)
             for node in self.walk()
         )
 
@@ -169,7 +204,9 @@ class Tree:
     def __reduce__(self) -> tuple[Any, ...]:
         return _assemble, (self._flatten(),)
 
-    def __str__(self) -> str:
+    def bracketed(
+        self, label_text: Callable[[str], str] = str, leaf_text: Callable[[Leaf], str] = str
+    ) -> str:
         parts: list[str] = []
         stack: list[Tree | Leaf | None] = [self]
         while stack:
@@ -177,26 +214,29 @@ class Tree:
             if node is None:
                 parts.append(")")
             elif isinstance(node, Leaf):
-                parts.append(f" {node}")
+                parts.append(f" {leaf_text(node)}")
             else:
-                parts.append(f" ({node.label}")
+                parts.append(f" ({label_text(node.label)}")
                 stack.append(None)
                 stack.extend(reversed(node.children))
         return "".join(parts)[1:]
+
+    def __str__(self) -> str:
+        return self.bracketed()
 
     def __repr__(self) -> str:
         return f"<Tree {self}>"
 
 
 def _assemble(preorder: Sequence[Any]) -> Tree:
-    """Build a tree from leaves and (label, number of children, head) entries."""
+    """Build a tree from leaves and (label, number of children, head, note) entries."""
     built: list[Any] = []
     for entry in reversed(preorder):
         if isinstance(entry, Leaf):
             built.append(entry)
         else:
-            label, arity, head = entry
-            built.append(Tree(label, tuple([built.pop() for _ in range(arity)]), head))
+            label, arity, head, note = entry
+            built.append(Tree(label, tuple([built.pop() for _ in range(arity)]), head, note))
     return built[0]
 
 

@@ -1,0 +1,122 @@
+"""Viterbi for a refined grammar, over the forest that its coarse grammar has left.
+
+An item is a node of the forest with one of the states into which its label is split.
+"""
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+from interrupt cimport poll
+from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
+
+
+# A refined rule, with each symbol as its state within the coarse label.
+cdef struct Fine:
+    int32_t number
+    int32_t parent
+    int32_t left
+    int32_t right
+
+
+@cython.final
+cdef class Rescoring:
+    """Node i has the items from `first_item[i]`, and coarse rule r the rows from `first_rule[r]`.
+
+    `edges` (parent, rule, left, right) are sorted by `level`: binary edges have twice their width,
+    and unary ones one more. `scores` and `leaf_steps` come with the leaves' items filled in.
+    """
+
+    cdef const int32_t[:, ::1] edges, rules
+    cdef const int32_t[::1] level, first_rule
+    cdef const int64_t[::1] first_item, leaf_steps
+    cdef const double[::1] weight
+    cdef double[::1] scores
+    cdef vector[int32_t] best_edge, best_rule
+    cdef vector[vector[int32_t]] edges_of
+
+    def __init__(self, edges, level, first_item, scores, leaf_steps, first_rule, rules, weight):
+        self.edges, self.level, self.first_item = edges, level, first_item
+        self.scores, self.leaf_steps = scores, leaf_steps
+        self.first_rule, self.rules, self.weight = first_rule, rules, weight
+        self.best_edge.assign(len(scores), -1)
+        self.best_rule.resize(len(scores))
+
+    def run(self, size_t count):
+        """The best derivations of the goal's first state, each as its steps in preorder."""
+        cdef Ranking ranking
+        cdef int32_t edge
+        with nogil:
+            self.fill()
+            if count > 1:
+                self.edges_of.resize(self.first_item.shape[0])
+                for edge in range(self.edges.shape[0]):
+                    self.edges_of[self.edges[edge, 0]].push_back(edge)
+            if self.scores[0] > -INFINITY:
+                rank_derivations(ranking, rescored_edges, <void*>self, 0, count)
+        return ranked_steps(ranking)
+
+    cdef int fill(self) except -1 nogil:
+        cdef int32_t first = 0, stop = 0, edge
+        cdef int64_t work = 0
+        cdef bint changed
+        while first < self.edges.shape[0]:
+            while stop < self.edges.shape[0] and self.level[stop] == self.level[first]:
+                stop += 1
+            changed = False
+            # The forest lists parents before children, so unary chains settle fastest backwards.
+            for edge in range(stop - 1, first - 1, -1):
+                changed |= self.relax(edge)
+            poll(&work, 200 * (stop - first))
+            if not (changed and self.level[first] % 2):
+                first = stop
+        return 0
+
+    cdef inline bint relax(self, int32_t edge) noexcept nogil:
+        cdef const int32_t* nodes = &self.edges[edge, 0]
+        cdef int64_t parent = self.first_item[nodes[0]]
+        cdef double nothing = 0, score
+        cdef double* scores = &self.scores[0]
+        cdef const double* left = scores + self.first_item[nodes[2]]
+        cdef const double* right = scores + self.first_item[nodes[3]] if nodes[3] >= 0 else &nothing
+        cdef const Fine* rules = <const Fine*>&self.rules[0, 0]
+        cdef const double* weight = &self.weight[0]
+        cdef int32_t at
+        cdef bint changed = False
+        for at in range(self.first_rule[nodes[1]], self.first_rule[nodes[1] + 1]):
+            score = weight[at] + left[rules[at].left] + right[rules[at].right]
+            if score > scores[parent + rules[at].parent]:
+                scores[parent + rules[at].parent] = score
+                self.best_edge[parent + rules[at].parent] = edge
+                self.best_rule[parent + rules[at].parent] = at
+                changed = True
+        return changed
+
+    cdef Edge refined_edge(self, int32_t edge, int32_t at) noexcept nogil:
+        cdef const Fine* rule = <const Fine*>&self.rules[at, 0]
+        cdef int64_t left = self.first_item[self.edges[edge, 2]] + rule.left, right = -1
+        cdef double score = self.weight[at] + self.scores[left]
+        if self.edges[edge, 3] >= 0:
+            right = self.first_item[self.edges[edge, 3]] + rule.right
+            score += self.scores[right]
+        return make_edge(score, rule.number, left, right)
+
+    cdef int edges_of_item(self, int64_t item, bint every, vector[Edge]& found) except -1 nogil:
+        cdef int32_t node, edge, at
+        if self.best_edge[item] < 0:
+            found.push_back(make_edge(self.scores[item], self.leaf_steps[item], -1, -1))
+            return 0
+        found.push_back(self.refined_edge(self.best_edge[item], self.best_rule[item]))
+        if not every:
+            return 0
+        node = self.edges[self.best_edge[item], 0]
+        for edge in self.edges_of[node]:
+            for at in range(self.first_rule[self.edges[edge, 1]], self.first_rule[self.edges[edge, 1] + 1]):
+                if (self.first_item[node] + self.rules[at, 1] == item
+                        and self.refined_edge(edge, at).score > -INFINITY):
+                    found.push_back(self.refined_edge(edge, at))
+        return 0
+
+
+cdef int rescored_edges(void* rescoring, int64_t item, bint every, vector[Edge]& edges) except -1 nogil:
+    return (<Rescoring>rescoring).edges_of_item(item, every, edges)

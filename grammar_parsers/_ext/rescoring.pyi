@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Rescoring:
+    def __init__(
+        self,
+        edges: NDArray[np.int32],
+        level: NDArray[np.int32],
+        first_item: NDArray[np.int64],
+        scores: NDArray[np.float64],
+        leaf_steps: NDArray[np.int64],
+        first_rule: NDArray[np.int32],
+        rules: NDArray[np.int32],
+        weight: NDArray[np.float64],
+    ) -> None: ...
+    def run(self, count: int) -> list[list[int]]: ...

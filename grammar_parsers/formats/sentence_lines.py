@@ -1,0 +1,68 @@
+"""Sentences one to a line: as tokens, as word/TAG tokens, or as JSON."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from grammar_parsers.formats.brackets import bracketed, parse_trees
+from grammar_parsers.formats.json_lines import format_record, read_records
+from grammar_parsers.formats.source import Source
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.sentence import Sentence, SentenceParse
+
+
+def read_tokens(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
+    for number, line in source.lines():
+        if words := line.split():
+            yield Sentence(tuple(words), origin=source.place(number), format="tokens")
+
+
+def read_tagged(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
+    for sentence in read_tokens(source):
+        words, _, tags = zip(*(token.rpartition("/") for token in sentence.words), strict=True)
+        if not all(words + tags):
+            raise InputError(f"{sentence.place}: a token has no tag. Write each as word/TAG.")
+        yield Sentence(words, tags, origin=sentence.origin, format="tagged")
+
+
+def looks_like_json_sentences(head: str) -> bool:
+    return bool(re.match(r'\s*\{(?:"id": "[^"\n]*", )?"words": \[', head)) and '"posts"' not in head
+
+
+def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
+    for place, record in read_records(source):
+        record = record if isinstance(record, dict) else {}
+        words, tags, tree = (record.get(key) for key in ("words", "tags", "tree"))
+        id_ = None if record.get("id") is None else str(record["id"])
+        trees = list(parse_trees(tree, f"{place}, tree", 1)) if isinstance(tree, str) else []
+        if len(trees) == 1 and not (record.get("fallback") and _is_text(words)):
+            yield Sentence.of_tree(trees[0][1], id=id_, origin=place, format="sentences")
+        elif _is_text(words) and (tags is None or (_is_text(tags) and len(tags) == len(words))):
+            flat = trees[0][1] if trees else None
+            yield Sentence(
+                tuple(words), tags and tuple(tags), flat, id_, origin=place, format="sentences"
+            )
+        else:
+            raise InputError(f'{place}: give the sentence a list of "words", or one "tree".')
+
+
+def _is_text(value: Any) -> Any:
+    return isinstance(value, list) and value and all(isinstance(word, str) for word in value)
+
+
+def format_json_sentence(item: Sentence | SentenceParse) -> str:
+    sentence = item if isinstance(item, Sentence) else item.sentence
+    record: dict[str, Any] = {} if sentence.id is None else {"id": sentence.id}
+    record["words"] = sentence.words
+    if sentence.tags:
+        record["tags"] = sentence.tags
+    if item.tree:
+        record["tree"] = bracketed(item.tree)
+    if isinstance(item, SentenceParse):
+        record.update(logprob=item.logprob, exact=item.exact)
+        if item.fallback:
+            record["fallback"] = True
+        if item.runners_up is not None:
+            ranked = item, *item.runners_up
+            record["nbest"] = [{"tree": bracketed(p.tree), "logprob": p.logprob} for p in ranked]
+    return format_record(record)

@@ -1,0 +1,1 @@
+"""Constituency parsing of sentences: the estimator, its lexicon and given grammars."""

@@ -1,0 +1,93 @@
+"""Parsing with a grammar that the user gives, in place of one trained here."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from grammar_parsers.formats.grammar_text import read_grammar
+from grammar_parsers.grammar.binarisation import original_label
+from grammar_parsers.grammar.derivation import check_count
+from grammar_parsers.grammar.readoff import without_fan_out
+from grammar_parsers.grammar.rules import Grammar
+from grammar_parsers.sentences import results
+from grammar_parsers.sentences.inference import DEFAULT_MAX_BYTES, Inference, Limits, Scores
+from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
+
+
+class GrammarParser:
+    """Parses exactly, with an `nltk.PCFG` or a grammar file. docs/formats.md describes the files.
+
+    The terminals are a sentence's words, unless the grammar lacks one of those and knows its tags.
+    """
+
+    kind = "sentences"
+
+    def __init__(
+        self, grammar: Any, *, max_bytes: int = DEFAULT_MAX_BYTES, encoding: str | None = None
+    ) -> None:
+        if isinstance(grammar, str | os.PathLike):
+            grammar = read_grammar(os.fspath(grammar), encoding)
+        self._limits = Limits(None, max_bytes)
+        self._pcfg = None
+        if isinstance(grammar, Grammar):
+            labels = map(without_fan_out, grammar.labels, grammar.fan_out)
+            names = [*map(original_label, labels)]
+            names[0] = names[0] or grammar.labels[0]
+            self._terminals: Any = {label: column for column, label in enumerate(grammar.terminals)}
+        else:
+            from grammar_parsers.sentences.viterbi import BinarisedPcfg
+
+            self._pcfg = BinarisedPcfg(grammar)
+            grammar, names, self._terminals = (
+                self._pcfg.grammar,
+                self._pcfg.names,
+                self._pcfg.readings,
+            )
+        self._inference = Inference(grammar, grammar, np.arange(len(names)), names)
+        self._columns = len(grammar.terminals)
+
+    def parse(
+        self, sentence: Any, tags: Sequence[str] | None = None, *, nbest: int | None = None
+    ) -> SentenceParse:
+        """As `SentenceParser.parse`."""
+        if nbest is not None:
+            check_count(nbest)
+        given = results.as_sentence(sentence, tags)
+        scores = self._scores(given)
+        trees, exact = self._inference.best_trees(
+            given.words, scores, scores, nbest or 1, self._limits
+        )
+        return (
+            results.ranked(given, trees, exact, nbest)
+            if trees
+            else results.fallback(given, None, nbest)
+        )
+
+    def marginals(self, sentence: Any, tags: Sequence[str] | None = None) -> Marginals:
+        """As `SentenceParser.marginals`."""
+        scores = self._scores(results.as_sentence(sentence, tags))
+        return self._inference.marginals(scores, scores, self._limits)
+
+    def unknown_tokens(self, sentence: Sentence) -> list[str]:
+        return [token for token in self._tokens(sentence) if token not in self._terminals]
+
+    def _tokens(self, sentence: Sentence) -> Sequence[str]:
+        if sentence.tags and not all(word in self._terminals for word in sentence.words):
+            return (
+                sentence.tags
+                if any(tag in self._terminals for tag in sentence.tags)
+                else sentence.words
+            )
+        return sentence.words
+
+    def _scores(self, sentence: Sentence) -> Scores:
+        tokens = self._tokens(sentence)
+        if self._pcfg is not None:
+            return self._pcfg.leaf_scores(tokens)
+        scores = np.full((len(tokens), self._columns), -np.inf)
+        for position, token in enumerate(tokens):
+            if token in self._terminals:
+                scores[position, self._terminals[token]] = 0
+        return scores

@@ -1,0 +1,174 @@
+"""The best trees and the marginals of one grammar, or of a refined one by way of its coarse one."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grammar_parsers.grammar.astar import AStarDecoder
+from grammar_parsers.grammar.cyk import CykDecoder
+from grammar_parsers.grammar.derivation import Decoding, TreeBuilder
+from grammar_parsers.grammar.forest import Forest
+from grammar_parsers.grammar.inside_outside import InsideOutside
+from grammar_parsers.grammar.refinement import Refinement
+from grammar_parsers.grammar.rules import Grammar
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.sentence import Marginals
+from grammar_parsers.structures.tree import Tree
+
+Scores = NDArray[np.float64]
+
+DEFAULT_MARGIN = 12.0
+# Enough for the relaxation of a treebank grammar over 300 tokens, and a process of under 2 GB.
+DEFAULT_MAX_BYTES = 3 * 2**29
+# What pruned search allows: edges in the forest for each token, and memory for crossing branches.
+EDGES_PER_TOKEN = 2000
+CROSSING_BYTES = 2**26
+# Smaller expected counts are left out of the marginals.
+LEAST_MARGINAL = 1e-9
+_EDGE_BYTES = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """`margin` keeps the coarse derivations within that many nats of the best. None is no
+    pruning."""
+
+    margin: float | None = DEFAULT_MARGIN
+    max_bytes: int = DEFAULT_MAX_BYTES
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """`coarse_of` maps the symbols of `fine`, which may be `coarse` itself, to those of `coarse`.
+
+    `names` gives each coarse symbol's label in a tree, or None if it is to be left out.
+    """
+
+    coarse: Grammar
+    fine: Grammar
+    coarse_of: NDArray[np.integer]
+    names: Sequence[str | None]
+
+    def best_trees(
+        self, words: Sequence[str], coarse: Scores, fine: Scores, count: int, limits: Limits
+    ) -> tuple[list[tuple[Tree, float]], bool]:
+        """The distinct trees of the best derivations, with their scores, and whether that is exact.
+
+        Several derivations can give one tree, so it looks further until it has `count` trees.
+        """
+        forests = None
+        asked = count
+        while True:
+            decoding = None
+            if limits.margin is None or (self.fine is self.coarse and self.fine.is_context_free):
+                decoding = self._decoder.decode(fine, count=asked, max_bytes=limits.max_bytes)
+            if decoding is None or decoding.over_budget:
+                forests = forests or list(self._forests(coarse, limits))
+                decoding = self._rescore(forests, fine, asked)
+            trees: dict[Tree, float] = {}
+            if count == 1:
+                return [
+                    (self._builder.build(d, words), d.logprob) for d in decoding.derivations
+                ], decoding.exact
+            for derivation in decoding.derivations:
+                trees.setdefault(self._builder.build(derivation, words), derivation.logprob)
+            if len(trees) >= count or len(decoding.derivations) < asked or asked >= 256 * count:
+                return list(trees.items())[:count], decoding.exact
+            asked *= 4
+
+    def coarse_tree(self, words: Sequence[str], coarse: Scores, limits: Limits) -> Tree | None:
+        """The unrefined grammar's tree, for where the refined one has none."""
+        if self.fine is self.coarse:
+            return None
+        trees, _ = self._unrefined.best_trees(words, coarse, coarse, 1, limits)
+        return trees[0][0] if trees else None
+
+    def marginals(self, coarse: Scores, fine: Scores, limits: Limits) -> Marginals:
+        spans: dict[tuple[str, tuple[int, ...]], float] = defaultdict(float)
+        is_dense = self.fine.is_context_free and (limits.margin is None or self.fine is self.coarse)
+        if is_dense and self._sums.chart_bytes(len(fine)) <= limits.max_bytes:
+            logprob, counts = self._sums.expected_counts(fine)
+            if counts is not None:
+                ends, starts = np.tril_indices(len(fine))
+                for row, symbol in np.argwhere(counts > LEAST_MARGINAL).tolist():
+                    if (name := self.names[self.coarse_of[symbol]]) is not None:
+                        spans[name, tuple(range(starts[row], ends[row] + 1))] += counts.item(
+                            row, symbol
+                        )
+                return Marginals(logprob, dict(spans))
+            # The sum can lose a symbol that is 1e308 times less likely than another over one span.
+            if not self._decoder.decode(fine, max_bytes=limits.max_bytes).derivations:
+                return Marginals(-inf, {})
+        for refinement, forest in self._forests(coarse, limits):
+            logprob, shares = refinement.expected_counts(forest, fine)
+            for node in np.flatnonzero(shares > LEAST_MARGINAL).tolist():
+                if (name := self.names[forest.labels[node]]) is not None:
+                    spans[name, forest.positions(node)] += shares.item(node)
+            return Marginals(logprob, dict(spans), forest.is_whole)
+        decoding = self._coarse_decoder.decode(coarse, max_bytes=limits.max_bytes)
+        if decoding.derivations or decoding.over_budget:
+            raise InputError(
+                f"a sentence of {len(fine)} tokens needs more memory. Raise max_bytes."
+            )
+        return Marginals(-inf, {})
+
+    def _forests(self, scores: Scores, limits: Limits) -> Iterator[tuple[Refinement, Forest]]:
+        """The coarse forest, if there is one. Where the search for crossing branches outgrows its
+        budget, it is the forest of the rules that have none."""
+        margin, most_edges, crossing_bytes = inf, limits.max_bytes // _EDGE_BYTES, None
+        if limits.margin is not None:
+            margin, most_edges = limits.margin, EDGES_PER_TOKEN * len(scores)
+            crossing_bytes = None if self.coarse.is_context_free else CROSSING_BYTES
+        forest = self._coarse_decoder.forest(
+            scores, margin=margin, max_edges=most_edges, max_bytes=limits.max_bytes,
+            search_bytes=crossing_bytes,
+        )  # fmt: skip
+        if forest is not None:
+            yield self._refinement, forest
+        elif not self.coarse.is_context_free and self._continuous is not None:
+            for refinement, forest in self._continuous._forests(scores, limits):
+                yield refinement, replace(forest, is_whole=False)
+
+    def _rescore(
+        self, forests: list[tuple[Refinement, Forest]], fine: Scores, count: int
+    ) -> Decoding:
+        for refinement, forest in forests:
+            decoding = refinement.decode(forest, fine, count)
+            # An unrefined grammar's forest is built around its best derivation.
+            is_best = self.fine is self.coarse is refinement.coarse and count == 1
+            return replace(decoding, exact=decoding.exact or is_best)
+        return Decoding((), exact=False)
+
+    @cached_property
+    def _decoder(self) -> CykDecoder | AStarDecoder:
+        return (CykDecoder if self.fine.is_context_free else AStarDecoder)(self.fine)
+
+    @cached_property
+    def _coarse_decoder(self) -> AStarDecoder:
+        return AStarDecoder(self.coarse)
+
+    @cached_property
+    def _refinement(self) -> Refinement:
+        return Refinement(self.coarse, self.fine, self.coarse_of)
+
+    @cached_property
+    def _sums(self) -> InsideOutside:
+        return InsideOutside(self.fine)
+
+    @cached_property
+    def _builder(self) -> TreeBuilder:
+        return TreeBuilder(self.fine, [self.names[symbol] for symbol in self.coarse_of.tolist()])
+
+    @cached_property
+    def _unrefined(self) -> "Inference":
+        return Inference(self.coarse, self.coarse, np.arange(len(self.coarse.labels)), self.names)
+
+    @cached_property
+    def _continuous(self) -> "Inference | None":
+        part = self.coarse.context_free_part()
+        return None if part is None else replace(self, coarse=part)

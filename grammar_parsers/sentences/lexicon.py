@@ -1,0 +1,135 @@
+"""Scores a word for each state of each tag, whether or not it was seen in training.
+
+P(state | word) mixes the word's own counts with those of rare words that look like it, backing off
+from its last three letters to its shape alone. Bayes' rule turns that into P(word | state).
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+from grammar_parsers.formats.model_file import Section
+
+RARE = 5
+# How many tokens the look of a word counts for: in choosing its tag, its state, and in backing off.
+TAG_PRIOR, STATE_PRIOR, LOOK_PRIOR = 0.3, 1.5, 4.0
+# From words alone, a tag is not tried if it is this much less likely than the word's best.
+LEAST_TAG_RATIO = 1e-4
+_DIGIT = re.compile(r"\d")
+
+
+def normalised(word: str) -> str:
+    return _DIGIT.sub("0", word.replace("-LRB-", "(").replace("-RRB-", ")"))
+
+
+def looks(word: str) -> list[str]:
+    """What a word looks like, from the general to the particular."""
+    case = "A" if word.isupper() else "C" if word[:1].isupper() else "a" if word.islower() else "."
+    shape = case + "0" * ("0" in word) + "-" * ("-" in word)
+    return [f"{shape} {word.lower()[-letters:] if letters else ''}" for letters in range(4)]
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    """`counts` has a row for each of `words` and a column for each state, whose tag is `tag_of`."""
+
+    words: tuple[str, ...]
+    counts: csr_matrix
+    tag_of: NDArray[np.int32]
+
+    def scores(
+        self, words: Sequence[str], tags: Sequence[int], prune: bool = True
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Log P(word | tag) and log P(word | state). Where a word's tag is not -1, no other is
+        open."""
+        rows = [self._row(normalised(word), at == 0) for at, word in enumerate(words)]
+        by_tag, by_state, is_likely = (np.array(column) for column in zip(*rows, strict=True))
+        given = np.array(tags)[:, None]
+        is_open = np.where(given >= 0, given == np.arange(by_tag.shape[1]), is_likely | (not prune))
+        return np.where(is_open, by_tag, -np.inf), np.where(
+            is_open[:, self.tag_of], by_state, -np.inf
+        )
+
+    def _row(self, word: str, is_first: bool) -> tuple[NDArray[np.generic], ...]:
+        key = word, is_first
+        if key not in self._rows:
+            if len(self._rows) >= 20_000:
+                self._rows.clear()
+            self._rows[key] = self._work_out(word, is_first)
+        return self._rows[key]
+
+    def _work_out(self, word: str, is_first: bool) -> tuple[NDArray[np.generic], ...]:
+        totals, (row_of, table) = self._totals, self._looks
+        guess = totals / totals.sum()
+        for look in looks(word):
+            if look in row_of:
+                counts = _dense_row(table, row_of[look])
+                guess = (counts + LOOK_PRIOR * guess) / (counts.sum() + LOOK_PRIOR)
+        counts = np.zeros(len(totals))
+        is_known = word in self._number_of
+        for spelling in {word, word.lower()} if is_first or not is_known else {word}:
+            if spelling in self._number_of:
+                share = 1 if is_first or is_known else 0.5 / max(self.frequency(spelling), 1)
+                counts = counts + share * _dense_row(self.counts, self._number_of[spelling])
+        tag_counts, tag_guess, tag_totals = (
+            np.bincount(self.tag_of, values) for values in (counts, guess, totals)
+        )
+        tag = tag_counts + TAG_PRIOR * tag_guess
+        state = counts + STATE_PRIOR * guess / tag_guess[self.tag_of]
+        state *= (tag / (tag_counts + STATE_PRIOR))[self.tag_of]
+        return (
+            np.log(tag / (tag_totals + 1)),
+            np.log(state / (totals + 1)),
+            tag >= LEAST_TAG_RATIO * tag.max(),
+        )
+
+    def frequency(self, word: str) -> float:
+        row = self._number_of.get(normalised(word))
+        return 0 if row is None else _dense_row(self.counts, row).sum()
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, bool], tuple[NDArray[np.generic], ...]]:
+        return {}
+
+    @cached_property
+    def _number_of(self) -> dict[str, int]:
+        return {word: number for number, word in enumerate(self.words)}
+
+    @cached_property
+    def _totals(self) -> NDArray[np.float64]:
+        return np.asarray(self.counts.sum(axis=0, dtype=np.float64)).ravel() + 1e-3
+
+    @cached_property
+    def _looks(self) -> tuple[dict[str, int], csr_matrix]:
+        row_of: dict[str, int] = {}
+        rare = np.flatnonzero(np.asarray(self.counts.sum(axis=1)).ravel() < RARE + 0.5).tolist()
+        rows = [
+            row_of.setdefault(look, len(row_of)) for at in rare for look in looks(self.words[at])
+        ]
+        members = csr_matrix(
+            (np.ones(len(rows)), (rows, np.repeat(rare, 4))), (len(row_of), len(self.words))
+        )
+        return row_of, members @ self.counts
+
+    def store(self, section: Section) -> None:
+        entries = self.counts.tocoo()
+        cells = np.stack([entries.row, entries.col]).astype(np.int32)
+        section.put(words=list(self.words), cells=cells, counts=entries.data)
+
+    @classmethod
+    def restore(cls, section: Section, tag_of: NDArray[np.int32]) -> "Lexicon":
+        words, cells = section.strings("words"), section.array("cells", np.int32, 2, None)
+        counts = section.array("counts", np.float32, cells.shape[1])
+        if counts.min() < 0:
+            raise ValueError("its word counts are out of range")
+        return cls(words, csr_matrix((counts, tuple(cells)), (len(words), len(tag_of))), tag_of)
+
+
+def _dense_row(matrix: csr_matrix, row: int) -> NDArray[np.float64]:
+    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    return np.bincount(matrix.indices[entries], matrix.data[entries], matrix.shape[1])
