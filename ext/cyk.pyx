@@ -295,7 +295,8 @@ cdef class Chart:
         self, int32_t symbol, int32_t start, int32_t length, float slack, vector[Edge]& edges
     ) except -1 nogil:
         """Append the binary edges within `slack` of an item's score. With none, only the first."""
-        cdef float wanted = max(self.score(symbol, start, length) - slack, -FLT_MAX), left, right, hooked, fixed
+        cdef float wanted = max(self.score(symbol, start, length) - slack, -FLT_MAX)
+        cdef float left, right, hooked, fixed
         cdef int32_t hook, split, low, high, entry, child, at, width
         cdef bint fixes_left
         cdef Join join

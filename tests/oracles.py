@@ -127,3 +127,40 @@ def check_derivation(grammar, leaves, derivation):
     assert positions == set(range(len(leaves)))
     assert next(steps, None) is None
     assert math.isclose(score, derivation.logprob, abs_tol=1e-9)
+
+
+def total_probability(grammar, leaves, boosted=None, rounds=150):
+    """The sum over all derivations, by trying every split of every set of positions.
+
+    `boosted` is a symbol, positions, and a factor for each use of that item.
+    """
+    rules = [(grammar.rule(at), math.exp(grammar.logprob[at])) for at in range(len(grammar))]
+
+    @cache
+    def sums(positions):
+        base = dict.fromkeys(grammar.labels, 0.0)
+        if len(positions) == 1:
+            base.update(zip(grammar.terminals, np.exp(leaves[min(positions)]), strict=True))
+        for size in range(1, len(positions)):
+            for left in map(frozenset, combinations(positions, size)):
+                function = yield_function(left, positions - left)
+                for rule, weight in rules:
+                    if rule.yield_function == function:
+                        base[rule.lhs] += (
+                            weight * sums(left)[rule.left] * sums(positions - left)[rule.right]
+                        )
+        unary = [
+            pair
+            for pair in rules
+            if pair[0].yield_function == yield_function(positions, frozenset())
+        ]
+        found = base
+        for _ in range(rounds):
+            last, found = found, dict(base)
+            for rule, weight in unary:
+                found[rule.lhs] += weight * last[rule.left]
+            if boosted and boosted[1] == positions:
+                found[boosted[0]] *= boosted[2]
+        return found
+
+    return sums(frozenset(range(len(leaves))))[grammar.labels[0]]

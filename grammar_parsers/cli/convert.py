@@ -8,13 +8,14 @@ import click
 
 from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command
+from grammar_parsers.cli.writers import Writer, output_options
 from grammar_parsers.converters.chat import recorded_conversations
 from grammar_parsers.structures.chat import ChatLog
 
 
 @click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
-@records.output_options
+@output_options
 @records.input_options
 @click.option("--ignore-links", is_flag=True, help="Leave out the input's reply links.")
 def convert(
@@ -26,9 +27,9 @@ def convert(
     ignore_links: bool,
 ) -> None:
     """Write the input in another format, or draw it, without parsing."""
-    output_format = records.choose_format(output, output_format)
+    writer = Writer(output, output_format)
     found = records.read_all(inputs, input_format, encoding, ignore_links)
-    records.write_all(chain.from_iterable(map(_as_threads, found)), output, output_format)
+    writer.write_all(chain.from_iterable(map(_as_threads, found)))
 
 
 def _as_threads(record: Any) -> Iterable[Any]:

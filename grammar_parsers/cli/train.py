@@ -30,7 +30,7 @@ def train(
     input_format: str | None,
     encoding: str | None,
 ) -> None:
-    """Train a model on threads or chat logs whose links are known.
+    """Train a model on a treebank, or on threads or chat logs whose links are known.
 
     With no CORPUS, it trains on a small packaged sample.
     """
@@ -43,7 +43,11 @@ def train(
     kind, found = records.of_one_kind(records.read_all(corpora, input_format, encoding))
     if kind == "chat" and (preset or formalism != "plcfrs"):
         raise click.UsageError("a chat log needs --formalism plcfrs, and has no preset.")
-    parser = models.estimator_class(kind)(seed=seed, embeddings=embeddings)
+    parser = models.estimator_class(kind)(seed=seed)
+    if embeddings:
+        if kind == "sentences":
+            raise click.UsageError("--embeddings is for threads and chat logs.")
+        parser.set_params(embeddings=embeddings)
     if kind != "chat":
         parser.set_params(formalism=formalism, preset=preset)
     held_out = records.of_kind(kind, records.read_all(dev, input_format, encoding)) if dev else None

@@ -48,4 +48,7 @@ def continuous(tree: Tree) -> Tree:
         own = parts[low][0], parts[high][1], Tree(node.label, kept, head - low, node.note)
         return own, parts[:low] + parts[high + 1 :]
 
-    return tree.fold(lambda leaf: ((leaf.position, leaf.position + 1, leaf), []), uncross)[0][2]
+    def start(leaf: Leaf) -> tuple[Part, list[Part]]:
+        return (leaf.position, leaf.position + 1, leaf), []
+
+    return tree.fold(start, uncross)[0][2]

@@ -34,9 +34,7 @@ def read_parameters(path: str | Path) -> EvalbParameters:
                 continue
             name, *values = line.split()
             if name not in _ARITIES:
-                warn(
-                    f"{source.place(number)}: {name[:40]} is not a known parameter, and has no effect."
-                )
+                warn(f"{source.place(number)}: {name[:40]} is no known parameter, and is ignored.")
             elif len(values) < _ARITIES[name] or (
                 name in ("CUTOFF_LEN", "LABELED", "DISC_ONLY") and not values[0].isdecimal()
             ):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from grammar_parsers.formats.brackets import comment_lines
 from grammar_parsers.formats.graphs import Node, build_tree
@@ -29,7 +30,8 @@ def read_export(source: Source, ignore_links: bool = False) -> Iterator[Sentence
     held = None
     comments: list[str] = []
     rows: list[tuple[int, str]] = []
-    opening, in_table = None, False
+    opening: tuple[Any, ...] | None = None  # the #BOS line's number and fields
+    in_table = False
     for number, text in source.lines():
         line = text.strip(" \t\n")
         keyword = line.split(None, 1)[0] if line.startswith("#") else ""

@@ -32,7 +32,7 @@ def looks_like_json_sentences(head: str) -> bool:
 def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     for place, record in read_records(source):
         record = record if isinstance(record, dict) else {}
-        words, tags, tree = (record.get(key) for key in ("words", "tags", "tree"))
+        words, tags, tree = record.get("words", ()), record.get("tags"), record.get("tree")
         id_ = None if record.get("id") is None else str(record["id"])
         trees = list(parse_trees(tree, f"{place}, tree", 1)) if isinstance(tree, str) else []
         if len(trees) == 1 and not (record.get("fallback") and _is_text(words)):

@@ -62,7 +62,11 @@ def unbinarise(tree: Tree) -> Tree:
         label = original_label(node.label)
         return (nodes, head) if label is None else ([Tree(label, tuple(nodes), head, node.note)], 0)
 
-    return tree.fold(lambda leaf: ([leaf], 0), splice)[0][0]  # type: ignore[return-value]
+    def keep(leaf: Leaf) -> Any:
+        return [leaf], 0
+
+    whole: Any = tree.fold(keep, splice)
+    return whole[0][0]
 
 
 def original_label(label: str) -> str | None:

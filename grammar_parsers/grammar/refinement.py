@@ -71,9 +71,7 @@ class Refinement:
         )  # fmt: skip
         return Decoding(leaves.rescore(self.fine, kernel.run(count)), forest.is_whole)
 
-    def expected_counts(
-        self, forest: Forest, leaf_scores: ArrayLike
-    ) -> tuple[float, NDArray[np.float64]]:
+    def expected_counts(self, forest: Forest, leaf_scores: ArrayLike) -> tuple[float, NDArray[Any]]:
         """The log of the sum over the fine derivations within the forest, and each node's count."""
         first_item, node_of, inside, _ = self._items(forest, LeafScores(self.fine, leaf_scores))
         inside = np.append(inside, 0)

@@ -75,7 +75,8 @@ def score_sentences(
             pairs = zip_longest(ours.words, theirs.words, fillvalue="")
             wanted, found = next(pair for pair in pairs if pair[0] != pair[1])
             warn(
-                f'{guess.place}: sentence {number} is not scored: it has "{found}" where {right.place} has "{wanted}".'
+                f'{guess.place}: sentence {number} is not scored: it has "{found}"'
+                f' where {right.place} has "{wanted}".'
             )
             mismatched.append(number)
             continue

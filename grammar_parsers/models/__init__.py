@@ -8,7 +8,13 @@ from typing import Any
 from grammar_parsers.formats.model_file import read_model
 
 _DATA = Path(__file__).parent / "data"
-SAMPLES = {"thread": "thread.jsonl", "threads": "threads.jsonl", "chat": "chat.log"}
+SAMPLES = {
+    "thread": "thread.jsonl",
+    "threads": "threads.jsonl",
+    "chat": "chat.log",
+    "treebank": "treebank.mrg",
+    "grammar": "grammar.pcfg",
+}
 PACKAGED = {"threads": _DATA / "threads.gp", "chat": _DATA / "chat.gp"}
 _ESTIMATORS = {
     "threads": "threads.parser:ThreadParser",
@@ -39,7 +45,8 @@ def packaged(kind: str = "threads") -> Any:
 
 
 def sample_path(name: str = "thread") -> Path:
-    """A packaged sample: "thread" and "chat" have no links, and "threads" is a tiny corpus."""
+    """A packaged sample: "thread", "chat", "grammar", or the tiny corpora "threads" and
+    "treebank"."""
     if name not in SAMPLES:
         raise ValueError(f"{name!r} is not a sample: use one of {', '.join(SAMPLES)}")
     return _DATA / SAMPLES[name]

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from grammar_parsers.report.terminal import printable
+
 _THREAD_COLUMNS = {
     "attachment": "attach",
     "governing_precision": "G-p",
@@ -16,10 +18,11 @@ _THREAD_COLUMNS = {
 }
 
 
-def table(rows: Sequence[Sequence[Any]]) -> str:
-    """The first column is aligned left and the others right. Floats get one decimal."""
+def table(rows: Sequence[Sequence[Any]], decimals: int = 1) -> str:
+    """The first column is aligned left and the others right."""
     cells = [
-        [f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
+        [f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell) for cell in row]
+        for row in rows
     ]
     first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
     return "\n".join(
@@ -56,3 +59,27 @@ def chat_table(scores: Mapping[str, Any]) -> str:
         ["annotated messages", scores["messages"]],
     ]
     return f"{table([['', 'precision', 'recall', 'F1'], *matches])}\n\n{table(overlaps)}"
+
+
+def sentence_table(scores: Mapping[str, Any]) -> str:
+    def row(
+        name: str, group: Mapping[str, Any], kind: str = "brackets", prefix: str = ""
+    ) -> list[Any]:
+        rates = (group[prefix + measure] for measure in ("precision", "recall", "f1"))
+        return [printable(name), group[f"gold_{kind}"], group[f"parsed_{kind}"], *rates]
+
+    rows = [row("all", scores)]
+    if 0 < scores["short"]["sentences"] < scores["sentences"]:
+        rows.append(row(f"up to {scores['short']['cutoff']} words", scores["short"]))
+    if scores["gold_discontinuous"] or scores["parsed_discontinuous"]:
+        rows.append(row("discontinuous", scores, "discontinuous", "discontinuous_"))
+    rows += [row(f"  {label}", group) for label, group in scores["labels"].items()]
+    totals = [
+        ["sentences scored", scores["sentences"]],
+        ["not scored, as their tokens differ", scores["mismatched_sentences"]],
+        ["exact match", scores["exact_match"]],
+        ["tagging accuracy", scores["tagging_accuracy"]],
+        ["average crossing", scores["average_crossing"]],
+    ]
+    header = ["brackets", "gold", "parsed", "precision", "recall", "F1"]
+    return f"{table(totals, 2)}\n\n{table([header, *rows], 2)}"

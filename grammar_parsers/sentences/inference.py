@@ -22,7 +22,7 @@ from grammar_parsers.structures.tree import Tree
 
 Scores = NDArray[np.float64]
 
-DEFAULT_MARGIN = 12.0
+DEFAULT_MARGIN = 8.0
 # Enough for the relaxation of a treebank grammar over 300 tokens, and a process of under 2 GB.
 DEFAULT_MAX_BYTES = 3 * 2**29
 # What pruned search allows: edges in the forest for each token, and memory for crossing branches.

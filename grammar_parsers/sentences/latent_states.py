@@ -232,7 +232,9 @@ class _Blocks:
         return Grammar(
             labels,
             int(self._states[: coarse.nonterminals].sum()),
-            *(symbols.astype(np.int32) for symbols in (lhs, self._left[kept], self._right[kept])),
+            lhs.astype(np.int32),
+            self._left[kept].astype(np.int32),
+            self._right[kept].astype(np.int32),
             coarse.yields[self._rule[kept]],
             np.log(weights / np.bincount(lhs, weights)[lhs]),
             coarse.yield_functions,

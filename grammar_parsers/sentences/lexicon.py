@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,6 +131,6 @@ class Lexicon:
         return cls(words, csr_matrix((counts, tuple(cells)), (len(words), len(tag_of))), tag_of)
 
 
-def _dense_row(matrix: csr_matrix, row: int) -> NDArray[np.float64]:
+def _dense_row(matrix: csr_matrix, row: int) -> NDArray[Any]:
     entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
     return np.bincount(matrix.indices[entries], matrix.data[entries], matrix.shape[1])

@@ -9,10 +9,13 @@ import pytest
 import grammar_parsers as gp
 
 
-@pytest.fixture(scope="module", params=[None, "paper"])
+@pytest.fixture(scope="module", params=[None, "paper", "sentences"])
 def members(request, sample_threads, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "m.gp"
-    gp.ThreadParser(preset=request.param).fit(sample_threads).save(path)
+    if request.param == "sentences":
+        gp.SentenceParser().fit(list(gp.read(gp.sample_path("treebank"))) * 10).save(path)
+    else:
+        gp.ThreadParser(preset=request.param).fit(sample_threads).save(path)
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
@@ -24,21 +27,27 @@ def write(path, members):
     return path
 
 
+def predictions(parser):
+    return parser.predict(
+        gp.read(gp.sample_path("thread" if parser.kind == "threads" else "treebank"))
+    )
+
+
 def as_npy(array):
     np.save(buffer := io.BytesIO(), array)
     return buffer.getvalue()
 
 
-def test_damaged_bytes_are_an_error_or_change_nothing(members, tmp_path, sample_threads):
+def test_damaged_bytes_are_an_error_or_change_nothing(members, tmp_path):
     path = write(tmp_path / "m.gp", members)
-    whole, expected = path.read_bytes(), gp.load(path).predict(sample_threads[:1])
+    whole, expected = path.read_bytes(), predictions(gp.load(path))
     draw = random.Random(0)
     refused = 0
     for _ in range(150):
         at = draw.choice([draw.randrange(len(whole)), len(whole) - draw.randrange(1, 900)])
         path.write_bytes(whole[:at] + draw.choice([b"", draw.randbytes(1) + whole[at + 1 :]]))
         try:
-            assert gp.load(path).predict(sample_threads[:1]) == expected
+            assert predictions(gp.load(path)) == expected
         except gp.ModelError:
             refused += 1
     assert refused > 75
