@@ -18,8 +18,9 @@ struct Table {
 };
 
 // Line i maps the rows source[first[i] .. stop[i]) to the row target[i].
+// reread[i] is the first line before i that has that target as a source, or else `size`.
 struct Sparse {
-    const int32_t *target, *first, *stop, *source;
+    const int32_t *target, *first, *stop, *source, *reread;
     const float *weight;
     int32_t size;
 };
@@ -36,8 +37,8 @@ struct Gates {
 };
 
 struct Loops {
-    void (*project)(const Table &, const Sparse &, const int32_t *, int32_t, int32_t);
-    bool (*relax)(const Table &, const Sparse &, const Gates &, int32_t);
+    void (*project)(const Table &, const Sparse &, int32_t);
+    int32_t (*relax)(const Table &, const Sparse &, const Gates &, int32_t, int32_t);
     void (*join)(const Table &, const Join *, int32_t, const Gates &, int32_t);
     void (*split)(const Table &, const Table &, const Join *, int32_t, int32_t);
 };

@@ -17,6 +17,7 @@ cdef extern from "maxplus.h" namespace "maxplus" nogil:
         const int32_t* first
         const int32_t* stop
         const int32_t* source
+        const int32_t* reread
         const float* weight
         int32_t size
 
@@ -30,8 +31,8 @@ cdef extern from "maxplus.h" namespace "maxplus" nogil:
         const int32_t* of_symbol
 
     cdef cppclass Loops:
-        void project(Table&, Sparse&, const int32_t*, int32_t, int32_t)
-        bint relax(Table&, Sparse&, Gates&, int32_t)
+        void project(Table&, Sparse&, int32_t)
+        int32_t relax(Table&, Sparse&, Gates&, int32_t, int32_t)
         void join(Table&, const Join*, int32_t, Gates&, int32_t)
         void split(Table&, Table&, const Join*, int32_t, int32_t)
 

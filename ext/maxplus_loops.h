@@ -24,15 +24,13 @@ MAXPLUS_TARGET inline void best_of_line(
 }
 
 template <int N>
-MAXPLUS_TARGET void project_block(
-    int64_t at, const Table table, const Sparse lines, const int32_t *chosen, int32_t count,
-    int32_t length) {
+MAXPLUS_TARGET void project_block(int64_t at, const Table table, const Sparse lines, int32_t length) {
     float *cells = table.cells + table.offset[length] + at;
     const int64_t stride = table.stride[length];
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t row = lines.target[chosen[i]];
+    for (int32_t line = 0; line < lines.size; line++) {
+        const int32_t row = lines.target[line];
         Vector best[N], top = repeat(-INFINITY);
-        best_of_line<N>(best, cells, stride, lines, chosen[i]);
+        best_of_line<N>(best, cells, stride, lines, line);
         EACH_VECTOR {
             store(cells + row * stride + v * LANES, best[v]);
             top = higher(best[v], top);
@@ -41,10 +39,9 @@ MAXPLUS_TARGET void project_block(
     }
 }
 
-// Overwrite the targets of the chosen lines with their best weighted source.
-MAXPLUS_TARGET inline void project(
-    const Table &table, const Sparse &lines, const int32_t *chosen, int32_t count, int32_t length) {
-    EACH_BLOCK(table, length, project_block, table, lines, chosen, count, length)
+// Overwrite each line's target with its best weighted source.
+MAXPLUS_TARGET inline void project(const Table &table, const Sparse &lines, int32_t length) {
+    EACH_BLOCK(table, length, project_block, table, lines, length)
 }
 
 template <int N>
@@ -61,27 +58,26 @@ MAXPLUS_TARGET inline int raise_row(float *row, const Vector *scores, const floa
 template <int N>
 MAXPLUS_TARGET void relax_block(
     int64_t at, const Table table, const Sparse lines, const Gates gates, int32_t length,
-    bool &changed) {
+    int32_t from, int32_t &again) {
     float *cells = table.cells + table.offset[length] + at;
     const int64_t stride = table.stride[length];
-    for (int32_t line = 0; line < lines.size; line++) {
+    for (int32_t line = from; line < lines.size; line++) {
         const int32_t row = lines.target[line];
         Vector best[N];
         best_of_line<N>(best, cells, stride, lines, line);
         const float *gate = gates.rows + gates.of_symbol[row] * stride + at;
-        if (raise_row<N>(cells + row * stride, best, gate)) {
-            mark_live(table, row, length);
-            changed = true;
-        }
+        const bool raised = raise_row<N>(cells + row * stride, best, gate);
+        again = std::min(again, raised ? lines.reread[line] : again);
     }
 }
 
-// Raise each line's target to its best weighted source, and say whether any score rose.
-MAXPLUS_TARGET inline bool relax(
-    const Table &table, const Sparse &lines, const Gates &gates, int32_t length) {
-    bool changed = false;
-    EACH_BLOCK(table, length, relax_block, table, lines, gates, length, changed)
-    return changed;
+// Raise the target of each line from `from` on to its best weighted source. Returns the line from
+// which to go again because a source has risen since it was read, or else the number of lines.
+MAXPLUS_TARGET inline int32_t relax(
+    const Table &table, const Sparse &lines, const Gates &gates, int32_t length, int32_t from) {
+    int32_t again = lines.size;
+    EACH_BLOCK(table, length, relax_block, table, lines, gates, length, from, again)
+    return again;
 }
 
 // The lengths of the left part at which both rows of a join may be finite.
@@ -110,8 +106,7 @@ MAXPLUS_TARGET void join_block(
             EACH_VECTOR best[v] = higher(add(load(left + v * LANES), load(right + v * LANES)), best[v]);
         }
         const float *gate = gates.rows + gates.of_symbol[join.parent] * stride + at;
-        if (raise_row<N>(cells + table.offset[length] + join.parent * stride, best, gate))
-            mark_live(table, join.parent, length);
+        raise_row<N>(cells + table.offset[length] + join.parent * stride, best, gate);
     }
 }
 

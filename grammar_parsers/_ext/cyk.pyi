@@ -12,6 +12,7 @@ class Lines:
         source: NDArray[np.int32],
         weight: NDArray[np.float32],
         rule: NDArray[np.int32],
+        reread: NDArray[np.int32],
         line_of: NDArray[np.int32],
     ) -> None: ...
 
@@ -28,6 +29,8 @@ class Rules:
         unary: Lines,
         hooks_reversed: Lines,
         unary_reversed: Lines,
+        shifts: NDArray[np.int32],
+        weights: NDArray[np.float32],
         portable: bool,
     ) -> None: ...
     def chart_bytes(self, size: int) -> int: ...
@@ -37,9 +40,8 @@ class Chart:
     pruned: bool
     inside_cells: NDArray[np.float32]
     outside_cells: NDArray[np.float32]
-    offsets: NDArray[np.int64]
-    strides: NDArray[np.int64]
     def __init__(self, rules: Rules) -> None: ...
+    def layout(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
     def fill_inside(
         self,
         leaves: NDArray[np.float64],

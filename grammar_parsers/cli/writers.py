@@ -96,8 +96,8 @@ class Writer:
             and any(node.note for node in item.tree.subtrees())
         ):
             self._say_once(
-                f"{self._format} has no place for edge labels, morphology, lemmas or secondary edges."
-                " Use export to keep them."
+                f"{self._format} has no place for edge labels, morphology, lemmas or secondary"
+                " edges. Use export to keep them."
             )
         if self._format == "jsonl":
             return [format_json_sentence(item)]

@@ -7,6 +7,7 @@ from math import isfinite
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from grammar_parsers._ext import trees
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.structures.tree import Leaf, Tree
 
@@ -51,7 +52,7 @@ class LeafScores:
                 f"leaf scores must have the shape (positions, {terminals}), with a column for each"
                 f" of the grammar's terminals, not {self.absolute.shape}"
             )
-        peaks = self.absolute.max(axis=1, keepdims=True)
+        peaks = np.maximum.reduce(self.absolute, axis=1, keepdims=True)
         self.shift: float = sum(peaks.ravel().tolist())
         self.can_parse = len(peaks) > 0 and isfinite(self.shift)
         if not self.can_parse and not (peaks < np.inf).all():
@@ -65,7 +66,8 @@ class LeafScores:
             Derivation(steps, sum([rule(step) if step >= 0 else leaf(~step) for step in steps]))
             for steps in found
         ]
-        return tuple(sorted(derivations, key=lambda derivation: -derivation.logprob))
+        derivations.sort(key=lambda derivation: -derivation.logprob)
+        return tuple(derivations)
 
 
 def check_count(count: int) -> None:
@@ -80,31 +82,13 @@ class TreeBuilder:
     """
 
     def __init__(self, grammar: Grammar, names: Sequence[str | None] | None = None) -> None:
-        shown = grammar.labels if names is None else names
+        shown = list(grammar.labels if names is None else names)
         self._terminal_names = shown[grammar.nonterminals :]
         self._rule_names = [shown[lhs] for lhs in grammar.lhs.tolist()]
         self._is_binary = (grammar.right >= 0).tolist()
-        self._may_cross = not grammar.is_context_free
 
     def build(self, derivation: Derivation, words: Sequence[str] | None = None) -> Tree:
         """If the start symbol is named None, the tree is its first child."""
-        # Each entry is the nodes that stand for one symbol, with the first position of each.
-        stack: list[list[tuple[int, Tree | Leaf]]] = []
-        for step in reversed(derivation.steps):
-            if step < 0:
-                position, terminal = divmod(~step, len(self._terminal_names))
-                name = self._terminal_names[terminal]
-                leaf = Leaf(position, None if words is None else words[position])
-                stack.append([(position, leaf if name is None else Tree(name, (leaf,)))])
-                continue
-            if self._is_binary[step]:
-                stack[-1][:0] = stack.pop()
-            name = self._rule_names[step]
-            if name is not None:
-                nodes = stack[-1]
-                if self._may_cross:
-                    nodes.sort()
-                stack[-1] = [(nodes[0][0], Tree(name, tuple([node for _, node in nodes])))]
-        root = stack[0][0][1]
-        assert isinstance(root, Tree)
-        return root
+        return trees.assemble(
+            derivation.steps, self._rule_names, self._is_binary, self._terminal_names, words, Tree, Leaf
+        )
