@@ -144,9 +144,7 @@ class AStarDecoder:
     def _search(
         self, chart: cyk.Chart, leaves: LeafScores, floor: float, max_bytes: int
     ) -> astar.Search:
-        search = astar.Search(
-            self._rules, chart.inside_cells, chart.outside_cells, *chart.layout()
-        )
+        search = astar.Search(self._rules, chart.inside_cells, chart.outside_cells, *chart.layout())
         search.floor, search.max_bytes = floor, self._spare_bytes(leaves, max_bytes)
         return search
 

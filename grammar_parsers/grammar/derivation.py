@@ -90,5 +90,11 @@ class TreeBuilder:
     def build(self, derivation: Derivation, words: Sequence[str] | None = None) -> Tree:
         """If the start symbol is named None, the tree is its first child."""
         return trees.assemble(
-            derivation.steps, self._rule_names, self._is_binary, self._terminal_names, words, Tree, Leaf
+            derivation.steps,
+            self._rule_names,
+            self._is_binary,
+            self._terminal_names,
+            words,
+            Tree,
+            Leaf,
         )

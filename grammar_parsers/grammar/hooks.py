@@ -83,7 +83,9 @@ def _children_first(symbols: int, parents: Numbers, children: Numbers) -> Number
     return np.argsort(order)
 
 
-def _lines(grammar: Grammar, target: Numbers, source: Numbers, rule: Numbers, rank: Numbers) -> cyk.Lines:
+def _lines(
+    grammar: Grammar, target: Numbers, source: Numbers, rule: Numbers, rank: Numbers
+) -> cyk.Lines:
     """`rank` is the same for the edges of one target, and puts the lines in order."""
     order = np.lexsort((source, rank))
     target, source, rule = target[order], source[order], rule[order]
