@@ -52,7 +52,7 @@ def time_each(parse: Callable[[Tags], float], sentences: list[Tags]) -> Run:
 
 
 def time_ours(formalism: str, sentences: list[Tags]) -> Run:
-    parser = gp.GrammarParser(data_path(f"reference/{formalism}/grammar.tsv.gz"))
+    parser = gp.GrammarParser(data_path(f"reference/{formalism}/grammar.tsv.gz"), exact=True)
 
     def parse(tags: Tags) -> float:
         result = parser.parse(tags)

@@ -110,7 +110,9 @@ cdef class Rules:
         for at in range(shifts.shape[0]):
             self.add_shift(shifts[at, 0], shifts[at, 1], shifts[at, 2], shifts[at, 3], weights[shifts[at, 3]])
 
-    cdef int add_shift(self, int32_t group, int32_t parent, int32_t free, int32_t rule, float weight) except -1:
+    cdef int add_shift(
+        self, int32_t group, int32_t parent, int32_t free, int32_t rule, float weight
+    ) except -1:
         self.shifts[group].push_back(Shift(parent, free, weight))
         self.phrasal_shifts[group] += free < self.nonterminals
         self.shifts_of[parent].push_back(ShiftOfParent(group, free, rule, weight))
@@ -324,7 +326,8 @@ cdef class Chart:
                 cell = self.inside.offset[length - 1] + start + 1 - group % 2
                 free, to_free = self.inside.cells + cell, self.outside.cells + cell
                 for at in range(self.shift_count(group, length)):
-                    context, cell = parents[rules[at].parent * above] + rules[at].weight, rules[at].free * below
+                    context = parents[rules[at].parent * above] + rules[at].weight
+                    cell = rules[at].free * below
                     to_free[cell] = max(to_free[cell], context + leaf.score)
                     best = max(best, context + free[cell])
                 self.work += 2 * self.shift_count(group, length)

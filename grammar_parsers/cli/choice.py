@@ -56,8 +56,8 @@ class Choice:
                 raise click.UsageError("--embeddings needs a model that was trained with them.")
             embedder = replace(parser.model_.embedder, source=self.embeddings)
             parser.model_ = replace(parser.model_, embedder=embedder)
-        if self.exact and hasattr(parser, "exact"):
-            parser.set_params(exact=True)
+        if self.exact:
+            parser.exact = True
         return parser
 
     def _threads(self, first: Any, threads: Iterable[Any]) -> Iterator[Any]:

@@ -31,13 +31,15 @@ _UNTIMED_ACTION = re.compile(
 )
 _LINK = re.compile(r"\s*(\d{1,12})\s+(\d{1,12})(?:\s+-)?\s*")
 _LOG_SUFFIX = re.compile(
-    r"(\.(raw|ascii|tok|annotation))?(\.(txt|log|weechatlog))?(\.(gz|bz2|xz|zst))?$"
+    r"(\.(raw|ascii|tok|annotation))?(\.(txt|log|weechatlog))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE
 )
+# Terminal colours, and IRC's own colours, bold and so on.
+_STYLE = re.compile(r"\x1b\[[0-9;]*m|\x03(?:\d\d?(?:,\d\d?)?)?|[\x02\x0f\x16\x1d\x1f]")
 _DAY = 86_400
 
 
 def looks_like_log(head: str) -> bool:
-    lines = [line for line in head.split("\n") if line.strip()]
+    lines = [line for line in _STYLE.sub("", head).split("\n") if line.strip()]
     spoken = events = 0
     for line in lines:
         stamp = _STAMP.match(line)
@@ -87,7 +89,7 @@ def _messages(source: Source) -> Iterator[Post]:
     """Every line is a message. One that nobody wrote, such as a join, has no author."""
     clock = _Clock()
     for number, line in source.lines():
-        line = line.rstrip("\n")
+        line = _STYLE.sub("", line.rstrip("\n"))
         stamp = _STAMP.match(line)
         start = stamp.end() if stamp else 0
         time = clock.read(stamp, source.place(number)) if stamp else None

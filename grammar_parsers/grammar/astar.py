@@ -65,8 +65,12 @@ class AStarDecoder:
         pruning: Pruning | None = None,
         governors: Governors | None = None,
         max_bytes: int = DEFAULT_MAX_BYTES,
+        search_bytes: int | None = None,
     ) -> Decoding:
-        """With pruning, the result is still exact if no dropped item could have beaten it."""
+        """With pruning, the result is still exact if no dropped item could have beaten it.
+
+        `search_bytes` bounds the search alone, the relaxation aside.
+        """
         check_count(count)
         leaves = LeafScores(self.grammar, leaf_scores)
         if not leaves.can_parse:
@@ -78,6 +82,7 @@ class AStarDecoder:
             if bound == -inf:
                 return Decoding((), exact=True)
             chart.fill_outside()
+            max_bytes = self._budget(leaves, max_bytes, search_bytes)
             return self._deepen(chart, bound, leaves, count, pruning, governors, max_bytes)
 
     def forest(
@@ -101,8 +106,7 @@ class AStarDecoder:
             if best == -inf:
                 return None
             chart.fill_outside()
-            if search_bytes is not None:
-                max_bytes -= max(self._spare_bytes(leaves, max_bytes) - search_bytes, 0)
+            max_bytes = self._budget(leaves, max_bytes, search_bytes)
             if not self.grammar.is_context_free:
                 found = self._deepen(chart, best, leaves, 1, None, None, max_bytes).derivations
                 if not found:
@@ -147,6 +151,11 @@ class AStarDecoder:
         search = astar.Search(self._rules, chart.inside_cells, chart.outside_cells, *chart.layout())
         search.floor, search.max_bytes = floor, self._spare_bytes(leaves, max_bytes)
         return search
+
+    def _budget(self, leaves: LeafScores, max_bytes: int, search_bytes: int | None) -> int:
+        if search_bytes is None:
+            return max_bytes
+        return max_bytes - max(self._spare_bytes(leaves, max_bytes) - search_bytes, 0)
 
     def _spare_bytes(self, leaves: LeafScores, max_bytes: int) -> int:
         return max_bytes - 2 * self._relaxed.chart_bytes(len(leaves.relative))

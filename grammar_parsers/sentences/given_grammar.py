@@ -12,12 +12,18 @@ from grammar_parsers.grammar.derivation import check_count
 from grammar_parsers.grammar.readoff import without_fan_out
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.sentences import results
-from grammar_parsers.sentences.inference import DEFAULT_MAX_BYTES, Inference, Limits, Scores
+from grammar_parsers.sentences.inference import (
+    DEFAULT_MARGIN,
+    DEFAULT_MAX_BYTES,
+    Inference,
+    Limits,
+    Scores,
+)
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
 
 
 class GrammarParser:
-    """Parses exactly, with an `nltk.PCFG` or a grammar file. docs/formats.md describes the files.
+    """Parses with an `nltk.PCFG` or a grammar file. docs/formats.md describes the files.
 
     The terminals are a sentence's words, unless the grammar lacks one of those and knows its tags.
     """
@@ -25,11 +31,16 @@ class GrammarParser:
     kind = "sentences"
 
     def __init__(
-        self, grammar: Any, *, max_bytes: int = DEFAULT_MAX_BYTES, encoding: str | None = None
+        self,
+        grammar: Any,
+        *,
+        exact: bool = False,
+        max_bytes: int = DEFAULT_MAX_BYTES,
+        encoding: str | None = None,
     ) -> None:
         if isinstance(grammar, str | os.PathLike):
             grammar = read_grammar(os.fspath(grammar), encoding)
-        self._limits = Limits(None, max_bytes)
+        self.exact, self.max_bytes = exact, max_bytes
         self._pcfg = None
         if isinstance(grammar, Grammar):
             labels = map(without_fan_out, grammar.labels, grammar.fan_out)
@@ -57,7 +68,7 @@ class GrammarParser:
         given = results.as_sentence(sentence, tags)
         scores = self._scores(given)
         trees, exact = self._inference.best_trees(
-            given.words, scores, scores, nbest or 1, self._limits
+            given.words, scores, scores, nbest or 1, self._limits()
         )
         return (
             results.ranked(given, trees, exact, nbest)
@@ -68,10 +79,13 @@ class GrammarParser:
     def marginals(self, sentence: Any, tags: Sequence[str] | None = None) -> Marginals:
         """As `SentenceParser.marginals`."""
         scores = self._scores(results.as_sentence(sentence, tags))
-        return self._inference.marginals(scores, scores, self._limits)
+        return self._inference.marginals(scores, scores, self._limits())
 
     def unknown_tokens(self, sentence: Sentence) -> list[str]:
         return [token for token in self._tokens(sentence) if token not in self._terminals]
+
+    def _limits(self) -> Limits:
+        return Limits(None if self.exact else DEFAULT_MARGIN, self.max_bytes)
 
     def _tokens(self, sentence: Sentence) -> Sequence[str]:
         if sentence.tags and not all(word in self._terminals for word in sentence.words):

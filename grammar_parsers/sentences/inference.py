@@ -1,10 +1,11 @@
 """The best trees and the marginals of one grammar, or of a refined one by way of its coarse one."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,25 +62,44 @@ class Inference:
 
         Several derivations can give one tree, so it looks further until it has `count` trees.
         """
-        forests = None
+        decode = self._search(coarse, fine, limits)
         asked = count
         while True:
-            decoding = None
-            if limits.margin is None or (self.fine is self.coarse and self.fine.is_context_free):
-                decoding = self._decoder.decode(fine, count=asked, max_bytes=limits.max_bytes)
-            if decoding is None or decoding.over_budget:
-                forests = forests or list(self._forests(coarse, limits))
-                decoding = self._rescore(forests, fine, asked)
-            trees: dict[Tree, float] = {}
-            if count == 1:
-                return [
-                    (self._builder.build(d, words), d.logprob) for d in decoding.derivations
-                ], decoding.exact
-            for derivation in decoding.derivations:
-                trees.setdefault(self._builder.build(derivation, words), derivation.logprob)
-            if len(trees) >= count or len(decoding.derivations) < asked or asked >= 256 * count:
-                return list(trees.items())[:count], decoding.exact
+            decoding = decode(asked)
+            found = [(self._builder.build(d, words), d.logprob) for d in decoding.derivations]
+            if count > 1:
+                best = dict(reversed(found))
+                found = [(tree, best[tree]) for tree in dict(found)]
+            if len(found) >= count or len(decoding.derivations) < asked or asked >= 256 * count:
+                return found[:count], decoding.exact
             asked *= 4
+
+    def _search(self, coarse: Scores, fine: Scores, limits: Limits) -> Callable[[int], Decoding]:
+        """A function from a count to that many derivations: by full search where that is asked for
+        or cheap, and otherwise, or once it has outgrown its budget, on the pruned forest."""
+        is_unrefined = self.fine is self.coarse
+        forests: list[tuple[Refinement, Forest]] | None = None
+
+        def decode(count: int) -> Decoding:
+            nonlocal forests
+            if forests is None and (limits.margin is None or is_unrefined):
+                is_bounded = limits.margin is not None and not self.fine.is_context_free
+                budget: Any = {"search_bytes": CROSSING_BYTES} if is_bounded else {}
+                decoding = self._decoder.decode(
+                    fine, count=count, max_bytes=limits.max_bytes, **budget
+                )
+                if not decoding.over_budget:
+                    return decoding
+            if forests is None:
+                pruned = (
+                    limits if limits.margin is not None else replace(limits, margin=DEFAULT_MARGIN)
+                )
+                forests = list(self._forests(coarse, pruned, may_cross=not is_unrefined))
+            for refinement, forest in forests:
+                return refinement.decode(forest, fine, count)
+            return Decoding((), exact=False)
+
+        return decode
 
     def coarse_tree(self, words: Sequence[str], coarse: Scores, limits: Limits) -> Tree | None:
         """The unrefined grammar's tree, for where the refined one has none."""
@@ -117,32 +137,29 @@ class Inference:
             )
         return Marginals(-inf, {})
 
-    def _forests(self, scores: Scores, limits: Limits) -> Iterator[tuple[Refinement, Forest]]:
+    def _forests(
+        self, scores: Scores, limits: Limits, may_cross: bool = True
+    ) -> Iterator[tuple[Refinement, Forest]]:
         """The coarse forest, if there is one. Where the search for crossing branches outgrows its
         budget, it is the forest of the rules that have none."""
         margin, most_edges, crossing_bytes = inf, limits.max_bytes // _EDGE_BYTES, None
         if limits.margin is not None:
             margin, most_edges = limits.margin, EDGES_PER_TOKEN * len(scores)
             crossing_bytes = None if self.coarse.is_context_free else CROSSING_BYTES
-        forest = self._coarse_decoder.forest(
-            scores, margin=margin, max_edges=most_edges, max_bytes=limits.max_bytes,
-            search_bytes=crossing_bytes,
-        )  # fmt: skip
+        forest = None
+        if may_cross or self.coarse.is_context_free:
+            forest = self._coarse_decoder.forest(
+                scores,
+                margin=margin,
+                max_edges=most_edges,
+                max_bytes=limits.max_bytes,
+                search_bytes=crossing_bytes,
+            )
         if forest is not None:
             yield self._refinement, forest
         elif not self.coarse.is_context_free and self._continuous is not None:
             for refinement, forest in self._continuous._forests(scores, limits):
                 yield refinement, replace(forest, is_whole=False)
-
-    def _rescore(
-        self, forests: list[tuple[Refinement, Forest]], fine: Scores, count: int
-    ) -> Decoding:
-        for refinement, forest in forests:
-            decoding = refinement.decode(forest, fine, count)
-            # An unrefined grammar's forest is built around its best derivation.
-            is_best = self.fine is self.coarse is refinement.coarse and count == 1
-            return replace(decoding, exact=decoding.exact or is_best)
-        return Decoding((), exact=False)
 
     @cached_property
     def _decoder(self) -> CykDecoder | AStarDecoder:

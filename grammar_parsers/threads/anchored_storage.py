@@ -27,7 +27,7 @@ def store(model: AnchoredGrammar, section: Section) -> None:
     )
     section.part("weights").put(**model.weights)
     if model.embedder is not None:
-        section.put(embedding_rotation=model.embedder.rotation)
+        section.put(embeddings=model.embedder.source, embedding_rotation=model.embedder.rotation)
 
 
 def restore(section: Section, is_chat: bool, embeddings: str | None) -> AnchoredGrammar:
@@ -38,9 +38,12 @@ def restore(section: Section, is_chat: bool, embeddings: str | None) -> Anchored
     vocabulary = Vocabulary(words, frequencies, posts)
     centres = section.array("topic_centres", np.float32, word_columns(vocabulary), None)
     embedder, dimensions = None, 0
-    if embeddings is not None:
+    if section.prefix + "embedding_rotation" in section.arrays:
         rotation = section.array("embedding_rotation", np.float32, None, None)
-        embedder, dimensions = Embedder(embeddings, rotation), rotation.shape[1]
+        embedder, dimensions = (
+            Embedder(embeddings or section.value("embeddings", str), rotation),
+            rotation.shape[1],
+        )
     topics = centres.shape[1]
     shapes = weight_shapes(len(centres), *feature_counts(dimensions), SCORE_COLUMNS)
     shapes["topic_rules"] = topics, topics + 1, topics

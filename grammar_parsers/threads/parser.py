@@ -151,8 +151,9 @@ class ThreadParser(Estimator):
             anchored_storage.store(self.model_, contents.part("anchored_grammar"))
 
     def _restore(self, contents: Section) -> Any:
-        if self.preset == "paper":
-            return TopicGrammar.restore(contents.part("topic_grammar"), self.formalism)
+        # The parameters may have been set again since the fit, so the contents decide.
+        if "topic_grammar/words" in contents.values:
+            return TopicGrammar.restore(contents.part("topic_grammar"))
         return anchored_storage.restore(contents.part("anchored_grammar"), False, self.embeddings)
 
 

@@ -128,6 +128,7 @@ class TopicGrammar:
     def store(self, section: Section) -> None:
         section.part("grammar").put_grammar(self.grammar)
         section.put(
+            formalism=self.formalism,
             words=list(self.words),
             word_counts=self.word_counts,
             topic_words={label: list(words) for label, words in self.topic_words.items()},
@@ -136,8 +137,9 @@ class TopicGrammar:
         )
 
     @classmethod
-    def restore(cls, section: Section, formalism: str) -> "TopicGrammar":
+    def restore(cls, section: Section) -> "TopicGrammar":
         grammar, words = section.part("grammar").grammar(), section.strings("words")
+        formalism = section.value("formalism", str)
         counts = section.array("word_counts", np.int32, len(words), len(grammar.terminals))
         labels = Section(section.value("topic_words", dict))
         weight = section.value("text_weight", float)

@@ -21,6 +21,7 @@ def messages(tmp_path, text):
         ("1970-01-02 10:02:00\t@ann\thi: all", 86400 + 36120),
         ("[1970-01-02T10:02:00Z] <ann> hi: all", 86400 + 36120),
         ("<ann> hi: all", None),
+        ("\x1b[32m[10:02] <\x0304ann\x0f> \x02hi\x02: all\x1b[0m", 36120),
     ],
 )
 def test_the_layouts_of_common_clients(tmp_path, line, time):
@@ -41,6 +42,11 @@ def test_every_line_is_a_message(tmp_path):
 def test_a_twelve_hour_clock_wraps_by_half_a_day(tmp_path):
     first, second = messages(tmp_path, "[12:59] <a> x\n[01:00] <b> y\n")
     assert second[2] - first[2] == 60
+
+
+def test_a_logs_name_has_no_suffix_in_any_case(tmp_path):
+    (tmp_path / "Day.LOG").write_text("<a> x\n")
+    assert next(gp.read(tmp_path)).name == "Day"
 
 
 def test_links_come_from_the_annotation_file(tmp_path):

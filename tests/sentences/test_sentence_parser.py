@@ -212,3 +212,16 @@ def test_the_reference_grammars_parse_from_the_command_line(run, data, name, gol
     # Derivations tie, so a few trees differ.
     theirs = data(f"reference/{name}/{gold.replace('gold', 'parsed')}")
     assert json.loads(run("evaluate", theirs, "-", "--json", stdin=output).stdout)["f1"] > 97
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_search_for_crossing_branches_that_outgrows_its_budget_does_without(
+    tmp_path, monkeypatch, exact
+):
+    (tmp_path / "g").write_text("S\tS\tS\t01\t1\nS\ta\t\t0\t1\nS\tP\tS\t010\t8\nP\tS\tS\t0,1\t1\n")
+    whole = gp.GrammarParser(tmp_path / "g").parse("a " * 9)
+    assert (whole.exact, whole.logprob) == (True, pytest.approx(math.log(0.8**4 * 0.1**9)))
+    monkeypatch.setattr("grammar_parsers.sentences.inference.CROSSING_BYTES", 1)
+    found = gp.GrammarParser(tmp_path / "g", exact=exact).parse("a " * 9)
+    assert (found.exact, found.fallback) == (exact, False)
+    assert found.logprob == pytest.approx(whole.logprob if exact else math.log(0.1**17))

@@ -74,3 +74,9 @@ def test_an_unfitted_parser_says_so(sample_threads):
 def test_a_bad_parameter_is_named(params, sample_threads):
     with pytest.raises(ValueError, match=f"{next(iter(params))} must be"):
         gp.ThreadParser(**params).fit(sample_threads)
+
+
+def test_a_model_saved_after_its_parameters_changed_still_opens(sample_threads, tmp_path):
+    parser = gp.ThreadParser(preset="paper").fit(sample_threads)
+    parser.set_params(preset=None, formalism="pcfg").save(tmp_path / "m.gp")
+    assert gp.load(tmp_path / "m.gp").predict(sample_threads) == parser.predict(sample_threads)
