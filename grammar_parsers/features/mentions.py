@@ -16,6 +16,8 @@ _OPENING_WORDS = 3
 
 def aliases(author: str) -> set[tuple[str, ...]]:
     """The words by which others may name this author: "Ada King <ak@x.org>" is also Ada, or ak."""
+    if author.isascii() and author.isalnum():
+        return {(author.lower(),)} if len(author) > 1 else set()
     name = _ADDRESS.sub(" ", author).removeprefix("/").removeprefix("u/")
     last, comma, first = name.partition(",")
     if comma:

@@ -117,6 +117,8 @@ class Texts:
 
 
 def _shingles(texts: list[str], number_of: dict[str, int]) -> Bags:
+    if not any(texts):
+        return Bags(np.zeros(len(texts) + 1, np.int64), *np.zeros((2, 0), np.int64))
     tokens: list[int] = []
     lengths = []
     for text in texts:

@@ -46,7 +46,8 @@ def _skip_space(text: str, at: int) -> int:
 def _decode(source: Source, line: int, text: str, start: int, *, whole: bool) -> tuple[Any, int]:
     try:
         value, end = (json.loads(text), 0) if whole else json.JSONDecoder().raw_decode(text, start)
-        if _is_too_deep(value):
+        is_shallow = whole and text.count("{") + text.count("[") < _MAX_DEPTH
+        if not is_shallow and _is_too_deep(value):
             raise RecursionError
     except json.JSONDecodeError as error:
         raise InputError(

@@ -102,9 +102,7 @@ class Inference:
         return decode
 
     def coarse_tree(self, words: Sequence[str], coarse: Scores, limits: Limits) -> Tree | None:
-        """The unrefined grammar's tree, for where the refined one has none."""
-        if self.fine is self.coarse:
-            return None
+        """The unrefined grammar's best tree."""
         trees, _ = self._unrefined.best_trees(words, coarse, coarse, 1, limits)
         return trees[0][0] if trees else None
 

@@ -1,7 +1,7 @@
 """A grammar and lexicon trained on a treebank."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -90,11 +90,16 @@ class TreebankModel:
             if trees:
                 whole = [(self._restored(tree, sentence, kept, loose), p) for tree, p in trees]
                 return results.ranked(sentence, whole, exact, nbest)
-            if tree := self._inference.coarse_tree(words, coarse, limits):
+            is_refined = self.fine is not self.coarse
+            if is_refined and (tree := self._inference.coarse_tree(words, coarse, limits)):
                 return results.fallback(
                     sentence, self._restored(tree, sentence, kept, loose), nbest
                 )
-        return results.fallback(sentence, None, nbest)
+        # The given tags allow no tree, so the words choose one, and it gets those tags.
+        coarse, _ = self._scores(words, [-1] * len(words), prune=True)
+        tree = self._inference.coarse_tree(words, coarse, limits) if sentence.tags else None
+        tree = tree and _with_tags(self._restored(tree, sentence, kept, loose), sentence.tags or ())
+        return results.fallback(sentence, tree, nbest)
 
     def marginals(self, sentence: Sentence, limits: Limits) -> Marginals:
         kept, _ = self._part(sentence)
@@ -148,9 +153,7 @@ class TreebankModel:
             children = sorted([*below, *loose], key=_first_position)
             tree = Tree(self._top_label if tree.is_preterminal else tree.label, tuple(children))
         if (tags := sentence.tags) and not self._tag_number.keys() >= set(tags):
-            tree = tree.relabel(
-                lambda n: tags[n.head_leaf.position] if n.is_preterminal else n.label
-            )
+            tree = _with_tags(tree, tags)
         return find_heads(tree)
 
     @cached_property
@@ -201,6 +204,10 @@ class TreebankModel:
         marks = Section(section.value("loose", dict))
         loose = {word: marks.value(word, str) for word in marks.values}
         return cls(coarse, fine, coarse_of, lexicon, loose, section.value("lexical", bool))
+
+
+def _with_tags(tree: Tree, tags: Sequence[str]) -> Tree:
+    return tree.relabel(lambda n: tags[n.head_leaf.position] if n.is_preterminal else n.label)
 
 
 def _first_position(node: Tree | Leaf) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,22 +95,21 @@ def _is_telling(texts: Texts) -> NDArray[np.bool_]:
     """Leaves out small talk, the participants' names, numbers, adverbs and boilerplate."""
     excluded = set(texts.name_words)
     for own in texts.own:
-        if "/" in own or "@" in own or "&" in own or "\n" in own:
+        if "/" in own or "@" in own or "&" in own or "[[" in own or own.count("\n") > 1:
             inside = tokenise(" ".join(_BOILERPLATE.findall(own)))
             if inside:
                 excluded |= set(inside).difference(tokenise(_BOILERPLATE.sub(" ", own)))
-    stop_words = _stop_words()
-    return np.array(
-        [
-            word not in stop_words
-            and word not in excluded
-            and (2 < len(word) < 25 or not word.isascii())
-            and word[0].isalpha()
-            and "'" not in word
-            and not word.endswith(("tely", "usly", "lly", "ntly"))
-            for word in texts.types
-        ],
-        bool,
+    return np.array([_has_content(word) and word not in excluded for word in texts.types], bool)
+
+
+@lru_cache(2**16)
+def _has_content(word: str) -> bool:
+    return (
+        word not in _stop_words()
+        and (2 < len(word) < 25 or not word.isascii())
+        and word[0].isalpha()
+        and "'" not in word
+        and not word.endswith(("tely", "usly", "lly", "ntly"))
     )
 
 

@@ -225,3 +225,9 @@ def test_a_search_for_crossing_branches_that_outgrows_its_budget_does_without(
     found = gp.GrammarParser(tmp_path / "g", exact=exact).parse("a " * 9)
     assert (found.exact, found.fallback) == (exact, False)
     assert found.logprob == pytest.approx(whole.logprob if exact else math.log(0.1**17))
+
+
+def test_tags_that_allow_no_tree_get_the_tree_of_the_words(parser):
+    result = parser.parse("The cat slept .", ["DT", "DT", "VBD", "."])
+    assert str(result.tree) == "(ROOT (S (NP (DT 0=The) (DT 1=cat)) (VP (VBD 2=slept)) (. 3=.)))"
+    assert result.fallback
