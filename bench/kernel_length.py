@@ -14,7 +14,7 @@ from grammar_parsers.threads.topic_grammar import PAPER_PRUNING
 
 LENGTHS = (5, 10, 15, 20, 30, 40, 50)
 THREADS = 5
-BUDGET = 2**27
+BUDGET = 2**26
 SETTINGS: dict[str, tuple[str, dict[str, Any]]] = {
     "CYK, exact": ("pcfg", {}),
     "CYK, beam 10": ("pcfg", {"beam": 10.0}),

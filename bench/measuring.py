@@ -1,5 +1,6 @@
 """Where the benchmarks find their data, and how they measure and print."""
 
+import ctypes
 import multiprocessing
 import os
 import resource
@@ -42,6 +43,9 @@ def in_fork(work: Callable[[], Any]) -> tuple[Any, float]:
     """Do the work in a fork. Give its result, and the megabytes by which the peak rose."""
     global _work
     _work = work
+    # Memory that is free but still resident would hide what the work takes.
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
         return pool.submit(_measure).result()
 
