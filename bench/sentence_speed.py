@@ -37,30 +37,35 @@ def weighed(sentences: list[Tags]) -> list[int]:
     return [at for length, at in first.items() if length % 5 == 0]
 
 
-def time_each(parse: Callable[[Tags], float], sentences: list[Tags]) -> Run:
-    parse(min(sentences, key=len))
-    memory = {at: in_fork(partial(parse, sentences[at]))[1] for at in weighed(sentences)}
-    # The forks leave every page to be copied when it is next written, which this takes up.
-    parse(min(sentences, key=len))
+def time_each(load: Callable[[], Callable[[Tags], float]], sentences: list[Tags]) -> Run:
+    """Memory is weighed last, as a fork slows the parent's next writes, and with a fresh parser."""
+
+    def ready() -> Callable[[Tags], float]:
+        parse = load()
+        parse(min(sentences, key=len))
+        return parse
 
     def timed(tags: Tags) -> list[float]:
         found: list[float] = []
         seconds = cpu_seconds(lambda: found.append(parse(tags)))
         return [found[0], 1000 * seconds]
 
-    return [[*timed(tags), memory.get(at)] for at, tags in enumerate(sentences)]
+    parse = ready()
+    runs = list(map(timed, sentences))
+    parse = ready()
+    memory = {at: in_fork(partial(parse, sentences[at]))[1] for at in weighed(sentences)}
+    return [[*run, memory.get(at)] for at, run in enumerate(runs)]
 
 
 def time_ours(formalism: str, sentences: list[Tags]) -> Run:
-    parser = gp.GrammarParser(data_path(f"reference/{formalism}/grammar.tsv.gz"), exact=True)
-
-    def parse(tags: Tags) -> float:
+    def parse(parser: gp.GrammarParser, tags: Tags) -> float:
         result = parser.parse(tags)
         if not (result.exact or result.fallback):
             sys.exit(f"not proved best: {tags}")
         return -math.inf if result.logprob is None else result.logprob
 
-    return time_each(parse, sentences)
+    path = data_path(f"reference/{formalism}/grammar.tsv.gz")
+    return time_each(lambda: partial(parse, gp.GrammarParser(path, exact=True)), sentences)
 
 
 def time_disco(python: str, formalism: str, rules: list[Tags], sentences: list[Tags]) -> Run | None:
@@ -94,8 +99,12 @@ def time_viterbi(parser_class: Any, rules: list[Tags], sentences: list[Tags]) ->
         for lhs, *children, count in rules
     ]
     unlimited = {"max_time": None} if "max_time" in signature(parser_class).parameters else {}
-    parser = parser_class(nltk.PCFG(nltk.Nonterminal("ROOT"), productions), **unlimited)
-    return time_each(lambda tags: math.log(parser.parse_one(tags).prob()), sentences)
+    grammar = nltk.PCFG(nltk.Nonterminal("ROOT"), productions)
+
+    def parse(parser: Any, tags: Tags) -> float:
+        return math.log(parser.parse_one(tags).prob())
+
+    return time_each(lambda: partial(parse, parser_class(grammar, **unlimited)), sentences)
 
 
 def compare(title: str, sentences: list[Tags], ours: Run, theirs: Run | None, peer: str) -> None:
