@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 
 def plot_time_and_memory(
@@ -25,7 +25,8 @@ def plot_time_and_memory(
         panel.set(xlabel=unit, ylabel=label, yscale="log", xscale="log" if log_length else "linear")
         panel.xaxis.set_major_formatter(plain)
         panel.yaxis.set_major_formatter(plain)
+        panel.yaxis.set_minor_formatter(NullFormatter())
         panel.grid(alpha=0.3)
-    panels[0].legend()
+    figure.legend(handles=panels[0].lines, loc="outside lower center", ncols=len(curves))
     figure.suptitle(title)
     figure.savefig(path, dpi=90)
