@@ -130,7 +130,8 @@ class AStarDecoder:
 
         Most items that could be made never leave the agenda, and the floor spares making them.
         """
-        depth = _FIRST_DEPTH
+        # Under limits the result lies far below the bound, and restarts cost more than they save.
+        depth = _FIRST_DEPTH if pruning is None else inf
         while True:
             search = self._search(chart, leaves, bound - depth, max_bytes)
             for name, limit in asdict(pruning).items() if pruning else ():
