@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -165,6 +165,8 @@ class Inference:
 
     @cached_property
     def _coarse_decoder(self) -> AStarDecoder:
+        if self.fine is self.coarse and not self.coarse.is_context_free:
+            return cast(AStarDecoder, self._decoder)
         return AStarDecoder(self.coarse)
 
     @cached_property

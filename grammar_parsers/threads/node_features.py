@@ -13,10 +13,8 @@ from scipy.sparse import csr_matrix
 
 from grammar_parsers.structures.tree import Tree
 
-FEATURES = (
-    "depth", "height", "siblings", "children", "posts", "mean_post_length",
-    "mean_sibling_similarity", "first_sibling_similarity", "elapsed_time",
-)  # fmt: skip
+# The columns are depth, height, siblings, children, posts, mean post length, mean similarity to the
+# siblings, similarity to the first sibling, and elapsed time.
 _SIMILARITIES = slice(6, 8)
 
 
