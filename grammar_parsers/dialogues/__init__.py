@@ -1,0 +1,1 @@
+"""Discourse parsing of dialogues."""
