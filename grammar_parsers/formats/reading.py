@@ -11,6 +11,7 @@ from grammar_parsers.formats import (
     export,
     irc,
     sentence_lines,
+    stac_json,
     thread_jsonl,
     treebank_xml,
 )
@@ -35,6 +36,7 @@ READERS = {
     "sentences": Reader(
         sentence_lines.looks_like_json_sentences, sentence_lines.read_json_sentences
     ),
+    "stac": Reader(stac_json.looks_like_dialogues, stac_json.read_dialogues),
     "jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads),
     "alpino": Reader(treebank_xml.looks_like_alpino, treebank_xml.read_alpino),
     "tiger": Reader(treebank_xml.looks_like_tiger, treebank_xml.read_tiger),

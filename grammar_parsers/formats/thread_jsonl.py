@@ -1,13 +1,21 @@
 """Threads as JSON Lines. docs/formats.md describes the keys."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
+from grammar_parsers.formats.json_fields import (
+    as_name,
+    as_probability,
+    as_text,
+    make_room,
+    put,
+    take,
+)
 from grammar_parsers.formats.json_lines import format_record, read_records
 from grammar_parsers.formats.links import arrange
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.times import epoch_seconds
-from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
 _LINKS = ("start", "recorded", "predicted")
@@ -28,8 +36,8 @@ def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread]
             )
         entries = record.pop("posts")
         posts = [_read_post(entry, at, place, ignore_links) for at, entry in enumerate(entries)]
-        id_ = _take(record, "id", _name, place, "a string or a number")
-        title = _take(record, "title", _name, place, "a string")
+        id_ = take(record, "id", as_name, place, "a string or a number")
+        title = take(record, "title", as_name, place, "a string")
         yield Thread(tuple(arrange(posts, place)), id_, title, record, place)
 
 
@@ -37,68 +45,27 @@ def _read_post(entry: Any, position: int, place: str, ignore_links: bool) -> Pos
     place = f"{place}, post {position + 1}"
     if not isinstance(entry, dict) or "text" not in entry:
         raise InputError(f'{place}: a post is an object with a "text". Give it one, even if empty.')
-    id_ = _take(entry, "id", _name, place, "a string or a number")
-    text = _take(entry, "text", _text, place, "a string")
-    author = _take(entry, "author", _name, place, "a name, a number or null")
-    time = _take(entry, "time", epoch_seconds, place, "epoch seconds, or as 2025-04-03T14:30:00Z")
-    parent = None if ignore_links else _take(entry, "parent", _name, place, "a post's id or null")
+    id_ = take(entry, "id", as_name, place, "a string or a number")
+    text = take(entry, "text", as_text, place, "a string")
+    author = take(entry, "author", as_name, place, "a name, a number or null")
+    time = take(entry, "time", epoch_seconds, place, "epoch seconds, or as 2025-04-03T14:30:00Z")
+    parent = None if ignore_links else take(entry, "parent", as_name, place, "a post's id or null")
     entry.pop("parent", None)
     link = confidence = None
     if entry.get("link") in _LINKS:
         link = entry.pop("link")
-        confidence = _take(entry, "confidence", _probability, place, "a number from 0 to 1")
+        confidence = take(entry, "confidence", as_probability, place, "a number from 0 to 1")
     if id_ is None:
         id_ = str(position)
         entry.pop("id", None)
     return Post(id_, text or "", author, time, parent, link, confidence, entry)
 
 
-def _take(
-    record: dict[str, Any], key: str, read: Callable[[Any], Any], place: str, wanted: str
-) -> Any:
-    """Read a field. Its spelling stays in the record where writing the value would not give it."""
-    if key not in record:
-        return None
-    spelt = record[key]
-    try:
-        value = read(spelt)
-    except ValueError:
-        raise InputError(
-            f'{place}: "{key}" is {format_record(spelt).strip()[:60]}. Write it as {wanted}.'
-        ) from None
-    if value is not None and value == spelt:
-        del record[key]
-    return value
-
-
-def _name(value: Any) -> str | None:
-    if isinstance(value, str):
-        return value or None
-    # Tables of numbers with gaps come out of pandas as floats and NaN.
-    if value is None or value != value:
-        return None
-    if type(value) is int or (type(value) is float and value.is_integer()):
-        return str(int(value))
-    if type(value) is float:
-        return str(value)
-    raise ValueError(value)
-
-
-def _text(value: Any) -> str:
-    return _name(value) or ""
-
-
-def _probability(value: Any) -> float | None:
-    if value is None or (type(value) in (int, float) and 0 <= value <= 1):
-        return value
-    raise ValueError(value)
-
-
 def format_thread(item: Thread | ThreadParse) -> str:
     thread = item if isinstance(item, Thread) else item.thread
     record: dict[str, Any] = {}
-    _put(record, "id", thread.id, thread.extra, _name)
-    _put(record, "title", thread.title, thread.extra, _name)
+    put(record, "id", thread.id, thread.extra, as_name)
+    put(record, "title", thread.title, thread.extra, as_name)
     record.update((key, value) for key, value in thread.extra.items() if key not in record)
     posts = [_post_record(post) for post in thread.posts]
     spelling: dict[str | None, Any] = {}
@@ -118,42 +85,18 @@ def format_thread(item: Thread | ThreadParse) -> str:
 
 def _post_record(post: Post) -> dict[str, Any]:
     entry: dict[str, Any] = {}
-    _put(entry, "id", post.id, post.extra, _name)
-    _put(entry, "author", post.author, post.extra, _name)
-    _put(entry, "time", post.time, post.extra, epoch_seconds)
-    _put(entry, "text", post.text, post.extra, _text)
+    put(entry, "id", post.id, post.extra, as_name)
+    put(entry, "author", post.author, post.extra, as_name)
+    put(entry, "time", post.time, post.extra, epoch_seconds)
+    put(entry, "text", post.text, post.extra, as_text)
     entry.update((key, value) for key, value in post.extra.items() if key not in entry)
     return entry
 
 
-def _put(
-    record: dict[str, Any],
-    key: str,
-    value: Any,
-    extra: Mapping[str, Any],
-    read: Callable[[Any], Any],
-) -> None:
-    if key in extra:
-        record[key] = extra[key] if read(extra[key]) == value else value
-    elif value is not None:
-        record[key] = value
-
-
 def _make_room(record: dict[str, Any], posts: list[dict[str, Any]], place: str) -> None:
-    """Drop an earlier parse's results, and rename the user's own keys that ours would overwrite."""
     parsed_before = isinstance(record.get("exact"), bool) and str(record.get("tree"))[:1] == "("
-    renamed = set()
-    for entry, keys in [(record, _THREAD_RESULTS), *((post, _POST_RESULTS) for post in posts)]:
-        for key in keys:
-            if key in entry:
-                value, name = entry.pop(key), f"input_{key}"
-                if not parsed_before:
-                    while name in entry:
-                        name = f"input_{name}"
-                    entry[name] = value
-                    renamed.add(f'"{key}" is kept as "{name}"')
-    if renamed:
-        warn(f"{place}: to make room for the results, {' and '.join(sorted(renamed))}.")
+    entries = [(record, _THREAD_RESULTS), *((post, _POST_RESULTS) for post in posts)]
+    make_room(entries, parsed_before, place)
 
 
 def _results(parse: ThreadParse, ids: list[Any]) -> dict[str, Any]:
