@@ -9,10 +9,12 @@ from typing import Any
 from grammar_parsers.formats import (
     brackets,
     export,
+    glozz,
     irc,
     sentence_lines,
     stac_json,
     thread_jsonl,
+    transcript,
     treebank_xml,
 )
 from grammar_parsers.formats.source import Source, open_source
@@ -21,10 +23,14 @@ from grammar_parsers.structures.errors import InputError, warn
 
 @dataclass(frozen=True, slots=True)
 class Reader:
-    """`recognises` sees the first lines. `read` takes the source and whether to ignore links."""
+    """`recognises` sees the first lines. `read` takes the source and whether to ignore links.
+
+    A format that `is_plain` is only a guess at plain text, which the parser in use overrides.
+    """
 
     recognises: Callable[[str], bool]
     read: Callable[[Source, bool], Iterator[Any]]
+    is_plain: bool = False
 
 
 def _never(head: str) -> bool:
@@ -38,12 +44,14 @@ READERS = {
     ),
     "stac": Reader(stac_json.looks_like_dialogues, stac_json.read_dialogues),
     "jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads),
+    "glozz": Reader(glozz.looks_like_glozz, glozz.read_glozz),
     "alpino": Reader(treebank_xml.looks_like_alpino, treebank_xml.read_alpino),
     "tiger": Reader(treebank_xml.looks_like_tiger, treebank_xml.read_tiger),
     "export": Reader(export.looks_like_export, export.read_export),
     "brackets": Reader(brackets.looks_like_brackets, brackets.read_brackets),
     "discbrackets": Reader(_never, brackets.read_brackets),
-    "irc": Reader(irc.looks_like_log, irc.read_log),
+    "transcript": Reader(transcript.looks_like_transcript, transcript.read_transcript, True),
+    "irc": Reader(irc.looks_like_log, irc.read_log, True),
     "tokens": Reader(_never, sentence_lines.read_tokens),
     "tagged": Reader(_never, sentence_lines.read_tagged),
 }
@@ -59,7 +67,7 @@ def read(
 ) -> Iterator[Any]:
     """Stream the records of a file, of the files under a folder, or of standard input ("-").
 
-    With `ignore_links`, the reply links in the input are neither checked nor kept. `plain_text`
+    With `ignore_links`, the links in the input are neither checked nor kept. `plain_text`
     names the format of a file that is not JSON, XML or a treebank.
     """
     if format is not None and format not in READERS:
@@ -81,20 +89,23 @@ def read(
 
 
 def _files_under(folder: Path) -> list[str]:
-    return [
-        str(file)
+    files = [
+        file
         for file in sorted(folder.rglob("*"))
         if file.is_file()
         and not irc.is_annotation(file.name)
         and not any(part[0] == "." for part in file.relative_to(folder).parts)
     ]
+    return list(map(str, glozz.one_version_each(files, folder)))
 
 
 def _recognise(source: Source, in_folder: bool, plain_text: str | None) -> Reader | None:
     if irc.is_annotation(source.name):
         return READERS["irc"]
-    for name, reader in READERS.items():
-        if reader.recognises(source.head) and not (plain_text and name == "irc"):
+    if source.path and glozz.is_text(source.path):
+        return READERS["glozz"]
+    for reader in READERS.values():
+        if reader.recognises(source.head) and not (plain_text and reader.is_plain):
             return reader
     if plain_text:
         return READERS[plain_text]

@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
 from grammar_parsers.formats.export import FIRST_PHRASE
 from grammar_parsers.formats.graphs import Node, build_tree
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.xml_elements import read_elements
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
 from grammar_parsers.structures.tree import Note
@@ -26,62 +26,18 @@ def looks_like_alpino(head: str) -> bool:
 
 
 def read_tiger(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
-    for place, element in _elements(source, "s"):
+    for place, element in read_elements(source, "s"):
         tree = build_tree(_tiger_nodes(element, place), place)
         yield Sentence.of_tree(tree, id=element.get("id"), origin=place, format="tiger")
 
 
 def read_alpino(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
-    for place, element in _elements(source, "alpino_ds"):
+    for place, element in read_elements(source, "alpino_ds"):
         text = element.find("sentence")
         id_ = element.get("id") or (None if text is None else text.get("sentid"))
         id_ = id_ or (source.path.stem if source.path else None)
         tree = build_tree(_alpino_nodes(element, place), place)
         yield Sentence.of_tree(tree, id=id_, origin=place, format="alpino")
-
-
-def _elements(source: Source, tag: str) -> Iterator[tuple[str, Element]]:
-    """Stream the elements with this tag, each with its place. Nothing else is kept."""
-    parser = expat.ParserCreate()
-    done: list[tuple[str, Element]] = []
-    builder, depth, place = TreeBuilder(), 0, ""
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal builder, depth, place
-        if not depth and name == tag:
-            builder, place = TreeBuilder(), source.place(parser.CurrentLineNumber)
-        if depth or name == tag:
-            depth += 1
-            builder.start(name, attributes)
-
-    def end(name: str) -> None:
-        nonlocal depth
-        if depth:
-            depth -= 1
-            element = builder.end(name)
-            if not depth:
-                done.append((place, element))
-
-    def refuse_entity(name: str, *_: object) -> None:
-        raise InputError(
-            f'{source.place(parser.CurrentLineNumber)}: the entity "{name}" is not expanded.'
-            " Write its text in its place, as `xmllint --noent` does."
-        )
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
-    try:
-        for _, line in source.lines():
-            parser.Parse(line)
-            yield from done
-            done.clear()
-        parser.Parse("", True)
-    except expat.ExpatError as error:
-        raise InputError(
-            f"{source.place(error.lineno)}, column {error.offset + 1}: the XML is broken"
-            f" ({expat.ErrorString(error.code)}). Mend it, or get a whole copy."
-        ) from None
-    yield from done
 
 
 def _tiger_nodes(sentence: Element, place: str) -> list[Node]:

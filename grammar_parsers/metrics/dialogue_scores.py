@@ -7,7 +7,7 @@ summed over the corpus, and every gold link counts, whether or not a tree could 
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
@@ -23,8 +23,8 @@ Link = tuple[Hashable, Hashable, str]
 
 @dataclass(frozen=True, slots=True)
 class Counts:
-    unlabelled: MatchCounts = MatchCounts()
-    labelled: MatchCounts = MatchCounts()
+    unlabelled: MatchCounts = field(default_factory=MatchCounts)
+    labelled: MatchCounts = field(default_factory=MatchCounts)
 
     @classmethod
     def of(cls, gold: set[Link], predicted: set[Link]) -> "Counts":
