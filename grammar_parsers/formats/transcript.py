@@ -16,8 +16,8 @@ from grammar_parsers.structures.errors import InputError, warn
 SOURCE_KEY = "transcript"
 
 _TIME = (
-    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,? |T))?\d?\d:\d\d(?::\d\d)?(?:[.,]\d+)?"
-    r"(?: ?[AaPp]\.?[Mm]\b\.?)?(?:Z|[+-]\d\d:?\d\d)?"
+    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,?\ |T))?\d?\d:\d\d(?::\d\d)?(?:[.,]\d+)?"
+    r"(?:\ ?[AaPp]\.?[Mm]\b\.?)?(?:Z|[+-]\d\d:?\d\d)?"
 )
 _LABEL = re.compile(
     rf"""(?:[-*•]\ |\d{{1,5}}[.)]\ )?                       # a bullet or a line number
