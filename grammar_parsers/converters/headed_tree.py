@@ -154,7 +154,8 @@ def from_headed_tree(tree: Tree, dialogue: Dialogue, *, implicit_scope: bool = T
     on that, and writes a Segment for every complex unit.
     """
     size = len(dialogue.units)
-    numbers = {leaf.position: at for at, leaf in enumerate(leaves := tree.leaves())}
+    leaves = tree.leaves()
+    numbers = {leaf.position: at for at, leaf in enumerate(leaves)}
     if not len(leaves) == len(numbers) == size:
         raise InputError(f"{dialogue.place}: give the tree one leaf for each of the {size} units.")
     relations: list[Relation] = []
