@@ -7,14 +7,16 @@ summed over the corpus, and every gold link counts, whether or not a tree could 
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any
 
 from grammar_parsers.converters.dependencies import as_dependencies
+from grammar_parsers.converters.headed_tree import to_headed_tree
 from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.parseval import brackets
 from grammar_parsers.metrics.thread_scores import recorded_links_warning
-from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, relation_key
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, relation_key
 from grammar_parsers.structures.errors import InputError, warn
 
 VIEWS = ("undirected", "segments", "within_turns", "between_turns")
@@ -59,6 +61,7 @@ def score_dialogues(
         heads = _head_links(right), _head_links(guess)
         for view, links in _views(right, guess, *heads).items():
             totals[view] += Counts.of(*links)
+        totals["parseval"] += _bracket_counts(right, guess)
         for key in {link[2] for links in heads for link in links}:
             by_relation[key] += _matches(
                 *({one for one in ones if one[2] == key} for ones in heads)
@@ -81,6 +84,7 @@ def score_dialogues(
         "fallback_dialogues": noted["fallback_dialogues"],
         "recorded_links": noted["recorded_links"],
         **{view: totals[view].scores() for view in VIEWS},
+        "parseval": totals["parseval"].scores("unlabelled", "brackets"),
         "relations": _relation_scores(by_relation, predicted_spellings | spellings),
     }
 
@@ -147,6 +151,23 @@ def _views(gold: Dialogue, guess: Dialogue, *heads: set[Any]) -> dict[str, list[
         "within_turns": within,
         "between_turns": [links - inner for links, inner in zip(heads, within, strict=True)],
     }
+
+
+def _bracket_counts(gold: Dialogue, guess: Dialogue) -> Counts:
+    """Both trees are built from the relations, so that parsers with and without trees compare.
+    Tags are not brackets, and with one tag for all no unit is ignorable."""
+    trees = []
+    for dialogue in (gold, guess):
+        # Sorted, so that which of a pair's labels the tree takes does not depend on the file.
+        keyed = sorted({(relation_key(one.type), one.x, one.y) for one in dialogue.relations})
+        relations = tuple(Relation(*one) for one in keyed)
+        tags = ["ind"] * len(dialogue.units)
+        trees.append(to_headed_tree(replace(dialogue, relations=relations), tags))
+    unlabelled, labelled = (
+        MatchCounts.of(brackets(trees[0], keeps_labels), brackets(trees[1], keeps_labels))
+        for keeps_labels in (False, True)
+    )
+    return Counts(unlabelled, labelled)
 
 
 def _relation_scores(counts: Mapping[str, MatchCounts], names: Mapping[str, str]) -> dict[str, Any]:

@@ -16,6 +16,13 @@ _THREAD_COLUMNS = {
     "labelled_f1": "LF1",
     "unlabelled_f1": "UF1",
 }
+_DIALOGUE_ROWS = {
+    "": "links",
+    "within_turns": "  within turns",
+    "between_turns": "  between turns",
+    "undirected": "undirected links",
+    "segments": "links by segment",
+}
 
 
 def table(rows: Sequence[Sequence[Any]], decimals: int = 1) -> str:
@@ -83,3 +90,42 @@ def sentence_table(scores: Mapping[str, Any]) -> str:
     ]
     header = ["brackets", "gold", "parsed", "precision", "recall", "F1"]
     return f"{table(totals, 2)}\n\n{table([header, *rows], 2)}"
+
+
+def dialogue_table(scores: Mapping[str, Any]) -> str:
+    measures = ("precision", "recall", "f1")
+
+    def row(name: str, group: Mapping[str, Any], prefix: str, noun: str) -> list[Any]:
+        rates = (group[f"{kind}_{one}"] for kind in (prefix, "labelled") for one in measures)
+        return [name, group[f"gold_{noun}"], group[f"predicted_{noun}"], *rates]
+
+    rows = [
+        row(name, scores[key] if key else scores, "link", "links")
+        for key, name in _DIALOGUE_ROWS.items()
+    ]
+    rows.append(row("PARSEVAL brackets", scores["parseval"], "unlabelled", "brackets"))
+    relations = [
+        [printable(name), group["gold"], group["predicted"], *(group[one] for one in measures)]
+        for name, group in scores["relations"].items()
+    ]
+    return "\n".join(
+        [
+            table([["", "gold", "predicted", "P", "R", "F1", "LP", "LR", "LF1"], *rows]),
+            "",
+            table([["relation", "gold", "predicted", "LP", "LR", "LF1"], *relations]),
+            "",
+            "P, R, F1: precision, recall and F1, unlabelled. LP, LR, LF1: the same, labelled.",
+            f"Dialogues: {scores['dialogues']:,}. Fallbacks: {scores['fallback_dialogues']:,}.",
+        ]
+    )
+
+
+def comparison_table(comparisons: Mapping[str, Mapping[str, Any]]) -> str:
+    tests = {"t_test": "t-test", "wilcoxon": "Wilcoxon", "randomisation": "randomisation"}
+    rows = [
+        [name, found["predicted"], found["other"], f"{found['difference']:+.1f}"]
+        + ["-" if (p := found["p"][test]) is None else f"{p:.2g}" for test in tests]
+        for name, found in comparisons.items()
+    ]
+    header = ["", "predicted", "other", "difference", *tests.values()]
+    return f"{table([header, *rows])}\n\nThe last three columns are two-sided, paired p-values."

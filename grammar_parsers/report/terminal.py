@@ -12,7 +12,7 @@ from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 # Control characters, and those that reorder text, would let a post take over the terminal.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _QUOTED_LINE = re.compile(r"^[ \t]*(?:(?:>|&gt;|\|).*|On .{5,200} wrote:[ \t]*)$", re.MULTILINE)
-_DOUBTFUL = 0.5
+DOUBTFUL = 0.5
 
 Span = tuple[str, str | None]
 
@@ -30,12 +30,12 @@ def draw_thread(
     labels, key = _labels(parse) if parse else ({}, {})
 
     def line(*spans: Span) -> str:
-        return _fit(spans, width, colour)
+        return fit_spans(spans, width, colour)
 
     yield line((thread.title or thread.id or "Thread", "yellow"), (f"  {_status(item)}", "dim"))
     for position, indent in _outline(thread.parents, max(width // 9, 3)):
         post = thread.posts[position]
-        is_doubtful = post.confidence is not None and post.confidence < _DOUBTFUL
+        is_doubtful = post.confidence is not None and post.confidence < DOUBTFUL
         yield line(
             (indent, "dim"),
             ("? " if is_doubtful else "", "red"),
@@ -99,7 +99,7 @@ def _opening(post: Post, width: int) -> str:
     return " ".join(words)[: 2 * width]
 
 
-def _fit(spans: tuple[Span, ...], width: int, colour: bool) -> str:
+def fit_spans(spans: tuple[Span, ...], width: int, colour: bool) -> str:
     """Join the spans, cut to the width. East Asian characters take two cells."""
     parts, room = [], width - 1
     for text, style in spans:
@@ -109,7 +109,7 @@ def _fit(spans: tuple[Span, ...], width: int, colour: bool) -> str:
             room -= kept
         else:
             kept = 0
-            while kept < len(text) and (cells := _cells(text[kept])) <= room:
+            while kept < len(text) and (cells := cells_of(text[kept])) <= room:
                 room -= cells
                 kept += 1
         shown = text[:kept] + ("…" if kept < len(text) else "")
@@ -121,7 +121,7 @@ def _fit(spans: tuple[Span, ...], width: int, colour: bool) -> str:
     return "".join(parts).rstrip()
 
 
-def _cells(character: str) -> int:
+def cells_of(character: str) -> int:
     if unicodedata.combining(character):
         return 0
     return 2 if unicodedata.east_asian_width(character) in "WF" else 1
