@@ -37,6 +37,11 @@ def to_headed_tree(dialogue: Dialogue, tags: Sequence[str]) -> Tree:
     spans = _spans(dialogue, kept)
     arriving: dict[int, list[tuple[_Span, _Span, str]]] = {}
     for relation in dialogue.relations:
+        if relation.type in (SEGMENT, PASS):
+            raise InputError(
+                f'{dialogue.place}: headed trees reserve the name "{relation.type}".'
+                " Give the relation another."
+            )
         source, target = spans[relation.x], spans[relation.y]
         arriving.setdefault(target[0], []).append((source, target, relation.type))
 
