@@ -5,17 +5,15 @@ The paper takes its list from Oates (2001). This one is ours, and adds the parti
 
 from grammar_parsers.features.moods import mood_tokens
 
-CUE_PHRASES = (
-    "",
-    *(
-        "actually, after, again, ah, alright, also, although, and, and then, anyway, as well,"
-        " because, before, besides, but, cool, either, else, even, except, finally, first,"
-        " for example, good, great, however, i mean, if, in fact, instead, just, like, maybe, me"
-        " too, neither, next, nice, no, nope, not, now, oh, ok, okay, once, only, or, otherwise,"
-        " perfect, please, right, same, since, so, sorry, still, sure, thanks, then, though, too,"
-        " unless, until, wait, well, when, while, yeah, yep, yes, yet"
-    ).split(", "),
+_LISTED = (
+    "actually, after, again, ah, alright, also, although, and, and then, anyway, as well, because,"
+    " before, besides, but, cool, either, else, even, except, finally, first, for example, good,"
+    " great, however, i mean, if, in fact, instead, just, like, maybe, me too, neither, next, nice,"
+    " no, nope, not, now, oh, ok, okay, once, only, or, otherwise, perfect, please, right, same,"
+    " since, so, sorry, still, sure, thanks, then, though, too, unless, until, wait, well, when,"
+    " while, yeah, yep, yes, yet"
 )
+CUE_PHRASES = ("", *_LISTED.split(", "))
 _KNOWN = frozenset(CUE_PHRASES)
 
 

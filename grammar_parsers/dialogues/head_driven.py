@@ -74,7 +74,7 @@ class HeadDrivenModel:
         counts: dict[str, Counter[tuple[int, ...]]] = {kind: Counter() for kind in COLUMNS}
         rows = [None] * len(dialogues) if domains is None else domains
         for dialogue, tags, row in zip(dialogues, moods, rows, strict=True):
-            words = _words(dialogue, CUE_PHRASES, known, row, level)
+            words = unit_words(dialogue, CUE_PHRASES, known, row, level)
             tree = to_headed_tree(dialogue, tags)
             for kind, event in tree_events(tree, labels, words, dialogue.turns):
                 counts[kind][event] += 1
@@ -104,20 +104,23 @@ class HeadDrivenModel:
         """The best tree over the tagger's n-best tags.
 
         A cell keeps `beam` edges, and a head daughter spans at most `width` units, or as many as
-        the longest link that `links` favours. `beam=None` lifts both limits. Beside `links`, the
-        grammar counts `weight` times. The mood baseline is the fallback where there is no tree, or
-        where the chart would take over `memory` bytes.
+        the longest link that `links` favours, memory allowing. `beam=None` lifts both limits.
+        Beside `links`, the grammar counts `weight` times. The mood baseline is the fallback where
+        there is no tree, or where the chart would take over `memory` bytes.
         """
         if (beam is not None and beam < 1) or width < 1 or not weight > 0:
             raise ValueError("beam, width and weight must be above 0")
         size = len(dialogue.units)
         tags, tag_scores = self.tagger.nbest(dialogue)
-        words = _words(dialogue, self.cues, self.domains, domains, self.grammar.level)
+        words = unit_words(dialogue, self.cues, self.domains, domains, self.grammar.level)
         units = np.dstack([tags, np.repeat(np.array(words)[:, None], tags.shape[1], axis=1)])
         # A tag that is ruled out needs no tables of its own.
         units = np.where(np.isfinite(tag_scores)[..., None], units, units[:, :1])
         if links is not None:
-            width = max(width, longest_favourite(links))
+            wanted = longest_favourite(links)
+            while wanted > width and chart_bytes(self.grammar, units, wanted) > memory:
+                wanted = wanted * 3 // 4
+            width = max(width, wanted)
         width = size if beam is None else min(width, size)
         if chart_bytes(self.grammar, units, width) > memory:
             return self._fallback(dialogue)
@@ -180,7 +183,7 @@ def _relation_names(dialogues: Sequence[Dialogue]) -> list[str]:
     return sorted(names)
 
 
-def _words(
+def unit_words(
     dialogue: Dialogue,
     cues: Sequence[str],
     known: Sequence[str],

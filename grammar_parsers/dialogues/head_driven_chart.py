@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +44,7 @@ class ChartScores:
     def __post_init__(self) -> None:
         size, width, choices, _, labels = self.pairs.shape
         kinds, classes, _, heads, _ = self.rules.shape
-        shapes = (
+        shapes: tuple[tuple[NDArray[Any], tuple[int, ...]], ...] = (
             (self.rules, (kinds, classes, labels + 1, heads, labels + 1)),
             (self.repeats, (kinds, classes, labels + 1)),
             (self.priors, (kinds, labels + heads)),
@@ -76,7 +77,7 @@ def best_tree(
     ignorable_tag: Callable[[int | None, int, int], str],
     beam: int | None,
 ) -> ChartResult:
-    """`ignorable_tag(head, head's tag, unit)` names an ignored unit; before the root, head is None."""
+    """`ignorable_tag(head, head's tag, unit)` tags an ignored unit. An opening one has no head."""
     chart = Chart(
         scores.rules, scores.repeats, scores.priors, scores.kinds, scores.tags, scores.pairs,
         scores.skips, scores.starts, scores.turns, min(beam or 2**62, 2**62),

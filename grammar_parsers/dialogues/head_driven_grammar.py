@@ -4,6 +4,10 @@ The paper gives the features but not the back-off levels, which are ours. As in 
 modifier's label is generated first and its head unit after it; here that unit depends on the label
 and on the parent's head unit, but not on P, H, HCR, TC or adjacency, which keeps it out of the
 chart's inner loop.
+
+Figure 4 has the head depend on HCR and TC. Both describe what is generated later, so as conditions
+they give the head away and make Pass nodes free. Here TC is generated with the head, and HCR
+conditions the modifiers alone.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,8 +35,9 @@ Floats = NDArray[np.float64]
 # The first model that has each feature. Model 1 has all the others.
 _FIRST_MODEL = {"HCR": 2, "ST": 2, "ST2": 2, "TC": 3, "TM": 4, "TM2": 4}
 # For each outcome: its events, and its contexts from the longest to the shortest.
-_CONTEXTS = {
-    "H": ("heads", "P t w HCR ST TC TM", "P t HCR ST TC TM", "P t HCR TC", "P"),
+CONTEXTS = {
+    "H": ("heads", "P t w ST TM", "P t ST TM", "P t", "P"),
+    "TC": ("heads", "P H t ST TM", "P H t", "P H", "H"),
     "M": (
         "modifiers",
         "P H adjacent t w HCR ST TC TM",
@@ -64,18 +69,22 @@ class HeadDrivenGrammar:
     """`events` has a table for each kind of event, with the count in its last column."""
 
     def __init__(
-        self, events: Mapping[str, NDArray[np.int32]], sizes: Mapping[str, int], level: int
+        self,
+        events: Mapping[str, NDArray[np.int32]],
+        sizes: Mapping[str, int],
+        level: int,
+        contexts: Mapping[str, Sequence[str]] = CONTEXTS,
     ) -> None:
-        self.events, self.sizes, self.level = events, sizes, level
+        self.events, self.sizes, self.level, self.contexts = events, sizes, level, contexts
         self.labels = sizes["P"] - 1
         tables = {
             kind: dict(zip((*names, "count"), events[kind].T, strict=True))
             for kind, names in COLUMNS.items()
         }
         self.factors: dict[str, BackOff] = {}
-        for outcome, (kind, *contexts) in _CONTEXTS.items():
+        for outcome, (kind, *levels) in contexts.items():
             if self._has(outcome):
-                active = [tuple(filter(self._has, context.split())) for context in contexts]
+                active = [tuple(filter(self._has, context.split())) for context in levels]
                 self.factors[outcome] = BackOff(
                     tables[kind], sizes, outcome, list(dict.fromkeys(active))
                 )
@@ -85,7 +94,7 @@ class HeadDrivenGrammar:
         self.unit_tables = lru_cache(256)(self._unit_tables)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return HeadDrivenGrammar, (self.events, self.sizes, self.level)
+        return HeadDrivenGrammar, (self.events, self.sizes, self.level, self.contexts)
 
     def _has(self, feature: str) -> bool:
         return _FIRST_MODEL.get(feature, 1) <= self.level
@@ -105,6 +114,8 @@ class HeadDrivenGrammar:
         }
         steps = self.factors["M"].logprob(columns)
         rules = self.factors["H"].logprob(columns) + steps[..., : size + 1]
+        if "TC" in self.factors:
+            rules += self.factors["TC"].logprob(columns)
         rules[:, :, PADDED] += steps[:, :, BARE, size + 1, None]
         # A Pass node is there to give its head a further relation.
         rules[:, :, NODES : NODES + size, size] = -np.inf

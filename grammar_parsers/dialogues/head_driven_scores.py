@@ -56,7 +56,9 @@ def chart_bytes(grammar: HeadDrivenGrammar, units: NDArray[np.intp], width: int)
     labels, heads = grammar.labels, grammar.heads
     kinds = len(np.unique(units.reshape(-1, 4), axis=0))
     cell = choices * (labels + heads + choices * labels + 2) + labels
-    return 8 * (size * (width + 1) * cell + kinds * grammar.turn_classes * (labels + 1) ** 2 * heads)
+    return 8 * (
+        size * (width + 1) * cell + kinds * grammar.turn_classes * (labels + 1) ** 2 * heads
+    )
 
 
 def _following(size: int, width: int) -> NDArray[np.intp]:

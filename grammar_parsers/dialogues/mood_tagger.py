@@ -60,7 +60,7 @@ class MoodTagger:
     def nbest(
         self, dialogue: Dialogue, count: int = 3, ratio: float = 0.01
     ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-        """Each unit's best tags and their log probabilities, best first, in at most `count` columns.
+        """Each unit's best tags, at most `count` and best first, and their log probabilities.
 
         A tag under `ratio` times the best gets -inf. A unit with a "mood" field has that tag alone.
         """

@@ -20,7 +20,9 @@ _COURTESIES = _words(
     "hi hello hey hiya howdy bye goodbye thanks thank thx ty cheers sorry welcome np gg congrats"
     " congratulations luck morning evening night"
 )
-_COURTESY_PADDING = _words("you all everyone guys there good very much a lot so again anyway you're")
+_COURTESY_PADDING = _words(
+    "you all everyone guys there good very much a lot so again anyway you're"
+)
 _OPENERS = _words("and but or so then now ok okay well oh also just first next yes no yeah um uh")
 _WH = _words("what who whom whose which where when why how what's who's where's how's whats")
 _AUXILIARIES = _words(
