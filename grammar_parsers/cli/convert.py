@@ -1,23 +1,24 @@
 """The `convert` command."""
 
-from collections.abc import Iterable
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 import click
 
 from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command
+from grammar_parsers.cli.kinds import check_options, kind_of
+from grammar_parsers.cli.kinds.kind import Options
 from grammar_parsers.cli.writers import Writer, output_options
-from grammar_parsers.converters.chat import recorded_conversations
-from grammar_parsers.structures.chat import ChatLog
 
 
 @click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @output_options
 @records.input_options
-@click.option("--ignore-links", is_flag=True, help="Leave out the input's reply links.")
+@click.option("--ignore-links", is_flag=True, help="Leave out the input's links.")
+@click.option("--dependencies", is_flag=True, help="Replace complex units by their heads.")
 def convert(
     inputs: tuple[str, ...],
     output: str | None,
@@ -25,12 +26,16 @@ def convert(
     input_format: str | None,
     encoding: str | None,
     ignore_links: bool,
+    **options: Any,
 ) -> None:
     """Write the input in another format, or draw it, without parsing."""
     writer = Writer(output, output_format)
     found = records.read_all(inputs, input_format, encoding, ignore_links)
-    writer.write_all(chain.from_iterable(map(_as_threads, found)))
+    writer.write_all(_converted(found, options))
 
 
-def _as_threads(record: Any) -> Iterable[Any]:
-    return recorded_conversations(record) if isinstance(record, ChatLog) else [record]
+def _converted(found: Iterable[Any], options: Options) -> Iterator[Any]:
+    for kind, run in groupby(found, kind_of):
+        check_options(kind, options)
+        for record in run:
+            yield from kind.convert(record, options)

@@ -1,7 +1,8 @@
 """The `parse` command."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
 from typing import Any
 
 import click
@@ -10,21 +11,37 @@ from grammar_parsers import models
 from grammar_parsers.cli import records
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.console import Command, counted, progress, say
+from grammar_parsers.cli.kinds import (
+    BASELINES,
+    FORMALISMS,
+    KINDS,
+    check_options,
+    kind_of,
+    kinds_for,
+)
+from grammar_parsers.cli.kinds.dialogues import DECODERS
+from grammar_parsers.cli.kinds.kind import Kind, Options
 from grammar_parsers.cli.writers import Writer, output_options
-from grammar_parsers.structures.thread import ThreadParse
-from grammar_parsers.threads.baselines import BASELINES
+from grammar_parsers.structures.errors import InputError
 
 
 @click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @click.option("-m", "--model", metavar="MODEL", help="A model file made by train.")
 @click.option(
-    "--formalism", type=click.Choice(["plcfrs", "pcfg"]), help="pcfg gives projective threads."
+    "--formalism",
+    type=click.Choice(FORMALISMS),
+    help="plcfrs or pcfg for threads; mst or collins for dialogues.",
 )
 @click.option(
     "--grammar", metavar="FILE", help="An NLTK PCFG or rule counts, to parse sentences with."
 )
-@click.option("--baseline", type=click.Choice(list(BASELINES)), help="A baseline for threads.")
+@click.option(
+    "--baseline",
+    type=click.Choice(BASELINES),
+    help="last and mood are for dialogues, the rest for threads.",
+)
+@click.option("--decoder", type=click.Choice(DECODERS), help="How mst chooses its links.")
 @output_options
 @records.input_options
 @click.option("--exact", is_flag=True, help="Turn pruning off.")
@@ -45,7 +62,8 @@ def parse(
     ignore_links: bool,
     **options: Any,
 ) -> None:
-    """Find who answers whom in threads and chat logs, or the trees of sentences.
+    """Find who answers whom in threads and chat logs, the relations in dialogues, or the trees of
+    sentences.
 
     An INPUT is a file, a folder, or - for standard input, plain or compressed.
     """
@@ -62,31 +80,46 @@ def parse(
         from grammar_parsers.sentences.given_grammar import GrammarParser
 
         parser = GrammarParser(grammar, encoding=encoding)
-    plain_text = parser and {"sentences": "tokens", "chat": "irc"}.get(parser.kind)
+    suited = [KINDS[parser.kind]] if parser else kinds_for(options)
+    plain_text = suited[0].plain_text if len(suited) == 1 else None
     found = records.read_all(inputs, input_format, encoding, ignore_links, plain_text)
-    results: Iterable[Any] = Choice(parser, **options).parse_all(found)
-    tally: Counter[str] = Counter()
+    results: Iterable[Any] = _parse_all(found, parser, options)
+    tallies: dict[str, Counter[Any]] = defaultdict(Counter)
     writer.write_all(
-        _tallied(results if writer.on_terminal else progress(results, "parsed"), tally)
+        _tallied(results if writer.on_terminal else progress(results, "parsed"), tallies)
     )
-    say(_summary(tally))
+    for name, tally in tallies.items():
+        say(_summary(KINDS[name], tally))
+    if not tallies:
+        say("The input holds nothing to parse.")
 
 
-def _tallied(results: Iterable[Any], tally: Counter[str]) -> Iterator[Any]:
+def _parse_all(found: Iterable[Any], parser: Any, options: Options) -> Iterator[Any]:
+    for kind, run in groupby(found, kind_of):
+        first = next(run)
+        if parser and parser.kind != kind.name:
+            raise InputError(
+                f"{first.place}: the model is for {parser.kind}, and this is {kind.name}."
+                " Use a model for this kind of input, or name the format with --from."
+            )
+        check_options(kind, options)
+        yield from kind.parse(Choice(parser, **options), first, chain([first], run))  # noqa: B031
+
+
+def _tallied(results: Iterable[Any], tallies: dict[str, Counter[Any]]) -> Iterator[Any]:
     for result in results:
+        tally = tallies[(kind := kind_of(result)).name]
         searched = result.logprob is not None or result.fallback
         tally.update(records=1, exact=result.exact, fallback=result.fallback, searched=searched)
-        if isinstance(result, ThreadParse):
-            tally.update(str(post.link) for post in result.thread.posts)
+        tally.update(kind.links(result))
         yield result
 
 
-def _summary(tally: Counter[str]) -> str:
-    summary = f"Parsed {counted(tally['records'], 'thread' if tally['start'] else 'sentence')}"
-    if tally["start"]:
-        summary += (
-            f": {counted(tally['predicted'], 'link')} predicted, {tally['recorded']:,} recorded"
-        )
+def _summary(kind: Kind, tally: Counter[Any]) -> str:
+    summary = f"Parsed {counted(tally['records'], kind.noun)}"
+    if kind.link_noun:
+        summary += f": {counted(tally['predicted'], kind.link_noun)} predicted,"
+        summary += f" {tally['recorded']:,} recorded"
     if tally["searched"]:
         summary += f". Proved best: {tally['exact']:,}. Fallback trees: {tally['fallback']:,}"
         summary += f" ({tally['fallback'] / tally['records']:.1%})"

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
+from grammar_parsers.cli.kinds import kind_of
+from grammar_parsers.cli.kinds.kind import Kind
 from grammar_parsers.formats.reading import READERS, read
-from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
-from grammar_parsers.structures.sentence import Sentence, SentenceParse
 
 
 def input_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -37,23 +37,17 @@ def read_all(
         )
 
 
-def kind_of(record: Any) -> str:
-    if isinstance(record, Sentence | SentenceParse):
-        return "sentences"
-    return "chat" if isinstance(record, ChatLog) else "threads"
-
-
-def of_kind(kind: str, found: Iterable[Any]) -> Iterator[Any]:
+def of_kind(kind: Kind, found: Iterable[Any]) -> Iterator[Any]:
     for record in found:
-        if kind_of(record) != kind:
+        if kind_of(record) is not kind:
             raise InputError(
-                f"{record.place}: this is {kind_of(record)}, and the other input is {kind}."
-                " Name one kind of input at a time."
+                f"{record.place}: this is {kind_of(record).name}, and the other input is"
+                f" {kind.name}. Name one kind of input at a time."
             )
         yield record
 
 
-def of_one_kind(found: Iterator[Any]) -> tuple[str, Iterator[Any]]:
+def of_one_kind(found: Iterator[Any]) -> tuple[Kind, Iterator[Any]]:
     """The kind of the first record, and all the records, which must be of that kind."""
     kind = kind_of(first := next(found))
     return kind, of_kind(kind, chain([first], found))

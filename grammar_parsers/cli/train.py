@@ -1,56 +1,85 @@
 """The `train` command."""
 
+import json
 import os
+from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from grammar_parsers import models
 from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, counted, progress, say
+from grammar_parsers.cli.kinds import FORMALISMS, KINDS, check_options
+from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.structures.errors import InputError
+
+
+def _folds(context: click.Context, option: click.Parameter, text: str | None) -> int | str | None:
+    if text is None or text == "loo":
+        return text
+    if not (text.isdecimal() and len(text) < 10 and int(text) > 1):
+        raise click.BadParameter('give a number from 2, or "loo" for leave-one-out.')
+    return int(text)
 
 
 @click.command(cls=Command)
 @click.argument("corpora", metavar="[CORPUS]...", nargs=-1)
-@click.option("--formalism", type=click.Choice(["plcfrs", "pcfg"]), required=True)
+@click.option("--formalism", type=click.Choice(FORMALISMS), required=True)
 @click.option("-o", "--output", metavar="MODEL", default="model.gp", show_default=True)
 @click.option("--dev", metavar="CORPUS", multiple=True, help="Held-out data to tune on.")
 @click.option("--preset", type=click.Choice(["paper"]), help="The paper's own configuration.")
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, show_default=True)
 @click.option("--embeddings", metavar="NAME", help="Add sentence embeddings: a model or a folder.")
+@click.option("--decoder", type=click.Choice(DECODERS), help="How mst chooses its links.")
+@click.option("--level", type=click.IntRange(1, 4), help="Which of the four collins models.")
+@click.option("--domain", metavar="FIELD", help="The units' field that is model 4's feature.")
+@click.option("--acts", metavar="CORPUS", help="Dialogues with acts, to train a tagger on.")
+@click.option("--folds", metavar="K|loo", callback=_folds, help="Cross-validate; write no model.")
+@click.option("--json", "as_json", is_flag=True, help="Print the scores of --folds as JSON.")
 @records.input_options
 def train(
     corpora: tuple[str, ...],
-    formalism: str,
     output: str,
     dev: tuple[str, ...],
-    preset: str | None,
     seed: int,
-    embeddings: str | None,
+    as_json: bool,
     input_format: str | None,
     encoding: str | None,
+    **options: Any,
 ) -> None:
-    """Train a model on a treebank, or on threads or chat logs whose links are known.
+    """Train a model on a treebank, or on threads, chat logs or dialogues whose links are known.
 
     With no CORPUS, it trains on a small packaged sample.
     """
-    if preset and embeddings:
+    folds = options["folds"]
+    if options["preset"] and options["embeddings"]:
         raise click.UsageError("the paper's configuration has no embeddings.")
-    _check_output(output, (*corpora, *dev))
+    if folds:
+        if click.get_current_context().get_parameter_source("output") != ParameterSource.DEFAULT:
+            raise click.UsageError("--folds writes no model. Leave out -o.")
+    elif as_json:
+        raise click.UsageError("--json is for the scores of --folds.")
+    else:
+        _check_output(output, (*corpora, *dev, *filter(None, [options["acts"]])))
     if not corpora:
         say("No corpus was named, so this trains on the packaged sample: a demonstration only.")
-        corpora = (str(models.sample_path("threads")),)
+        samples = (one.sample for one in KINDS.values() if options["formalism"] in one.formalisms)
+        corpora = (str(models.sample_path(next(filter(None, samples)))),)
     kind, found = records.of_one_kind(records.read_all(corpora, input_format, encoding))
-    if kind == "chat" and (preset or formalism != "plcfrs"):
-        raise click.UsageError("a chat log needs --formalism plcfrs, and has no preset.")
-    parser = models.estimator_class(kind)(seed=seed)
-    if embeddings:
-        if kind == "sentences":
-            raise click.UsageError("--embeddings is for threads and chat logs.")
-        parser.set_params(embeddings=embeddings)
-    if kind != "chat":
-        parser.set_params(formalism=formalism, preset=preset)
+    check_options(kind, options)
+    parameters = kind.parameters(options)
+    parser = models.estimator_class(kind.name)(seed=seed, **parameters)
     held_out = records.of_kind(kind, records.read_all(dev, input_format, encoding)) if dev else None
+    if folds:
+        from grammar_parsers.learning.cross_validation import cross_parse
+
+        gold, tuning = list(found), held_out and list(held_out)
+        parses = cross_parse(parser, gold, folds, seed=seed, progress=progress, dev=tuning)
+        scores = kind.score(gold, parses, options)
+        click.echo(json.dumps(scores, indent=2) if as_json else kind.table(scores))
+        say(f"Cross-validated on {counted(len(gold), kind.noun)}, and wrote no model.")
+        return
     parser.fit(progress(found, "read"), dev=held_out, progress=progress)
     parser.trained_on_["corpora"] = [_short_name(corpus) for corpus in corpora]
     parser.save(output)

@@ -5,15 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
+from pathlib import Path
 
 from grammar_parsers.converters.discourse_units import split_units
 from grammar_parsers.formats.irc import looks_like_log
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.dialogue import Dialogue, Unit
 from grammar_parsers.structures.errors import InputError, warn
-
-# The key by which a dialogue says that it was read from a transcript.
-SOURCE_KEY = "transcript"
 
 _TIME = (
     r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,?\ |T))?\d?\d:\d\d(?::\d\d)?(?:[.,]\d+)?"
@@ -93,7 +91,7 @@ def read_transcript(source: Source, ignore_links: bool = False) -> Iterator[Dial
         if units := tuple(unit for turn in turns for unit in _units(turn)):
             count += 1
             name = source.path.name.split(".")[0] if source.path else "dialogue"
-            extra = {SOURCE_KEY: source.path.name if source.path else "-"}
+            extra = {"transcript": source.path.name if source.path else "-"}
             if heading:
                 extra["heading"], heading = "\n".join(heading), []
             id_ = name if count == 1 else f"{name}_{count}"
@@ -105,6 +103,13 @@ def read_transcript(source: Source, ignore_links: bool = False) -> Iterator[Dial
         )
     if heading:
         warn(f"{source.place(first_line)}: the text from here on has no speaker, and is left out.")
+
+
+def is_from_transcript(dialogue: Dialogue) -> bool:
+    """Whether it was just read from one. A file of results keeps the key, but is another file."""
+    name = dialogue.extra.get("transcript")
+    file = dialogue.place.rpartition(", line ")[0]
+    return name == ("-" if file == "standard input" else Path(file).name) and not dialogue.relations
 
 
 def _units(turn: _Turn) -> Iterator[Unit]:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import click
+
 from grammar_parsers.converters.dependencies import recursive_heads
 from grammar_parsers.report.terminal import DOUBTFUL, Span, cells_of, fit_spans
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation
@@ -45,7 +47,7 @@ def draw_dialogue(
         rest = width - len(arcs + number) - shown
         style = "red" if label.startswith("?") else "magenta"
         yield (
-            fit_spans(((arcs + number + "|", "dim"),), width, colour).replace("|", "")
+            (click.style(arcs + number, dim=True) if colour else arcs + number)
             + fit_spans(spans, room, colour)
             + fit_spans(((" " * (room + 1 - shown), None), (label, style)), max(rest, 2), colour)
         ).rstrip()
@@ -89,12 +91,18 @@ def _gutter(rows: list[_Row], heads: list[int], most_lanes: int) -> list[str]:
         arrows.update(ends)
     return [
         "".join(
-            _LINES[lanes[lane][at] | (_LEFT + _RIGHT) * (lane + 1 < reach[at])]
-            for lane in reversed(range(len(lanes)))
+            _cell(lanes[lane][at], lane + 1 < reach[at]) for lane in reversed(range(len(lanes)))
         )
         + (">" if at in arrows else "─" if reach[at] else " ")
         for at in range(len(rows))
     ]
+
+
+def _cell(directions: int, is_crossed: bool) -> str:
+    """A line from further left passes over a lane that it does not join."""
+    if not is_crossed:
+        return _LINES[directions]
+    return _LINES[directions | _LEFT] if directions & _RIGHT else "─"
 
 
 def _said(dialogue: Dialogue, row: _Row, width: int) -> tuple[Span, ...]:

@@ -1,0 +1,21 @@
+"""What a command's output is written as."""
+
+from dataclasses import dataclass, field
+
+from grammar_parsers.structures.errors import warn
+
+
+@dataclass(slots=True)
+class Destination:
+    """Where `format` is None, the first record sets it. `wants_array` is for a file named .json."""
+
+    format: str | None
+    wants_array: bool
+    width: int
+    colour: bool
+    _said: set[str] = field(default_factory=set)
+
+    def warn_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            warn(message)

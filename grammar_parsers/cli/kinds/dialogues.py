@@ -1,0 +1,125 @@
+"""Dialogues at the command line."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import click
+
+from grammar_parsers.cli.choice import Choice
+from grammar_parsers.cli.console import say
+from grammar_parsers.cli.destination import Destination
+from grammar_parsers.cli.kinds.kind import Kind, Options, given, refuse
+from grammar_parsers.cli.workers import map_in_order
+from grammar_parsers.converters.dependencies import as_dependencies
+from grammar_parsers.formats.dot import format_dialogue_dot
+from grammar_parsers.formats.stac_json import format_dialogue
+from grammar_parsers.formats.transcript import is_from_transcript
+from grammar_parsers.metrics.dialogue_scores import counts_by_dialogue, score_dialogues
+from grammar_parsers.report.dialogue_arcs import draw_dialogue
+from grammar_parsers.report.score_tables import dialogue_table
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
+
+DECODERS = ("auto", "graph", "mst", "local", "last")
+
+
+def _parse(choice: Choice, first: Dialogue, dialogues: Iterable[Dialogue]) -> Iterator[Any]:
+    if choice.baseline and choice.decoder:
+        raise click.UsageError("--decoder needs a model: a baseline does no search.")
+    if choice.baseline == "mood":
+        from grammar_parsers.dialogues.baselines import MoodBaseline
+
+        parse: Any = partial(_keeping_recorded, MoodBaseline().parse)
+    else:
+        parser = choice.parser_for("dialogues")
+        # LAST takes its labels from a model, as in the paper.
+        decoder = choice.decoder or choice.baseline
+        formalism = choice.formalism or (
+            "mst" if decoder and not choice.parser else parser.formalism
+        )
+        if decoder and formalism != "mst":
+            raise click.UsageError(f"--decoder is for the formalism mst, not for {formalism}.")
+        parse = parser.set_params(formalism=formalism, decoder=decoder or parser.decoder).parse
+    return map_in_order(parse, _announced(dialogues), choice.jobs)
+
+
+def _announced(dialogues: Iterable[Dialogue]) -> Iterator[Dialogue]:
+    is_said = False
+    for dialogue in dialogues:
+        if not is_said and is_from_transcript(dialogue):
+            say(f"Reading {dialogue.place.rpartition(', line ')[0]} as a transcript.")
+            is_said = True
+        yield dialogue
+
+
+def _keeping_recorded(parse: Callable[[Dialogue], DialogueParse], given: Dialogue) -> DialogueParse:
+    """For a parser that predicts every link: a unit with a recorded head gets no other."""
+    result = parse(given.without_links())
+    recorded = [replace(one, link="recorded") for one in given.relations if one.link != "predicted"]
+    if not recorded:
+        return result
+    kept = replace(given, relations=tuple(recorded))
+    pairs = {(one.x, one.y) for one in as_dependencies(kept).relations}
+    attached = {y for _, y in pairs}
+    added = [
+        one for one in result.relations if one.y not in attached and (one.y, one.x) not in pairs
+    ]
+    return DialogueParse(replace(kept, relations=(*recorded, *added)))
+
+
+def _parameters(options: Options) -> dict[str, Any]:
+    if options["formalism"] == "mst":
+        refuse(options, ("level", "domain"), "is for --formalism collins")
+    else:
+        refuse(options, ("decoder",), "is for --formalism mst")
+    if options["level"] not in (None, 4):
+        refuse(options, ("domain",), "is the feature that --level 4 adds")
+    return given(options, "formalism", "preset", "embeddings", "decoder", "level", "domain", "acts")
+
+
+def _write(to: Destination, items: Iterable[Dialogue | DialogueParse]) -> Iterator[str]:
+    if to.wants_array:
+        # Nothing of another kind can follow the array.
+        to.format = "stac"
+        for count, item in enumerate(items):
+            yield (",\n" if count else "[\n") + format_dialogue(item).rstrip("\n")
+        yield "\n]\n"
+        return
+    to.format = to.format or "jsonl"
+    for item in items:
+        if to.format == "tree":
+            yield from (line + "\n" for line in draw_dialogue(item, to.width, to.colour))
+        else:
+            yield format_dialogue_dot(item) if to.format == "dot" else format_dialogue(item)
+
+
+KIND = Kind(
+    name="dialogues",
+    noun="dialogue",
+    types=(Dialogue, DialogueParse),
+    formalisms=("mst", "collins"),
+    baselines=("last", "mood"),
+    options=(
+        "embeddings",
+        "decoder",
+        "level",
+        "domain",
+        "acts",
+        "folds",
+        "against",
+        "dependencies",
+    ),
+    plain_text="transcript",
+    sample="dialogues",
+    parse=_parse,
+    parameters=_parameters,
+    score=lambda gold, predicted, options: score_dialogues(gold, predicted),
+    table=dialogue_table,
+    counts=counts_by_dialogue,
+    convert=lambda one, options: [as_dependencies(one) if options["dependencies"] else one],
+    formats=("stac", "jsonl", "dot", "tree"),
+    write=_write,
+    link_noun="relation",
+    links=lambda parse: (relation.link for relation in parse.relations),
+)
