@@ -10,8 +10,9 @@
 #     NODES + m         a Pass node whose relation daughter is m
 #     NODES + L + m     a Segment node likewise, if the model has complex units
 #
-# A head is at most `width` units wide, so a wider node lies on the tree's right edge. The only
-# cells are therefore the narrow ones and those that end the dialogue: time O(n width^2).
+# What precedes a node's relation daughter is at most `width` units wide, as is a PADDED head, so a
+# wider node lies on the tree's right edge. The only cells are therefore the narrow ones and those
+# that end the dialogue: time O(n width^2).
 # There are no back pointers: `explain` finds the few steps of the best tree again.
 cimport cython
 from libc.math cimport INFINITY
@@ -94,10 +95,9 @@ cdef class Chart:
         cdef double score = self.tags[start, tag]
         cdef int64_t end
         self.row(start, start + 1, tag)[self.labels + BARE] = score
-        for end in range(start + 2, min(start + self.width + 1, self.size) + 1):
+        for end in range(start + 2, min(start + self.width, self.size) + 1):
             score += self.skips[start, end - start - 2, tag]
-            if end - start <= self.width or end == self.size:
-                self.row(start, end, tag)[self.labels + PADDED] = score
+            self.row(start, end, tag)[self.labels + PADDED] = score
 
     cdef void stop(self, int64_t start, int64_t end, int64_t tag) noexcept nogil:
         """Finish the nodes that have no relation daughter."""

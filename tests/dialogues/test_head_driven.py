@@ -63,7 +63,7 @@ def every_tree(model, tags, width):
     inner = ["Pass", "Segment"] if model.grammar.has_groups else ["Pass"]
 
     def heads(start, end):
-        if all(tag in IGNORABLE for tag in tags[start + 1 : end]):
+        if end - start <= width and all(tag in IGNORABLE for tag in tags[start + 1 : end]):
             yield tuple(leaves[start:end])
         for label, children in itertools.product(inner, related(start, end)):
             yield (Tree(label, children),)
