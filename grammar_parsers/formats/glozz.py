@@ -49,14 +49,20 @@ def looks_like_glozz(head: str) -> bool:
 
 
 def is_text(path: Path) -> bool:
-    return path.suffix == ".ac" and path.with_suffix(".aa").is_file()
+    return path.suffix.lower() == ".ac" and _beside(path, ".aa").is_file()
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    """The other file of the pair, whose suffix may be in capitals."""
+    capitals = path.with_suffix(suffix.upper())
+    return path.with_suffix(suffix) if path.with_suffix(suffix).is_file() else capitals
 
 
 def one_version_each(files: Sequence[Path], folder: Path) -> list[Path]:
     """The files without Glozz's texts and models, and with the best version of each document."""
     versions: dict[Path, list[tuple[int, int, Path]]] = defaultdict(list)
     for file in files:
-        if file.suffix == ".aa" and (found := _layout(file)):
+        if file.suffix.lower() == ".aa" and (found := _layout(file)):
             game, layer, version = found
             rank = (*_REFERENCE_VERSIONS, version.upper()).index(version.upper())
             versions[game / file.name].append((_LAYERS.index(layer), rank, file))
@@ -82,17 +88,17 @@ def _layout(file: Path) -> tuple[Path, str, str] | None:
 
 def read_glozz(source: Source, ignore_links: bool = False) -> Iterator[Dialogue]:
     """Either file of the pair stands for both."""
-    if source.path is None or not source.path.with_suffix(".ac").is_file():
+    if source.path is None or not _beside(source.path, ".ac").is_file():
         raise InputError(
             f"{source.name}: its text is missing. Name an .aa file that has its .ac file beside it."
         )
     path = source.path
     if is_text(path):
-        with open_source(path := path.with_suffix(".aa")) as annotated:
+        with open_source(path := _beside(path, ".aa")) as annotated:
             found = _read_annotations(annotated)
     else:
         found = _read_annotations(source)
-    text_of = _read_text(path.with_suffix(".ac"), source.named_encoding, found.length)
+    text_of = _read_text(_beside(path, ".ac"), source.named_encoding, found.length)
     segments = [span for span in found.spans if span.type not in _NOT_DISCOURSE_UNITS]
     acts = _acts(path, segments)
     turn_of = _containers(segments, [span for span in found.spans if span.type in _TURNS])

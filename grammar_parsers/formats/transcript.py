@@ -21,23 +21,30 @@ _LABEL = re.compile(
     rf"""(?:[-*•]\ |\d{{1,5}}[.)]\ )?                       # a bullet or a line number
     (?:[\[(]?(?P<before>{_TIME})[\])]?\ (?:-\ )?)?
     (?P<bold>\*\*|__)?
-    (?P<speaker>@?\w[^\s:：,;?!"“<>()\[\]{{}}*=/]{{0,39}}?(?:\ [\w#][\w.'’-]{{0,19}}){{0,3}}?
-        (?:\ \([^\W\d][^():]{{0,29}}\))??)                  # a role, as in Ann (host)
+    (?P<speaker>[@`^]{{0,2}}\w[^\s:：,;?!"“<>()\[\]{{}}*=/]{{0,39}}?(?:\ [\w#][\w.'’-]{{0,19}}){{0,3}}?
+        (?:\ ?[\[(][^\W\d][^()\[\]:]{{0,29}}[\])])??)       # a role, as in Ann (host)
     (?:\ ?[\[(](?P<after>{_TIME})[\])])?
     (?(bold)(?:(?P=bold)\ ?[:：]|[:：](?P=bold))|\ ?[:：])""",
     re.VERBOSE,
 )
 _RULE = re.compile(r"([-=*_])\1{2,}")
-_INVISIBLE = re.compile("[\u200b\u200e\u200f]")
+_INVISIBLE = re.compile(r"[\x00\u200b\u200e\u200f]|\x1b\[[0-9;]*m")
+_SPEECH = re.compile(
+    r"[?!。？！](?:\s|$)|(?<!\S)[:;]-?[()DP]"
+    r"|(?<!\S)(?:i|im|you|u|we|me|my|your|yes|yeah|no|nope|ok|okay|hi|hello|hey|thanks|sorry|lol)"
+    r"(?![\w/-])",
+    re.IGNORECASE,
+)
 _PARTICLES = {"de", "da", "del", "der", "den", "di", "van", "von", "la", "le", "al", "bin"}
 # What stands before a colon in headers, settings, logs and prose.
 _FIELDS = {
-    "abstract", "address", "agenda", "attendees", "author", "bcc", "cc", "content-type", "date",
-    "debug", "description", "duration", "email", "error", "example", "from", "id", "info", "key",
-    "keywords", "language", "license", "location", "message-id", "name", "nb", "note",
-    "participants", "path", "phone", "present", "ps", "re", "recorded", "reply-to", "sent",
-    "source", "speakers", "status", "subject", "summary", "tags", "time", "tip", "title", "to",
-    "todo", "topic", "transcript", "type", "url", "value", "version", "warn", "warning",
+    "abstract", "address", "agenda", "attendees", "author", "bcc", "cc", "comment", "content-type",
+    "copyright", "credit", "date", "debug", "description", "duration", "email", "error", "example",
+    "files", "format", "from", "id", "info", "key", "keywords", "language", "licence", "license",
+    "location", "message-id", "name", "nb", "note", "participants", "path", "phone", "present",
+    "ps", "re", "recorded", "reply-to", "sent", "source", "speakers", "status", "subject",
+    "summary", "tags", "time", "tip", "title", "to", "todo", "topic", "transcript", "type", "url",
+    "value", "version", "warn", "warning",
 }  # fmt: skip
 
 
@@ -54,9 +61,15 @@ class _Turn:
     def texts(self) -> list[str]:
         return [text for lines in self.paragraphs if (text := " ".join(lines).strip())]
 
+    @property
+    def sounds_spoken(self) -> bool:
+        """Whether it opens as talk does, or is short and ends as a sentence."""
+        lines = [line for lines in self.paragraphs for line in lines if line.strip()] or [""]
+        return bool(_SPEECH.search(lines[0])) or (len(lines) <= 3 and lines[-1].endswith("."))
+
 
 def looks_like_transcript(head: str) -> bool:
-    """Two speakers or more, of whom one speaks again, or who mostly speak in sentences."""
+    """Two speakers or more, who talk. It takes more to show that if nobody speaks again."""
     lines = head.split("\n")
     heading, turns = _read_turns(enumerate(lines, 1))
     speakers = Counter(turn.speaker for turn in turns)
@@ -68,10 +81,10 @@ def looks_like_transcript(head: str) -> bool:
     # A chat log has this shape too if it has times, but its nicks have no spaces.
     if looks_like_log(head) and not any(" " in speaker for speaker in speakers):
         return False
+    spoken = sum(turn.sounds_spoken for turn in turns)
     if 4 * len(speakers) <= 3 * len(turns):
-        return 2 * sum(any(map(str.isalpha, "".join(t.texts))) for t in turns) > len(turns)
-    sentences = sum("".join(turn.texts).endswith(tuple(".?!。？！")) for turn in turns)
-    return 2 * sentences >= len(turns) and 2 * len(turns) > written - len(heading) >= len(heading)
+        return 3 * spoken >= len(turns)
+    return 2 * spoken >= len(turns) and 2 * len(turns) > written - len(heading) >= len(heading)
 
 
 def read_transcript(source: Source, ignore_links: bool = False) -> Iterator[Dialogue]:
@@ -126,10 +139,12 @@ def _read_turns(numbered: Iterable[tuple[int, str]]) -> tuple[list[str], list[_T
     labels = _labels(lines, [len(line) - len(line.lstrip()) for _, line in raw])
     heading: list[str] = []
     turns: list[_Turn] = []
+    spellings: dict[str, str] = {}
     for (number, _), line, label in zip(raw, lines, labels, strict=True):
         if label:
             time, text = label["before"] or label["after"], line[label.end() :]
-            turns.append(_Turn(number, label["speaker"], time, [[text]]))
+            speaker = spellings.setdefault(label["speaker"].casefold(), label["speaker"])
+            turns.append(_Turn(number, speaker, time, [[text]]))
         elif turns and line:
             turns[-1].paragraphs[-1].append(line)
         elif turns:
@@ -145,11 +160,11 @@ def _labels(lines: list[str], indents: list[int]) -> list[re.Match[str] | None]:
         label if (label := _LABEL.match(line)) and not _is_inside_a_word(label) else None
         for line in lines
     ]
-    counts = Counter(label["speaker"] for label in labels if label)
+    counts = Counter(label["speaker"].casefold() for label in labels if label)
     regular = [
         (label, indent)
         for label, indent in zip(labels, indents, strict=True)
-        if label and counts[label["speaker"]] > 1
+        if label and counts[label["speaker"].casefold()] > 1
     ]
     deepest = max((indent for _, indent in regular), default=max(indents, default=0))
     in_capitals = bool(regular) and not any(one["speaker"][0].islower() for one, _ in regular)
@@ -158,7 +173,7 @@ def _labels(lines: list[str], indents: list[int]) -> list[re.Match[str] | None]:
 
     def is_speaker(label: re.Match[str], indent: int) -> bool:
         name = label["speaker"]
-        if counts[name] > 1 or label["before"] or label["after"] or label["bold"]:
+        if counts[name.casefold()] > 1 or label["before"] or label["after"] or label["bold"]:
             return True
         first, *others = name.split(" (")[0].split()
         return not (
