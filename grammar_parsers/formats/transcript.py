@@ -21,7 +21,8 @@ _LABEL = re.compile(
     rf"""(?:[-*•]\ |\d{{1,5}}[.)]\ )?                       # a bullet or a line number
     (?:[\[(]?(?P<before>{_TIME})[\])]?\ (?:-\ )?)?
     (?P<bold>\*\*|__)?
-    (?P<speaker>[@`^]{{0,2}}\w[^\s:：,;?!"“<>()\[\]{{}}*=/]{{0,39}}?(?:\ [\w#][\w.'’-]{{0,19}}){{0,3}}?
+    (?P<speaker>[@`^]{{0,2}}\w[^\s:：,;?!"“<>()\[\]{{}}*=/]{{0,39}}?
+        (?:\ [\w#][\w.'’-]{{0,19}}){{0,3}}?
         (?:\ ?[\[(][^\W\d][^()\[\]:]{{0,29}}[\])])??)       # a role, as in Ann (host)
     (?:\ ?[\[(](?P<after>{_TIME})[\])])?
     (?(bold)(?:(?P=bold)\ ?[:：]|[:：](?P=bold))|\ ?[:：])""",
@@ -69,7 +70,7 @@ class _Turn:
 
 
 def looks_like_transcript(head: str) -> bool:
-    """Two speakers or more, who talk. It takes more to show that if nobody speaks again."""
+    """Two speakers or more, who talk. The less often each speaks, the more must show it."""
     lines = head.split("\n")
     heading, turns = _read_turns(enumerate(lines, 1))
     speakers = Counter(turn.speaker for turn in turns)
@@ -82,6 +83,8 @@ def looks_like_transcript(head: str) -> bool:
     if looks_like_log(head) and not any(" " in speaker for speaker in speakers):
         return False
     spoken = sum(turn.sounds_spoken for turn in turns)
+    if 5 * len(speakers) <= len(turns) and 2 * len(turns) > written:
+        return 12 * spoken >= len(turns)
     if 4 * len(speakers) <= 3 * len(turns):
         return 3 * spoken >= len(turns)
     return 2 * spoken >= len(turns) and 2 * len(turns) > written - len(heading) >= len(heading)
