@@ -1,6 +1,7 @@
-"""Rebuilds the packaged models from the train splits."""
+"""Rebuilds the packaged models from their training data."""
 
 import argparse
+from itertools import chain
 from pathlib import Path
 
 from measuring import data_path
@@ -33,7 +34,15 @@ def build_chat() -> gp.ChatParser:
     return parser
 
 
-BUILDERS = {"threads": build_threads, "chat": build_chat}
+def build_dialogues() -> gp.DialogueParser:
+    names = ["msdc/train", "molweni/dev"]
+    corpora = (gp.read(data_path(f"corpora/discourse/{name}.json")) for name in names)
+    parser = gp.DialogueParser().fit(chain.from_iterable(corpora), progress=progress)
+    parser.trained_on_["corpora"] = names
+    return parser
+
+
+BUILDERS = {"threads": build_threads, "chat": build_chat, "dialogues": build_dialogues}
 
 
 def main() -> None:

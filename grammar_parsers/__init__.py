@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from grammar_parsers.structures.chat import ChatLog
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.errors import InputError, InputWarning, ModelError
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
@@ -11,7 +12,9 @@ from grammar_parsers.structures.tree import Leaf, Note, Tree
 from grammar_parsers.structures.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from grammar_parsers.dialogues.parser import DialogueParser
     from grammar_parsers.formats.reading import read
+    from grammar_parsers.learning.cross_validation import cross_parse
     from grammar_parsers.models import load, packaged, sample_path
     from grammar_parsers.sentences.given_grammar import GrammarParser
     from grammar_parsers.sentences.parser import SentenceParser
@@ -24,10 +27,12 @@ if TYPE_CHECKING:
 _HOMES = {
     "BaselineParser": "threads.baselines",
     "ChatParser": "threads.chat_parser",
+    "DialogueParser": "dialogues.parser",
     "GrammarParser": "sentences.given_grammar",
     "SentenceParser": "sentences.parser",
     "ViterbiParser": "sentences.viterbi",
     "ThreadParser": "threads.parser",
+    "cross_parse": "learning.cross_validation",
     "load": "models",
     "packaged": "models",
     "read": "formats.reading",
@@ -38,6 +43,9 @@ __all__ = [
     "BaselineParser",
     "ChatLog",
     "ChatParser",
+    "Dialogue",
+    "DialogueParse",
+    "DialogueParser",
     "GrammarParser",
     "InputError",
     "InputWarning",
@@ -46,6 +54,7 @@ __all__ = [
     "ModelError",
     "Note",
     "Post",
+    "Relation",
     "Sentence",
     "SentenceParse",
     "SentenceParser",
@@ -53,8 +62,10 @@ __all__ = [
     "ThreadParse",
     "ThreadParser",
     "Tree",
+    "Unit",
     "ViterbiParser",
     "__version__",
+    "cross_parse",
     "load",
     "packaged",
     "read",

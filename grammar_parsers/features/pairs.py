@@ -108,6 +108,10 @@ class PairFeatures:
         else:
             reach = CHAT_REACH if self.is_chat else None
             replies, parents = proposed_pairs(self._proposals, first, stop, reach)
+        return self.of_pairs(replies, parents)
+
+    def of_pairs(self, replies: Positions, parents: Positions) -> Pairs:
+        """The pairs given, which are sorted by reply. Each parent comes before its reply."""
         block = _Block(self, replies, parents)
         columns = [*block.placing(), *block.turn_taking(), *block.wording(), *block.naming()]
         features = np.array([parents == 0, *columns, *block.quoting()], np.float32).T

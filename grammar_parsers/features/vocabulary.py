@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from grammar_parsers.features.mentions import aliases
 from grammar_parsers.features.quotes import split_quotes
 from grammar_parsers.features.words import most_frequent, tokenise
+from grammar_parsers.formats.model_file import Section
 from grammar_parsers.structures.thread import Post
 
 MAX_WORDS = 8000
@@ -46,6 +47,17 @@ class Vocabulary:
         common = {w: n for w, n in frequency.items() if len(writers.get(w, ())) >= LEAST_WRITERS}
         words = most_frequent(common, MAX_WORDS)
         return cls(tuple(words), np.array([common[word] for word in words], np.int32), total)
+
+    def store(self, section: Section) -> None:
+        section.put(words=list(self.words), frequencies=self.frequencies, posts=self.posts)
+
+    @classmethod
+    def restore(cls, section: Section) -> "Vocabulary":
+        words, posts = section.strings("words"), section.value("posts", int)
+        frequencies = section.array("frequencies", np.int32, len(words))
+        if not 0 < posts < 2**31 or not ((frequencies > 0) & (frequencies <= posts)).all():
+            raise ValueError("its word counts are out of range")
+        return cls(words, frequencies, posts)
 
     @cached_property
     def number_of(self) -> dict[str, int]:

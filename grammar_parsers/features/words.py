@@ -36,7 +36,7 @@ def most_frequent(counts: Mapping[str, int], limit: int | None = None) -> list[s
     return sorted(counts, key=lambda word: (-counts[word], word))[:limit]
 
 
-def count_matrix(texts: Iterable[Sequence[str]], column_of: Mapping[str, int]) -> csr_matrix:
+def count_matrix(texts: Iterable[Iterable[str]], column_of: Mapping[str, int]) -> csr_matrix:
     """Word counts with a row for each text. Words with no column are left out."""
     columns: list[int] = []
     counts: list[int] = []

@@ -8,14 +8,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 from scipy.sparse import csc_matrix, csr_matrix
+
+from grammar_parsers.formats.model_file import Section
 
 Floats = NDArray[np.float32]
 Weights = dict[str, Floats]
 
 WORD_SIZE, POST_SIZE, PRODUCT_SIZE, FIRST_SIZE, SECOND_SIZE = 32, 96, 16, 128, 64
 ROLES = 3
+# Far above any trained weight, and low enough that no sum of products overflows float32.
+_LARGEST_WEIGHT = 1e3
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,14 +33,14 @@ class Inputs:
 
 
 def weight_shapes(
-    words: int, post_features: int, pair_features: int, outputs: int
+    words: int, post_features: int, pair_features: int, outputs: int, post_size: int = POST_SIZE
 ) -> dict[str, tuple[int, ...]]:
     return {
         "words": (words, WORD_SIZE),
-        "post": (post_features + WORD_SIZE, POST_SIZE),
-        "post_bias": (POST_SIZE,),
-        "roles": (ROLES, POST_SIZE, FIRST_SIZE),
-        "factors": (2, POST_SIZE, PRODUCT_SIZE),
+        "post": (post_features + WORD_SIZE, post_size),
+        "post_bias": (post_size,),
+        "roles": (ROLES, post_size, FIRST_SIZE),
+        "factors": (2, post_size, PRODUCT_SIZE),
         "product": (PRODUCT_SIZE, FIRST_SIZE),
         "first": (pair_features, FIRST_SIZE),
         "first_bias": (FIRST_SIZE,),
@@ -58,6 +62,18 @@ def initial_weights(shapes: dict[str, tuple[int, ...]], draw: np.random.Generato
     }
 
 
+def restore_weights(
+    section: Section, shapes: dict[str, tuple[int, ...]], stored_as: DTypeLike = np.float32
+) -> Weights:
+    weights = {
+        name: section.array(name, stored_as, *shape).astype(np.float32)
+        for name, shape in shapes.items()
+    }
+    if max(np.abs(array).max(initial=0) for array in weights.values()) > _LARGEST_WEIGHT:
+        raise ValueError("its weights are out of range")
+    return weights
+
+
 def absorb_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) -> None:
     """Make a layer that was trained on (features - mean) * scale take the features as they are."""
     rows = weights[layer][: len(mean)]
@@ -73,7 +89,7 @@ def forward(
     `kept` is a dropout mask for the posts' encodings.
     """
     described = np.concatenate([inputs.posts, inputs.words @ weights["words"]], axis=1)
-    encoded = np.zeros((len(described) + 1, POST_SIZE), described.dtype)
+    encoded = np.zeros((len(described) + 1, len(weights["post_bias"])), described.dtype)
     encoded[:-1] = np.maximum(described @ weights["post"] + weights["post_bias"], 0)
     if kept is not None:
         encoded[:-1] *= kept

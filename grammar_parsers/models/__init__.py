@@ -12,13 +12,16 @@ SAMPLES = {
     "thread": "thread.jsonl",
     "threads": "threads.jsonl",
     "chat": "chat.log",
+    "dialogue": "dialogue.txt",
+    "dialogues": "dialogues.jsonl",
     "treebank": "treebank.mrg",
     "grammar": "grammar.pcfg",
 }
-PACKAGED = {"threads": _DATA / "threads.gp", "chat": _DATA / "chat.gp"}
+PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in ("threads", "chat", "dialogues")}
 _ESTIMATORS = {
     "threads": "threads.parser:ThreadParser",
     "chat": "threads.chat_parser:ChatParser",
+    "dialogues": "dialogues.parser:DialogueParser",
     "sentences": "sentences.parser:SentenceParser",
 }
 
@@ -38,15 +41,15 @@ def load(path: str | os.PathLike[str]) -> Any:
 
 
 def packaged(kind: str = "threads") -> Any:
-    """The fitted parser that comes with the package, for "threads" or "chat"."""
+    """The fitted parser that comes with the package, for "threads", "chat" or "dialogues"."""
     if kind not in PACKAGED:
         raise ValueError(f"no model is packaged for {kind!r}: use one of {', '.join(PACKAGED)}")
     return load(PACKAGED[kind])
 
 
 def sample_path(name: str = "thread") -> Path:
-    """A packaged sample: "thread", "chat", "grammar", or the tiny corpora "threads" and
-    "treebank"."""
+    """A packaged sample: "thread", "chat", "dialogue", "grammar", or the tiny corpora "threads",
+    "dialogues" and "treebank"."""
     if name not in SAMPLES:
         raise ValueError(f"{name!r} is not a sample: use one of {', '.join(SAMPLES)}")
     return _DATA / SAMPLES[name]

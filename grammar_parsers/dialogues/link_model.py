@@ -1,0 +1,179 @@
+"""The default dependency model: two passes of small networks, and a linear labeller beside them.
+
+Each network of the first pass leaves out one fold of the corpus. The second pass therefore learns
+from beliefs that are as uncertain as those that it will see in a new dialogue.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix, hstack, vstack
+from scipy.special import expit, logit, softmax
+
+from grammar_parsers.dialogues.act_tagger import ActTagger
+from grammar_parsers.dialogues.candidates import Candidates
+from grammar_parsers.dialogues.link_context import context
+from grammar_parsers.dialogues.link_features import LinkFeatures
+from grammar_parsers.dialogues.link_scores import LinkScores
+from grammar_parsers.dialogues.link_training import (
+    LABELS,
+    ODDS,
+    RANK,
+    Example,
+    head_probabilities,
+    network_shapes,
+    train_network,
+)
+from grammar_parsers.features.embeddings import Embedder
+from grammar_parsers.formats.model_file import Section
+from grammar_parsers.learning.maximum_entropy import MaximumEntropy
+from grammar_parsers.learning.pair_network import Floats, Inputs, Weights, forward, restore_weights
+from grammar_parsers.structures.dialogue import Dialogue, Unit
+from grammar_parsers.structures.progress import Progress
+
+# 0.15 % of MSDC's links reach further back, and 0.1 % of STAC's.
+BACK = 20
+FOLDS, SECOND_NETWORKS = 4, 3
+# The networks treat a feature that varies less than this as rare, and unit vectors vary little.
+_EMBEDDING_GAIN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class LinkModel:
+    names: tuple[str, ...]
+    features: LinkFeatures
+    tagger: ActTagger | None
+    embedder: Embedder | None
+    first: tuple[Weights, ...] = ()
+    second: tuple[Weights, ...] = ()
+    labeller: MaximumEntropy | None = None
+
+    @classmethod
+    def fit(
+        cls,
+        dialogues: Sequence[Dialogue],
+        names: tuple[str, ...],
+        tagger: ActTagger | None,
+        embeddings: str | None,
+        epochs: int,
+        seed: int,
+        progress: Progress,
+    ) -> "LinkModel":
+        embedder = None if embeddings is None else Embedder(embeddings)
+        model = cls(names, LinkFeatures.of(dialogues), tagger, embedder)
+        links = [Candidates.of(dialogue, BACK, 1) for dialogue in dialogues]
+        examples = [
+            Example(model._inputs(dialogue, own), np.diff(own.starts), *own.gold(dialogue, names))
+            for dialogue, own in progress(list(zip(dialogues, links, strict=True)), "features")
+        ]
+        draw = np.random.default_rng(seed)
+        labeller = _fit_labeller(examples, len(names))
+        first = []
+        for fold in progress(range(FOLDS), "first pass"):
+            others = [one for at, one in enumerate(examples) if at % FOLDS != fold]
+            first.append(train_network(others or examples, epochs, draw))
+        for at, example in enumerate(examples):
+            held_out = _mean_outputs([first[at % FOLDS]], example.inputs)
+            inputs = _with_context(example.inputs, dialogues[at], links[at], held_out)
+            examples[at] = replace(example, inputs=inputs)
+        second = [
+            train_network(examples, epochs, draw)
+            for _ in progress(range(SECOND_NETWORKS), "second pass")
+        ]
+        return replace(model, first=tuple(first), second=tuple(second), labeller=labeller)
+
+    def scores(self, dialogue: Dialogue) -> LinkScores:
+        assert self.labeller is not None
+        links = Candidates.of(dialogue, BACK, 1)
+        inputs = self._inputs(dialogue, links)
+        believed = _mean_outputs(self.first, inputs)
+        outputs = _mean_outputs(self.second, _with_context(inputs, dialogue, links, believed))
+        ranked = head_probabilities(outputs[:, RANK].astype(np.float64), np.diff(links.starts))
+        attachment = (outputs[:, ODDS] + logit(ranked.clip(1e-9, 1 - 1e-9))) / 2
+        linear = np.exp(self.labeller.log_probabilities(_flat(inputs, slice(None))))
+        labels = np.log((softmax(outputs[:, LABELS:], axis=1) + linear) / 2 + 1e-12)
+        return LinkScores(links.heads, links.dependents, attachment, labels, self.names)
+
+    def _inputs(self, dialogue: Dialogue, links: Candidates) -> Inputs:
+        size, vectors = len(dialogue.units), None
+        acts = self.tagger.probabilities(dialogue) if self.tagger else np.zeros((size, 0), "f")
+        if self.embedder is not None:
+            vectors = self.embedder.embed([unit.text for unit in dialogue.units])
+        inputs = self.features.inputs(dialogue, links, acts, vectors)
+        if vectors is not None:
+            inputs.posts[:, -vectors.shape[1] :] *= _EMBEDDING_GAIN
+        return inputs
+
+    def store(self, section: Section) -> None:
+        assert self.labeller is not None
+        self.features.store(section)
+        self.labeller.store(section.part("labeller"))
+        section.put(first=len(self.first), second=len(self.second))
+        for name, networks in (("first", self.first), ("second", self.second)):
+            for number, weights in enumerate(networks):
+                halved = {key: array.astype(np.float16) for key, array in weights.items()}
+                section.part(f"{name}/{number}").put(**halved)
+        if self.embedder is not None:
+            section.put(embeddings=self.embedder.source)
+
+    @classmethod
+    def restore(
+        cls,
+        section: Section,
+        names: tuple[str, ...],
+        tagger: ActTagger | None,
+        embeddings: str | None,
+    ) -> "LinkModel":
+        embedder = None
+        if section.prefix + "embeddings" in section.values:
+            embedder = Embedder(embeddings or section.value("embeddings", str))
+        model = cls(names, LinkFeatures.restore(section), tagger, embedder)
+        # The features of a stand-in give the shapes that the arrays must have.
+        dialogue = Dialogue((Unit("a"), Unit("b")))
+        links = Candidates.of(dialogue, BACK, 1)
+        plain = model._inputs(dialogue, links)
+        outputs = np.zeros((len(links.heads), LABELS + len(names)), np.float32)
+
+        def networks(name: str, inputs: Inputs) -> tuple[Weights, ...]:
+            shapes, count = network_shapes(inputs, len(names)), section.value(name, int)
+            if count < 1:
+                raise ValueError(f"it has no networks in its {name} pass")
+            parts = (section.part(f"{name}/{number}") for number in range(count))
+            return tuple(restore_weights(part, shapes, np.float16) for part in parts)
+
+        columns = _flat(plain, slice(None)).shape[1]
+        return replace(
+            model,
+            first=networks("first", plain),
+            second=networks("second", _with_context(plain, dialogue, links, outputs)),
+            labeller=MaximumEntropy.restore(section.part("labeller"), columns, len(names)),
+        )
+
+
+def _mean_outputs(networks: Sequence[Weights], inputs: Inputs) -> Floats:
+    return np.mean([forward(weights, inputs)[0] for weights in networks], axis=0)
+
+
+def _with_context(inputs: Inputs, dialogue: Dialogue, links: Candidates, outputs: Floats) -> Inputs:
+    speakers = np.unique([unit.speaker or "" for unit in dialogue.units], return_inverse=True)[1]
+    believed = expit(outputs[:, ODDS]), softmax(outputs[:, LABELS:], axis=1)
+    units, pairs = context(links, speakers, *believed)
+    return replace(
+        inputs, posts=np.hstack([inputs.posts, units]), pairs=np.hstack([inputs.pairs, pairs])
+    )
+
+
+def _flat(inputs: Inputs, rows: NDArray[np.intp] | slice) -> csr_matrix:
+    """One row for each of these links. The dependent's words say more of it than the head's."""
+    unit, head = inputs.roles[:2, rows]
+    dense = np.hstack([inputs.posts[unit], inputs.posts[head], inputs.pairs[rows]])
+    return hstack([3 * inputs.words[unit], 1.5 * inputs.words[head], csr_matrix(dense)], "csr")
+
+
+def _fit_labeller(examples: Sequence[Example], names: int) -> MaximumEntropy:
+    found = [example.labels.nonzero() for example in examples]
+    rows = [_flat(one.inputs, links) for one, (links, _) in zip(examples, found, strict=True)]
+    targets = np.concatenate([labels for _, labels in found])
+    return MaximumEntropy.fit(vstack(rows, "csr"), targets, names, 0.15)

@@ -1,0 +1,131 @@
+"""Trains one network to attach and label links."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import vstack
+from scipy.special import expit, softmax
+
+from grammar_parsers.learning import pair_network
+from grammar_parsers.learning.adam import Adam
+from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
+
+RATE = 0.004
+DECAY = 0.8
+UNIT_SIZE = 160
+BATCH_UNITS = 128
+WORD_DROPOUT, UNIT_DROPOUT, FEATURE_DROPOUT = 0.6, 0.5, 0.2
+LABEL_WEIGHT = 3.0
+_LEAST_STEPS = 60
+# The outputs: a score among a unit's heads, the log-odds of the link, and then its labels.
+RANK, ODDS, LABELS = 0, 1, 2
+
+
+@dataclass(frozen=True, slots=True)
+class Example:
+    """One dialogue. `counts` gives the number of candidate links of each unit."""
+
+    inputs: Inputs
+    counts: NDArray[np.int64]
+    is_linked: NDArray[np.bool_]
+    labels: NDArray[np.bool_]
+
+
+def network_shapes(inputs: Inputs, labels: int) -> dict[str, tuple[int, ...]]:
+    words, units, pairs = (part.shape[1] for part in (inputs.words, inputs.posts, inputs.pairs))
+    return pair_network.weight_shapes(words, units, pairs, LABELS + labels, UNIT_SIZE)
+
+
+def train_network(examples: Sequence[Example], epochs: int, draw: np.random.Generator) -> Weights:
+    sample = _joined(examples[:: len(examples) // 300 + 1])
+    unit_mean, unit_scale = _scaling(sample.inputs.posts)
+    pair_mean, pair_scale = _scaling(sample.inputs.pairs)
+    shapes = network_shapes(sample.inputs, sample.labels.shape[1])
+    weights = pair_network.initial_weights(shapes, draw)
+    weights["output_bias"][ODDS] = -2
+    adam = Adam(weights, {name: 0 if name.endswith("bias") else DECAY for name in weights})
+    batches: list[list[Example]] = []
+    while len(batches) < _LEAST_STEPS:
+        batches += [batch for _ in range(epochs) for batch in _batches(examples, draw)]
+
+    def kept(shape: tuple[int, ...], dropped: float) -> Floats:
+        return (draw.random(shape, np.float32) > dropped).astype(np.float32) / (1 - dropped)
+
+    for step, batch in enumerate(batches, 1):
+        whole = _joined(batch)
+        given = whole.inputs
+        given.words.data *= kept(given.words.data.shape, WORD_DROPOUT)
+        units = (given.posts - unit_mean) * unit_scale * kept(given.posts.shape, FEATURE_DROPOUT)
+        outputs, backward = pair_network.forward(
+            weights,
+            Inputs(given.words, units, (given.pairs - pair_mean) * pair_scale, given.roles),
+            kept((len(units), UNIT_SIZE), UNIT_DROPOUT),
+        )
+        done = step / len(batches)
+        rate = RATE * min(done / 0.03, (1 + math.cos(math.pi * done)) / 2)
+        adam.step(backward(loss_gradient(outputs, whole)), rate)
+    pair_network.absorb_scaling(weights, "post", unit_mean, unit_scale)
+    pair_network.absorb_scaling(weights, "first", pair_mean, pair_scale)
+    # A file holds them at half precision, and rounding now keeps a saved model the same.
+    return {name: array.astype(np.float16).astype(np.float32) for name, array in weights.items()}
+
+
+def head_probabilities(ranks: Floats, counts: NDArray[np.int64]) -> Floats:
+    """The softmax over each unit's candidates."""
+    starts = counts.cumsum() - counts
+    weights = np.exp(ranks - np.maximum.reduceat(ranks, starts).repeat(counts))
+    weights /= np.add.reduceat(weights, starts).repeat(counts)
+    return weights
+
+
+def loss_gradient(outputs: Floats, gold: Example) -> Floats:
+    """Of the three cross-entropies, for each unit. Several heads or labels share their weight."""
+    gradient = np.zeros_like(outputs)
+    heads = np.add.reduceat(gold.is_linked, gold.counts.cumsum() - gold.counts, dtype=np.float32)
+    heads = heads.repeat(gold.counts)
+    chances = head_probabilities(outputs[:, RANK], gold.counts)
+    gradient[:, RANK] = chances * (heads > 0) - gold.is_linked / np.maximum(heads, 1)
+    gradient[:, ODDS] = expit(outputs[:, ODDS]) - gold.is_linked
+    rows = np.flatnonzero(gold.labels.any(axis=1))
+    wanted = gold.labels[rows] / gold.labels[rows].sum(axis=1, keepdims=True)
+    gradient[rows, LABELS:] = LABEL_WEIGHT * (softmax(outputs[rows, LABELS:], axis=1) - wanted)
+    return gradient / np.float32(len(gold.counts))
+
+
+def _scaling(values: Floats) -> tuple[Floats, Floats]:
+    """A feature that never varied is switched off, and a rare one is not blown up."""
+    spread = values.std(axis=0, dtype=np.float64)
+    scale = (spread > 1e-6) / np.maximum(spread, 0.4)
+    return values.mean(axis=0, dtype=np.float64).astype(np.float32), scale.astype(np.float32)
+
+
+def _batches(examples: Sequence[Example], draw: np.random.Generator) -> list[list[Example]]:
+    batches: list[list[Example]] = []
+    units = BATCH_UNITS
+    for at in draw.permutation(len(examples)):
+        if units >= BATCH_UNITS:
+            batches.append([])
+            units = 0
+        batches[-1].append(examples[at])
+        units += len(examples[at].counts)
+    return batches
+
+
+def _joined(examples: Sequence[Example]) -> Example:
+    given = [example.inputs for example in examples]
+    offsets = np.cumsum([0, *(len(example.counts) for example in examples)])
+    roles = [np.where(g.roles < 0, -1, g.roles + at) for g, at in zip(given, offsets, strict=False)]
+    return Example(
+        Inputs(
+            vstack([one.words for one in given], "csr"),
+            np.concatenate([one.posts for one in given]),
+            np.concatenate([one.pairs for one in given], dtype=np.float32),
+            np.concatenate(roles, axis=1),
+        ),
+        np.concatenate([example.counts for example in examples]),
+        np.concatenate([example.is_linked for example in examples]),
+        np.concatenate([example.labels for example in examples]),
+    )

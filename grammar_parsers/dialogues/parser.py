@@ -1,0 +1,238 @@
+"""The estimator for dialogues."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from scipy.special import expit
+from sklearn.utils.validation import check_is_fitted
+
+from grammar_parsers.converters.dependencies import as_dependencies
+from grammar_parsers.dialogues import corpus, recorded
+from grammar_parsers.dialogues.act_tagger import ActTagger
+from grammar_parsers.dialogues.decoders import DECODERS, decode
+from grammar_parsers.dialogues.head_driven import HeadDrivenModel
+from grammar_parsers.dialogues.link_model import LinkModel
+from grammar_parsers.dialogues.link_scores import LinkScores
+from grammar_parsers.dialogues.paper_links import PaperLinks
+from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.reading import read
+from grammar_parsers.learning.estimator import Estimator, is_count
+from grammar_parsers.metrics.dialogue_scores import score_dialogues
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
+from grammar_parsers.structures.errors import InputError, ModelError
+from grammar_parsers.structures.progress import Progress, no_progress
+
+
+@dataclass(frozen=True, slots=True)
+class DialogueModel:
+    """The paper's preset trains only the part that its formalism needs. `domain` says where TM came
+    from: "acts", "field", "function" or "none"."""
+
+    names: tuple[str, ...]
+    tagger: ActTagger | None
+    links: LinkModel | PaperLinks | None
+    trees: HeadDrivenModel | None
+    domain: str
+
+
+class DialogueParser(Estimator):
+    """Finds the discourse relations of a dialogue. docs/python.md describes the parameters."""
+
+    kind = "dialogues"
+    model_: DialogueModel
+
+    def __init__(
+        self,
+        formalism: str = "mst",
+        *,
+        preset: str | None = None,
+        decoder: str = "auto",
+        level: int = 4,
+        domain: str | Callable[[Unit], str] | None = None,
+        acts: str | os.PathLike[str] | None = None,
+        embeddings: str | None = None,
+        beam: int = 500,
+        exact: bool = False,
+        epochs: int = 16,
+        seed: int = 0,
+    ) -> None:
+        self.formalism = formalism
+        self.preset = preset
+        self.decoder = decoder
+        self.level = level
+        self.domain = domain
+        self.acts = acts
+        self.embeddings = embeddings
+        self.beam = beam
+        self.exact = exact
+        self.epochs = epochs
+        self.seed = seed
+
+    def fit(
+        self,
+        dialogues: Iterable[Dialogue],
+        y: None = None,
+        *,
+        dev: Iterable[Dialogue] | None = None,
+        progress: Progress = no_progress,
+    ) -> DialogueParser:
+        """Train on recorded relations. What `dev` repeats is left out, also of `acts`."""
+        self.check_params()
+        given, held_out = list(dialogues), list(dev or ())
+        unseen = corpus.unrepeated(given, held_out)
+        train = corpus.annotated(unseen)
+        names, tagger = corpus.relation_names(train), self._fit_tagger(held_out)
+        dependencies = [as_dependencies(dialogue) for dialogue in train]
+        links: LinkModel | PaperLinks | None = None
+        if self.preset is None:
+            links = LinkModel.fit(
+                dependencies, names, tagger, self.embeddings, self.epochs, self.seed, progress
+            )
+        elif self.formalism == "mst":
+            links = PaperLinks.fit(dependencies, names, tagger)
+        domain = "acts" if tagger else "none"
+        if self.domain is not None:
+            domain = "function" if callable(self.domain) else "field"
+        model = DialogueModel(names, tagger, links, None, domain)
+        if self.preset is None or self.formalism == "collins":
+            domains = [self._domains(model, dialogue) for dialogue in train]
+            if domain == "field" and not any(map(any, domains)):
+                raise InputError(
+                    f'{train[0].place}: no unit has "{self.domain}". Name a key of the units as'
+                    " the domain."
+                )
+            trees = HeadDrivenModel.fit(train, level=self.level, domains=domains)
+            model = replace(model, trees=trees)
+        self.model_ = model
+        self.trained_on_ = {
+            "dialogues": len(train),
+            "units": sum(len(dialogue.units) for dialogue in train),
+            "repeated_in_dev": len(given) - len(unseen),
+        }
+        return self
+
+    def parse(self, dialogue: Dialogue, *, ignore_links: bool = False) -> DialogueParse:
+        """Recorded relations are kept and constrain the rest, unless `ignore_links` is given."""
+        if not hasattr(self, "model_"):
+            check_is_fitted(self)
+        self.check_params()
+        model, bare = self.model_, dialogue.without_links()
+        known = bare if ignore_links else recorded.recorded_part(dialogue)
+        if (model.links if self.formalism == "mst" else model.trees) is None:
+            raise ModelError(
+                f"the model has the paper's preset for the other formalism. Train one for"
+                f" {self.formalism}."
+            )
+        scores = None
+        if model.links is not None:
+            scores = recorded.constrained(model.links.scores(bare), known)
+        if self.formalism == "mst":
+            assert scores is not None
+            return recorded.merged(self._decoded(bare, scores), known)
+        assert model.trees is not None
+        beam, domains = None if self.exact else self.beam, self._domains(model, bare)
+        result = model.trees.parse(bare, domains=domains, links=scores, beam=beam)
+        return recorded.merged(_with_confidence(result, scores) if scores else result, known)
+
+    def link_scores(self, dialogue: Dialogue) -> LinkScores:
+        """The log-odds and the labels of every candidate link, for a decoder of your own."""
+        check_is_fitted(self)
+        if self.model_.links is None:
+            raise ModelError("the paper's head-driven models score no links. Train one for mst.")
+        return self.model_.links.scores(dialogue.without_links())
+
+    def predict(self, dialogues: Iterable[Dialogue]) -> list[Dialogue]:
+        """The dialogues with every relation predicted."""
+        return [self.parse(dialogue, ignore_links=True).dialogue for dialogue in dialogues]
+
+    def score(self, dialogues: Iterable[Dialogue], y: None = None) -> float:
+        """Labelled F1, from 0 to 1, against the dialogues' own relations."""
+        gold = list(dialogues)
+        return score_dialogues(gold, self.predict(gold))["labelled_f1"] / 100
+
+    def _decoded(self, dialogue: Dialogue, scores: LinkScores) -> DialogueParse:
+        name = self.decoder
+        if name == "auto":
+            name = "last+mst" if isinstance(self.model_.links, PaperLinks) else "graph"
+        relations = tuple(
+            Relation(
+                scores.names[scores.labels[link].argmax()],
+                int(scores.heads[link]),
+                int(scores.dependents[link]),
+                "predicted",
+                float(expit(scores.attachment[link])),
+            )
+            for link in decode(name, scores, dialogue.turns)
+        )
+        return DialogueParse(replace(dialogue, relations=relations), exact=name in ("graph", "mst"))
+
+    def _fit_tagger(self, held_out: Sequence[Dialogue]) -> ActTagger | None:
+        if self.acts is None:
+            return None
+        tagged = list(read(self.acts))
+        if not all(isinstance(record, Dialogue) for record in tagged):
+            raise InputError(f"{self.acts}: this is not dialogues. Name a corpus with acts.")
+        return ActTagger.fit(corpus.unrepeated(tagged, held_out), os.fspath(self.acts))
+
+    def _domains(self, model: DialogueModel, dialogue: Dialogue) -> list[str]:
+        if model.domain == "field":
+            return [str(unit.extra.get(str(self.domain), "")) for unit in dialogue.units]
+        if model.domain == "function":
+            if not callable(self.domain):
+                raise ModelError(
+                    "the model was trained with a domain function, which a file cannot hold."
+                    " In Python, give it again with set_params(domain=...)."
+                )
+            return [str(self.domain(unit)) for unit in dialogue.units]
+        return model.tagger.tag(dialogue) if model.tagger else [""] * len(dialogue.units)
+
+    def _rules(self) -> Iterable[tuple[str, bool, str]]:
+        is_domain = isinstance(self.domain, str | None) or callable(self.domain)
+        yield "formalism", self.formalism in ("mst", "collins"), '"mst" or "collins"'
+        yield "preset", self.preset in (None, "paper"), '"paper" or None'
+        yield "decoder", self.decoder in ("auto", *DECODERS), f"auto, {', '.join(DECODERS)}"
+        yield "level", self.level in (1, 2, 3, 4), "1, 2, 3 or 4"
+        yield "domain", is_domain, "a key of the units, a function of a unit, or None"
+        yield "acts", isinstance(self.acts, str | os.PathLike | None), "a corpus's path or None"
+        yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
+        yield "embeddings", not (self.embeddings and self.preset), "None with the paper's preset"
+        yield "beam", is_count(self.beam), "a whole number above 0"
+        yield "epochs", is_count(self.epochs), "a whole number above 0"
+        yield "seed", is_count(self.seed, 0), "a whole number from 0"
+
+    def _store(self, contents: Section) -> None:
+        model, params = self.model_, contents.value("params", dict)
+        params.update(
+            acts=self.acts and os.fspath(self.acts),
+            domain=None if callable(self.domain) else self.domain,
+        )
+        links = "paper_links" if isinstance(model.links, PaperLinks) else "links"
+        parts = {"tagger": model.tagger, links: model.links, "trees": model.trees}
+        present = [name for name, part in parts.items() if part is not None]
+        contents.put(relations=list(model.names), domain=model.domain, parts=present)
+        for name, part in parts.items():
+            if part is not None:
+                part.store(contents.part(name))
+
+    def _restore(self, contents: Section) -> DialogueModel:
+        names, parts = contents.strings("relations"), contents.strings("parts")
+        if not names:
+            raise ValueError("it has no relations")
+        tagger = ActTagger.restore(contents.part("tagger")) if "tagger" in parts else None
+        trees = HeadDrivenModel.restore(contents.part("trees")) if "trees" in parts else None
+        links: LinkModel | PaperLinks | None = None
+        if "links" in parts:
+            links = LinkModel.restore(contents.part("links"), names, tagger, self.embeddings)
+        elif "paper_links" in parts:
+            links = PaperLinks.restore(contents.part("paper_links"), names, tagger)
+        return DialogueModel(names, tagger, links, trees, contents.value("domain", str))
+
+
+def _with_confidence(result: DialogueParse, scores: LinkScores) -> DialogueParse:
+    pairs = zip(scores.heads.tolist(), scores.dependents.tolist(), strict=True)
+    chance = dict(zip(pairs, expit(scores.attachment).tolist(), strict=True))
+    relations = [replace(one, confidence=chance.get((one.x, one.y))) for one in result.relations]
+    return replace(result, dialogue=replace(result.dialogue, relations=tuple(relations)))
