@@ -67,10 +67,15 @@ def parse(
 
     An INPUT is a file, a folder, or - for standard input, plain or compressed.
     """
-    if (
-        sum(one is not None for one in (model, grammar, options["formalism"], options["baseline"]))
-        > 1
-    ):
+    # One model for dialogues can serve both of their formalisms.
+    is_chosen_in_model = model and options["formalism"] in KINDS["dialogues"].formalisms
+    named = (
+        model,
+        grammar,
+        None if is_chosen_in_model else options["formalism"],
+        options["baseline"],
+    )
+    if sum(one is not None for one in named) > 1:
         raise click.UsageError("give only one of --model, --formalism, --grammar and --baseline.")
     if options["baseline"] and (options["exact"] or options["nbest"]):
         raise click.UsageError("--exact and --nbest need a model: a baseline does no search.")

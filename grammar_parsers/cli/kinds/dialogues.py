@@ -1,7 +1,6 @@
 """Dialogues at the command line."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +12,7 @@ from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.kinds.kind import Kind, Options, given, refuse
 from grammar_parsers.cli.workers import map_in_order
 from grammar_parsers.converters.dependencies import as_dependencies
+from grammar_parsers.dialogues import decoders, recorded
 from grammar_parsers.formats.dot import format_dialogue_dot
 from grammar_parsers.formats.stac_json import format_dialogue
 from grammar_parsers.formats.transcript import is_from_transcript
@@ -21,7 +21,7 @@ from grammar_parsers.report.dialogue_arcs import draw_dialogue
 from grammar_parsers.report.score_tables import dialogue_table
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 
-DECODERS = ("auto", "graph", "mst", "local", "last")
+DECODERS = ("auto", *decoders.DECODERS)
 
 
 def _parse(choice: Choice, first: Dialogue, dialogues: Iterable[Dialogue]) -> Iterator[Any]:
@@ -32,14 +32,14 @@ def _parse(choice: Choice, first: Dialogue, dialogues: Iterable[Dialogue]) -> It
 
         parse: Any = partial(_keeping_recorded, MoodBaseline().parse)
     else:
-        parser = choice.parser_for("dialogues")
+        parser = choice.parser_for("dialogues", embedder_in="links")
         # LAST takes its labels from a model, as in the paper.
         decoder = choice.decoder or choice.baseline
         formalism = choice.formalism or (
             "mst" if decoder and not choice.parser else parser.formalism
         )
         if decoder and formalism != "mst":
-            raise click.UsageError(f"--decoder is for the formalism mst, not for {formalism}.")
+            raise click.UsageError(f"--decoder is for --formalism mst, not for {formalism}.")
         parse = parser.set_params(formalism=formalism, decoder=decoder or parser.decoder).parse
     return map_in_order(parse, _announced(dialogues), choice.jobs)
 
@@ -53,19 +53,10 @@ def _announced(dialogues: Iterable[Dialogue]) -> Iterator[Dialogue]:
         yield dialogue
 
 
-def _keeping_recorded(parse: Callable[[Dialogue], DialogueParse], given: Dialogue) -> DialogueParse:
-    """For a parser that predicts every link: a unit with a recorded head gets no other."""
-    result = parse(given.without_links())
-    recorded = [replace(one, link="recorded") for one in given.relations if one.link != "predicted"]
-    if not recorded:
-        return result
-    kept = replace(given, relations=tuple(recorded))
-    pairs = {(one.x, one.y) for one in as_dependencies(kept).relations}
-    attached = {y for _, y in pairs}
-    added = [
-        one for one in result.relations if one.y not in attached and (one.y, one.x) not in pairs
-    ]
-    return DialogueParse(replace(kept, relations=(*recorded, *added)))
+def _keeping_recorded(
+    parse: Callable[[Dialogue], DialogueParse], dialogue: Dialogue
+) -> DialogueParse:
+    return recorded.merged(parse(dialogue.without_links()), recorded.recorded_part(dialogue))
 
 
 def _parameters(options: Options) -> dict[str, Any]:
