@@ -80,7 +80,7 @@ def parse(
     if options["baseline"] and (options["exact"] or options["nbest"]):
         raise click.UsageError("--exact and --nbest need a model: a baseline does no search.")
     writer = Writer(output, output_format)
-    parser = models.load(model) if model else None
+    parser = models.load(model, embeddings=options["embeddings"]) if model else None
     if grammar:
         from grammar_parsers.sentences.given_grammar import GrammarParser
 

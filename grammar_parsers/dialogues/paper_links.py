@@ -1,7 +1,8 @@
 """The local models of Afantenos et al. 2015, sections 4.2 and 4.3, on the features of table 2.
 
-Departures: the word lists and the subject are those of unit_cues.py, and a link reaches at most
-`REACH` units, which is more than the length of any dialogue in the corpora.
+Departures: the word lists and the subject are those of unit_cues.py. The units' features are also
+conjoined with "same speaker" and "adjacent", without which a linear model cannot tell an answer
+from a second question. A link reaches at most `REACH` units, more than any corpus's dialogues have.
 """
 
 from collections import Counter
@@ -11,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, hstack, vstack
+from scipy.sparse import csr_matrix, diags, hstack, vstack
 
 from grammar_parsers.dialogues.act_tagger import ActTagger
 from grammar_parsers.dialogues.candidates import Candidates
@@ -55,9 +56,9 @@ class PaperLinks:
         is_within, is_linked, labels = (np.concatenate([p[k] for p in parts]) for k in (1, 2, 3))
         attachers, labellers = [], []
         for in_scope in (~is_within, is_within):
-            attachers.append(MaximumEntropy.fit(features[in_scope], is_linked[in_scope], 2, 0.3))
+            attachers.append(MaximumEntropy.fit(features[in_scope], is_linked[in_scope], 2, 0.1))
             rows, targets = (labels & in_scope[:, None]).nonzero()
-            labellers.append(MaximumEntropy.fit(features[rows], targets, len(names), 0.3))
+            labellers.append(MaximumEntropy.fit(features[rows], targets, len(names), 0.2))
         return cls(names, known, tagger, tuple(attachers), tuple(labellers))
 
     @cached_property
@@ -89,7 +90,7 @@ class PaperLinks:
         known = section.strings("features")
         if len(set(known)) < len(known):
             raise ValueError("a feature is listed twice")
-        size = 2 * len(known) + _PAIR_COLUMNS
+        size = 6 * len(known) + _PAIR_COLUMNS
         attachers, labellers = (
             tuple(MaximumEntropy.restore(section.part(f"{job}_{s}"), size, n) for s in _SCOPES)
             for job, n in (("attach", 2), ("label", len(names)))
@@ -124,5 +125,7 @@ def _links(
     pairs[np.arange(len(head)), np.searchsorted(_DISTANCES, unit - head)] = is_real
     pairs[:, -3] = is_real & (speakers[head] == speakers[unit])
     pairs[:, -2], pairs[:, -1] = ~is_real, ~is_real & (unit == 0)
-    features = hstack([units[head], units[unit], csr_matrix(pairs)], "csr", np.float32)
+    both = hstack([units[head], units[unit]], "csr")
+    crossed = [diags(mask.astype(np.float32)) @ both for mask in (pairs[:, -3], unit - head == 1)]
+    features = hstack([both, *crossed, csr_matrix(pairs)], "csr", np.float32)
     return features, is_real & (turns[head] == turns[unit])

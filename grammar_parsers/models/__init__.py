@@ -34,9 +34,12 @@ def estimator_class(kind: str) -> Any:
     return getattr(import_module(f"grammar_parsers.{module}"), name)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
-    """The fitted parser that `save` wrote to this file."""
+def load(path: str | os.PathLike[str], *, embeddings: str | None = None) -> Any:
+    """The fitted parser that `save` wrote to this file. `embeddings` says where its embeddings
+    are, if it has any and they have moved."""
     with read_model(os.fspath(path)) as contents:
+        if embeddings and contents.value("params", dict).get("embeddings"):
+            contents.values["params"]["embeddings"] = embeddings
         return estimator_class(contents.value("kind", str)).restore(contents)
 
 

@@ -32,7 +32,7 @@ def _parse(choice: Choice, first: Dialogue, dialogues: Iterable[Dialogue]) -> It
 
         parse: Any = partial(_keeping_recorded, MoodBaseline().parse)
     else:
-        parser = choice.parser_for("dialogues", embedder_in="links")
+        parser = choice.parser_for("dialogues")
         # LAST takes its labels from a model, as in the paper.
         decoder = choice.decoder or choice.baseline
         formalism = choice.formalism or (
