@@ -52,8 +52,6 @@ def draw_dialogue(
             + fit_spans(((" " * (room + 1 - shown), None), (label, style)), max(rest, 2), colour)
         ).rstrip()
     yield ""
-    for runner_up in item.runners_up or () if isinstance(item, DialogueParse) else ():
-        yield from draw_dialogue(runner_up, width, colour)
 
 
 def _rows(dialogue: Dialogue, heads: list[int]) -> list[_Row]:

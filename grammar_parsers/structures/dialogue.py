@@ -105,7 +105,7 @@ class DialogueParse:
     """A dialogue with its predicted relations, and the headed tree if the parser built one.
 
     `exact` says that the structure is proved the model's best. A `fallback` stands in where the
-    search found none. `runners_up` are the next best parses, where more than one was asked for.
+    search found none.
     """
 
     dialogue: Dialogue
@@ -113,7 +113,6 @@ class DialogueParse:
     logprob: float | None = None
     exact: bool = False
     fallback: bool = False
-    runners_up: tuple[DialogueParse, ...] | None = None
 
     @property
     def relations(self) -> tuple[Relation, ...]:
