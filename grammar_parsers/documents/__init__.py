@@ -1,0 +1,1 @@
+"""RST parsing of documents."""
