@@ -1,0 +1,63 @@
+"""Rule-based tokens, after the conventions of Universal Dependencies for English.
+
+Chinese without spaces gets a token for each character.
+"""
+
+import re
+from collections.abc import Iterator
+
+from grammar_parsers.structures.document import Token
+
+HAN = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0002ffff"
+# These stand before a name or a number, so no sentence ends with them.
+TITLES = frozenset(
+    """Mr Mrs Ms Dr Prof St Mt Ft Gen Gov Sen Rep Rev Lt Col Sgt Capt Hon Fig Figs Eq Vol vol pp
+    vs cf ca approx Jan Feb Aug Sept Oct Nov Dec Hr Fr Nr Abs bzw vgl ggf evtl inkl sog Mio Mrd
+    """.split()  # noqa: SIM905
+)
+_ABBREVIATIONS = TITLES | {"etc", "al", "Inc", "Ltd", "Co", "Corp", "Jr", "Sr", "usw", "Str"}
+_MONTHS = "Januar|Februar|März|April|Mai|Juni|Juli|August|September|Oktober|November|Dezember"
+_PREFIXES = "e|anti|co|de|ex|inter|mid|multi|non|post|pre|pro|re|semi|sub|un|uh|mm|mhm"
+_LETTER = rf"(?:[^\W_{HAN}]|[\u0300-\u036f\u0900-\u0963\u0980-\u0dff\u00ad\u200c\u200d])"
+_WORD = rf"{_LETTER}+(?:(?:['\u2019&_]|\.(?=[a-z]{{2}})){_LETTER}+)*"
+# Whatever may fail after a long look ahead is bounded, which keeps the time linear.
+_BEFORE_WORDS = rf"""
+    (?:https?://|www\.)[^\s<>"{HAN}\u3000-\u303f\uff00-\uffef]{{0,2000}}[A-Za-z0-9/=\#]
+  | [A-Za-z0-9][A-Za-z0-9.+_-]{{0,63}}@[A-Za-z0-9-]{{1,63}}(?:\.[A-Za-z0-9-]{{1,63}})+
+  | (?:[A-Za-z]\.){{2,}} | Ph\.D\.
+  | (?:{"|".join(sorted(_ABBREVIATIONS))}|[A-HJ-Zcpv])\.(?!\.)
+  | (?:No|no|Art|ch)\.(?=\s?\d)
+  | \d+(?:[.,:]\d+)+
+  | ['\u2019](?:s|re|ve|ll|d|m|em)\b
+"""
+_MARKS = r"[.!?]+ | -+ | \u2026+ | ([*=_~\#])\1* | \S"
+_ENGLISH = re.compile(rf"{_BEFORE_WORDS} | (?i:(?:{_PREFIXES})-)?{_WORD} | {_MARKS}", re.VERBOSE)
+_GERMAN = re.compile(
+    rf"""\d{{1,2}}\.(?=\s(?:{_MONTHS}|Jahrhundert|[a-zäöü])) | [a-z]\.(?=\s[A-Za-z]\.)
+    | {_BEFORE_WORDS} | {_WORD}(?:-{_WORD})*(?:-(?=[\s,]))? | {_MARKS}""",
+    re.VERBOSE,
+)
+_SPACED = re.compile(r"\S+")
+_CLITIC = re.compile(
+    r"(?i)(?:n['\u2019]t|['\u2019](?:s|re|ve|ll|d|m)|(?<=^can)not|(?<=^gon|^wan)na|(?<=^got)ta)$"
+)
+
+
+def token_pattern(text: str) -> re.Pattern[str]:
+    """What a token is in this text. Where it is tokenised already, that is whatever spaces part."""
+    apart = len(re.findall(r"\s[,.;?!\u3002\uff0c\uff1f\uff01](?!\S)", text))
+    joined = len(re.findall(r"\w\w[,;?!](?!\S)|\w{4}\.(?!\S)|\w[\u3002\uff0c\uff1f\uff01]", text))
+    if apart > 4 * joined:
+        return _SPACED
+    german = len(re.findall(r"(?i)\b(?:der|die|das|und|ist|nicht|ein|eine|zu|im)\b", text))
+    english = len(re.findall(r"(?i)\b(?:the|and|is|not|of|to|a|it)\b", text))
+    return _GERMAN if german > english else _ENGLISH
+
+
+def tokens_of(text: str, start: int, end: int, pattern: re.Pattern[str]) -> Iterator[Token]:
+    for match in pattern.finditer(text, start, end):
+        form, (first, last) = match[0], match.span()
+        if pattern is _ENGLISH and (clitic := _CLITIC.search(form)) and clitic.start():
+            yield Token(form[: clitic.start()], first, first + clitic.start())
+            form, first = clitic[0], first + clitic.start()
+        yield Token(form, first, last)
