@@ -17,19 +17,21 @@ from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_context import context
 from grammar_parsers.dialogues.link_features import LinkFeatures
 from grammar_parsers.dialogues.link_scores import LinkScores
-from grammar_parsers.dialogues.link_training import (
+from grammar_parsers.features.embeddings import Embedder
+from grammar_parsers.formats.model_file import Section
+from grammar_parsers.learning.maximum_entropy import MaximumEntropy
+from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
+from grammar_parsers.learning.ranking import (
     LABELS,
     ODDS,
     RANK,
     Example,
-    head_probabilities,
-    network_shapes,
+    choice_probabilities,
+    mean_outputs,
+    restore_networks,
+    store_networks,
     train_network,
 )
-from grammar_parsers.features.embeddings import Embedder
-from grammar_parsers.formats.model_file import Section
-from grammar_parsers.learning.maximum_entropy import MaximumEntropy
-from grammar_parsers.learning.pair_network import Floats, Inputs, Weights, forward, restore_weights
 from grammar_parsers.structures.dialogue import Dialogue, Unit
 from grammar_parsers.structures.progress import Progress
 
@@ -75,7 +77,7 @@ class LinkModel:
             others = [one for at, one in enumerate(examples) if at % FOLDS != fold]
             first.append(train_network(others or examples, epochs, draw))
         for at, example in enumerate(examples):
-            held_out = _mean_outputs([first[at % FOLDS]], example.inputs)
+            held_out = mean_outputs([first[at % FOLDS]], example.inputs)
             inputs = _with_context(example.inputs, dialogues[at], links[at], held_out)
             examples[at] = replace(example, inputs=inputs)
         second = [
@@ -88,9 +90,9 @@ class LinkModel:
         assert self.labeller is not None
         links = Candidates.of(dialogue, BACK, 1)
         inputs = self._inputs(dialogue, links)
-        believed = _mean_outputs(self.first, inputs)
-        outputs = _mean_outputs(self.second, _with_context(inputs, dialogue, links, believed))
-        ranked = head_probabilities(outputs[:, RANK].astype(np.float64), np.diff(links.starts))
+        believed = mean_outputs(self.first, inputs)
+        outputs = mean_outputs(self.second, _with_context(inputs, dialogue, links, believed))
+        ranked = choice_probabilities(outputs[:, RANK].astype(np.float64), np.diff(links.starts))
         attachment = (outputs[:, ODDS] + logit(ranked.clip(1e-9, 1 - 1e-9))) / 2
         linear = np.exp(self.labeller.log_probabilities(_flat(inputs, slice(None))))
         labels = np.log((softmax(outputs[:, LABELS:], axis=1) + linear) / 2 + 1e-12)
@@ -110,11 +112,8 @@ class LinkModel:
         assert self.labeller is not None
         self.features.store(section)
         self.labeller.store(section.part("labeller"))
-        section.put(first=len(self.first), second=len(self.second))
-        for name, networks in (("first", self.first), ("second", self.second)):
-            for number, weights in enumerate(networks):
-                halved = {key: array.astype(np.float16) for key, array in weights.items()}
-                section.part(f"{name}/{number}").put(**halved)
+        store_networks(section.part("first"), self.first)
+        store_networks(section.part("second"), self.second)
         if self.embedder is not None:
             section.put(embeddings=self.embedder.source)
 
@@ -135,25 +134,14 @@ class LinkModel:
         links = Candidates.of(dialogue, BACK, 1)
         plain = model._inputs(dialogue, links)
         outputs = np.zeros((len(links.heads), LABELS + len(names)), np.float32)
-
-        def networks(name: str, inputs: Inputs) -> tuple[Weights, ...]:
-            shapes, count = network_shapes(inputs, len(names)), section.value(name, int)
-            if count < 1:
-                raise ValueError(f"it has no networks in its {name} pass")
-            parts = (section.part(f"{name}/{number}") for number in range(count))
-            return tuple(restore_weights(part, shapes, np.float16) for part in parts)
-
+        informed = _with_context(plain, dialogue, links, outputs)
         columns = _flat(plain, slice(None)).shape[1]
         return replace(
             model,
-            first=networks("first", plain),
-            second=networks("second", _with_context(plain, dialogue, links, outputs)),
+            first=restore_networks(section.part("first"), plain, len(names)),
+            second=restore_networks(section.part("second"), informed, len(names)),
             labeller=MaximumEntropy.restore(section.part("labeller"), columns, len(names)),
         )
-
-
-def _mean_outputs(networks: Sequence[Weights], inputs: Inputs) -> Floats:
-    return np.mean([forward(weights, inputs)[0] for weights in networks], axis=0)
 
 
 def _with_context(inputs: Inputs, dialogue: Dialogue, links: Candidates, outputs: Floats) -> Inputs:

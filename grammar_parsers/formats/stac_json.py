@@ -118,8 +118,6 @@ def format_dialogue(item: Dialogue | DialogueParse) -> str:
         record["exact"] = item.exact
         if item.fallback:
             record["fallback"] = True
-        if item.runners_up is not None:
-            record["nbest"] = [_structure(ranked) for ranked in (item, *item.runners_up)]
     return format_record(record)
 
 

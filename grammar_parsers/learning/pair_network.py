@@ -33,13 +33,18 @@ class Inputs:
 
 
 def weight_shapes(
-    words: int, post_features: int, pair_features: int, outputs: int, post_size: int = POST_SIZE
+    words: int,
+    post_features: int,
+    pair_features: int,
+    outputs: int,
+    post_size: int = POST_SIZE,
+    roles: int = ROLES,
 ) -> dict[str, tuple[int, ...]]:
     return {
         "words": (words, WORD_SIZE),
         "post": (post_features + WORD_SIZE, post_size),
         "post_bias": (post_size,),
-        "roles": (ROLES, post_size, FIRST_SIZE),
+        "roles": (roles, post_size, FIRST_SIZE),
         "factors": (2, post_size, PRODUCT_SIZE),
         "product": (PRODUCT_SIZE, FIRST_SIZE),
         "first": (pair_features, FIRST_SIZE),

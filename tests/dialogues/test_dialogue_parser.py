@@ -6,9 +6,9 @@ from scipy.special import log_expit, log_softmax
 from sklearn.base import clone
 
 import grammar_parsers as gp
-from grammar_parsers.dialogues import link_training
 from grammar_parsers.dialogues.corpus import annotated, unrepeated
 from grammar_parsers.dialogues.unit_cues import subject, unit_tokens
+from grammar_parsers.learning import ranking
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 from grammar_parsers.models import PACKAGED
 
@@ -153,15 +153,15 @@ def test_the_subject_is_approximated(text, expected):
 def test_the_gradient_is_that_of_the_three_losses():
     is_linked = np.array([1, 0, 1, 1], bool)
     labels = np.array([[0, 0], [0, 0], [1, 0], [1, 1]], bool)
-    gold = link_training.Example(None, np.array([1, 3]), is_linked, labels)
+    gold = ranking.Example(None, np.array([1, 3]), is_linked, labels)
 
     def loss(out):
         ranks = log_softmax(out[1:, 0])[1:].mean()
         odds = log_expit(np.where(is_linked, out[:, 1], -out[:, 1])).sum()
         named = log_softmax(out[2, 2:])[0] + log_softmax(out[3, 2:]).mean()
-        return -(ranks + odds + link_training.LABEL_WEIGHT * named) / 2
+        return -(ranks + odds + ranking.LABEL_WEIGHT * named) / 2
 
     out = np.random.default_rng(0).normal(size=(4, 4))
     steps = np.eye(16).reshape(16, 4, 4) * 1e-6
     expected = [(loss(out + step) - loss(out - step)) / 2e-6 for step in steps]
-    assert link_training.loss_gradient(out, gold).ravel() == pytest.approx(expected, abs=1e-5)
+    assert ranking.loss_gradient(out, gold).ravel() == pytest.approx(expected, abs=1e-5)

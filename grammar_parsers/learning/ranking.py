@@ -1,4 +1,5 @@
-"""Trains one network to attach and label links."""
+"""Trains a network to choose among candidates and to label its choice: the heads of a dialogue's
+unit, or the splits of a document's span."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import vstack
 from scipy.special import expit, softmax
 
+from grammar_parsers.formats.model_file import Section
 from grammar_parsers.learning import pair_network
 from grammar_parsers.learning.adam import Adam
 from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
@@ -16,27 +18,29 @@ from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
 RATE = 0.004
 DECAY = 0.8
 UNIT_SIZE = 160
-BATCH_UNITS = 128
+BATCH_CHOICES = 128
 WORD_DROPOUT, UNIT_DROPOUT, FEATURE_DROPOUT = 0.6, 0.5, 0.2
 LABEL_WEIGHT = 3.0
 _LEAST_STEPS = 60
-# The outputs: a score among a unit's heads, the log-odds of the link, and then its labels.
+# The outputs: a score among its rivals, the log-odds that the candidate is right, and then its labels.
 RANK, ODDS, LABELS = 0, 1, 2
 
 
 @dataclass(frozen=True, slots=True)
 class Example:
-    """One dialogue. `counts` gives the number of candidate links of each unit."""
+    """One dialogue or document. `counts` gives the number of candidates in each choice."""
 
     inputs: Inputs
     counts: NDArray[np.int64]
-    is_linked: NDArray[np.bool_]
+    is_right: NDArray[np.bool_]
     labels: NDArray[np.bool_]
 
 
 def network_shapes(inputs: Inputs, labels: int) -> dict[str, tuple[int, ...]]:
     words, units, pairs = (part.shape[1] for part in (inputs.words, inputs.posts, inputs.pairs))
-    return pair_network.weight_shapes(words, units, pairs, LABELS + labels, UNIT_SIZE)
+    return pair_network.weight_shapes(
+        words, units, pairs, LABELS + labels, UNIT_SIZE, len(inputs.roles)
+    )
 
 
 def train_network(examples: Sequence[Example], epochs: int, draw: np.random.Generator) -> Weights:
@@ -73,8 +77,27 @@ def train_network(examples: Sequence[Example], epochs: int, draw: np.random.Gene
     return {name: array.astype(np.float16).astype(np.float32) for name, array in weights.items()}
 
 
-def head_probabilities(ranks: Floats, counts: NDArray[np.int64]) -> Floats:
-    """The softmax over each unit's candidates."""
+def mean_outputs(networks: Sequence[Weights], inputs: Inputs) -> Floats:
+    return np.mean([pair_network.forward(weights, inputs)[0] for weights in networks], axis=0)
+
+
+def store_networks(section: Section, networks: Sequence[Weights]) -> None:
+    section.put(count=len(networks))
+    for number, weights in enumerate(networks):
+        section.part(str(number)).put(**{k: v.astype(np.float16) for k, v in weights.items()})
+
+
+def restore_networks(section: Section, inputs: Inputs, labels: int) -> tuple[Weights, ...]:
+    """`inputs` are those of any stand-in: they give the shapes that the arrays must have."""
+    shapes, count = network_shapes(inputs, labels), section.value("count", int)
+    if count < 1:
+        raise ValueError(f"{section.prefix} has no networks")
+    parts = (section.part(str(number)) for number in range(count))
+    return tuple(pair_network.restore_weights(part, shapes, np.float16) for part in parts)
+
+
+def choice_probabilities(ranks: Floats, counts: NDArray[np.int64]) -> Floats:
+    """The softmax over the candidates of each choice."""
     starts = counts.cumsum() - counts
     weights = np.exp(ranks - np.maximum.reduceat(ranks, starts).repeat(counts))
     weights /= np.add.reduceat(weights, starts).repeat(counts)
@@ -82,13 +105,13 @@ def head_probabilities(ranks: Floats, counts: NDArray[np.int64]) -> Floats:
 
 
 def loss_gradient(outputs: Floats, gold: Example) -> Floats:
-    """Of the three cross-entropies, for each unit. Several heads or labels share their weight."""
+    """Of the three cross-entropies, for each choice. Several right answers share their weight."""
     gradient = np.zeros_like(outputs)
-    heads = np.add.reduceat(gold.is_linked, gold.counts.cumsum() - gold.counts, dtype=np.float32)
-    heads = heads.repeat(gold.counts)
-    chances = head_probabilities(outputs[:, RANK], gold.counts)
-    gradient[:, RANK] = chances * (heads > 0) - gold.is_linked / np.maximum(heads, 1)
-    gradient[:, ODDS] = expit(outputs[:, ODDS]) - gold.is_linked
+    rights = np.add.reduceat(gold.is_right, gold.counts.cumsum() - gold.counts, dtype=np.float32)
+    rights = rights.repeat(gold.counts)
+    chances = choice_probabilities(outputs[:, RANK], gold.counts)
+    gradient[:, RANK] = chances * (rights > 0) - gold.is_right / np.maximum(rights, 1)
+    gradient[:, ODDS] = expit(outputs[:, ODDS]) - gold.is_right
     rows = np.flatnonzero(gold.labels.any(axis=1))
     wanted = gold.labels[rows] / gold.labels[rows].sum(axis=1, keepdims=True)
     gradient[rows, LABELS:] = LABEL_WEIGHT * (softmax(outputs[rows, LABELS:], axis=1) - wanted)
@@ -104,19 +127,19 @@ def _scaling(values: Floats) -> tuple[Floats, Floats]:
 
 def _batches(examples: Sequence[Example], draw: np.random.Generator) -> list[list[Example]]:
     batches: list[list[Example]] = []
-    units = BATCH_UNITS
+    choices = BATCH_CHOICES
     for at in draw.permutation(len(examples)):
-        if units >= BATCH_UNITS:
+        if choices >= BATCH_CHOICES:
             batches.append([])
-            units = 0
+            choices = 0
         batches[-1].append(examples[at])
-        units += len(examples[at].counts)
+        choices += len(examples[at].counts)
     return batches
 
 
 def _joined(examples: Sequence[Example]) -> Example:
     given = [example.inputs for example in examples]
-    offsets = np.cumsum([0, *(len(example.counts) for example in examples)])
+    offsets = np.cumsum([0, *(len(one.posts) for one in given)])
     roles = [np.where(g.roles < 0, -1, g.roles + at) for g, at in zip(given, offsets, strict=False)]
     return Example(
         Inputs(
@@ -126,6 +149,6 @@ def _joined(examples: Sequence[Example]) -> Example:
             np.concatenate(roles, axis=1),
         ),
         np.concatenate([example.counts for example in examples]),
-        np.concatenate([example.is_linked for example in examples]),
+        np.concatenate([example.is_right for example in examples]),
         np.concatenate([example.labels for example in examples]),
     )
