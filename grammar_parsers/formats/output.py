@@ -31,6 +31,12 @@ def format_suffix(path: str | Path) -> str:
     return (path.with_suffix("") if path.suffix in _COMPRESSORS else path).suffix
 
 
+def bare_name(path: str | Path) -> str:
+    """The name without its folder and suffixes: "a" for "b/a.JSONL.gz"."""
+    path = Path(path)
+    return (path.with_suffix("") if path.suffix.lower() in _COMPRESSORS else path).stem
+
+
 @contextmanager
 def replace_file(path: str | Path) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))

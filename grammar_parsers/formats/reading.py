@@ -8,7 +8,11 @@ from typing import Any
 
 from grammar_parsers.formats import (
     brackets,
+    companions,
+    conllu,
     export,
+    prose,
+    rs3,
     glozz,
     irc,
     sentence_lines,
@@ -45,6 +49,8 @@ READERS = {
     "stac": Reader(stac_json.looks_like_dialogues, stac_json.read_dialogues),
     "jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads),
     "glozz": Reader(glozz.looks_like_glozz, glozz.read_glozz),
+    "rs3": Reader(rs3.looks_like_rs3, companions.accompanied(rs3.read_rs3)),
+    "conllu": Reader(conllu.looks_like_conllu, conllu.read_conllu),
     "alpino": Reader(treebank_xml.looks_like_alpino, treebank_xml.read_alpino),
     "tiger": Reader(treebank_xml.looks_like_tiger, treebank_xml.read_tiger),
     "export": Reader(export.looks_like_export, export.read_export),
@@ -52,6 +58,8 @@ READERS = {
     "discbrackets": Reader(_never, brackets.read_brackets),
     "transcript": Reader(transcript.looks_like_transcript, transcript.read_transcript, True),
     "irc": Reader(irc.looks_like_log, irc.read_log, True),
+    "text": Reader(_never, prose.read_text),
+    "units": Reader(_never, companions.accompanied(prose.read_units)),
     "tokens": Reader(_never, sentence_lines.read_tokens),
     "tagged": Reader(_never, sentence_lines.read_tagged),
 }
@@ -96,7 +104,7 @@ def _files_under(folder: Path) -> list[str]:
         and not irc.is_annotation(file.name)
         and not any(part[0] == "." for part in file.relative_to(folder).parts)
     ]
-    return list(map(str, glozz.one_version_each(files, folder)))
+    return list(map(str, glozz.one_version_each(companions.one_file_each(files), folder)))
 
 
 def _recognise(source: Source, in_folder: bool, plain_text: str | None) -> Reader | None:

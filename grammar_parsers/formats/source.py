@@ -16,6 +16,7 @@ from typing import Any
 
 import zstandard
 
+from grammar_parsers.formats.output import bare_name
 from grammar_parsers.structures.errors import InputError
 
 MAX_LINE = 2**28
@@ -62,6 +63,11 @@ class Source:
                     " encoding, as in --encoding cp1252, or save it as UTF-8."
                 )
             yield number, line
+
+    @property
+    def stem(self) -> str | None:
+        """The file's name, without its folder and suffixes."""
+        return bare_name(self.path) if self.path else None
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}"

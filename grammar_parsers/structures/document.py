@@ -62,6 +62,27 @@ class Token:
 
 
 @dataclass(frozen=True, slots=True)
+class SecondaryEdge:
+    """A relation beside the tree's. A node is named by its units, as (first, stop)."""
+
+    source: tuple[int, int]
+    target: tuple[int, int]
+    relation: str
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """What shows the relation of a node, or of a secondary edge. `tokens` counts the units'
+    words, from 1."""
+
+    source: tuple[int, int] | SecondaryEdge
+    type: str
+    subtype: str
+    tokens: tuple[int, ...] = ()
+    status: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Document:
     """A text, with as much as is known of it. All offsets count the characters of `text`.
 
@@ -77,6 +98,8 @@ class Document:
     name: str | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
     origin: str | None = field(default=None, compare=False)
+    secondary_edges: tuple[SecondaryEdge, ...] = ()
+    signals: tuple[Signal, ...] = ()
 
     @classmethod
     def of_units(cls, texts: list[str], **details: Any) -> Document:
@@ -91,7 +114,7 @@ class Document:
         return self.origin or ("a document" if self.name is None else f'document "{self.name}"')
 
     def without_links(self) -> Document:
-        return replace(self, tree=None)
+        return replace(self, tree=None, secondary_edges=(), signals=())
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +141,12 @@ class DocumentParse:
     fallback: bool = False
     evidence: Mapping[tuple[int, int], Evidence] = field(default_factory=dict, hash=False)
     runners_up: tuple[DocumentParse, ...] | None = None
+
+    def __post_init__(self) -> None:
+        # These name nodes of the input's tree, which the predicted one replaces.
+        if self.document.secondary_edges or self.document.signals:
+            bare = replace(self.document, secondary_edges=(), signals=())
+            object.__setattr__(self, "document", bare)
 
     @property
     def tree(self) -> Tree:
