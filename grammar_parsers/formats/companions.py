@@ -7,10 +7,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats import conllu, prose
+from grammar_parsers.formats import conllu, markdown, prose
 from grammar_parsers.formats.output import bare_name, format_suffix
 from grammar_parsers.formats.source import Source, open_source
-from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.document import Document, is_same_text
 from grammar_parsers.structures.errors import warn
 
 Read = Callable[[Source, bool], Iterator[Document]]
@@ -18,6 +18,7 @@ TREE_SUFFIXES = (".rs4", ".rs3", ".dis", ".rsd", ".edus")
 _COMPANIONS: dict[str, Read] = {
     ".conllu": conllu.read_conllu,
     ".tok": prose.read_text,
+    ".md": markdown.read_markdown,
     ".txt": prose.read_text,
 }
 
@@ -54,15 +55,9 @@ def accompanied(read: Read) -> Read:
 
 
 def _with_layers(document: Document, others: list[Document], path: Path) -> Document:
-    ours = [at for at, character in enumerate(document.text) if not character.isspace()]
     for other in chain(others, map(_spelt_out, others)):
-        theirs = [at for at, character in enumerate(other.text) if not character.isspace()]
-        if len(ours) != len(theirs):
-            continue
-        # A corpus may mend a letter in one layer and not in the other.
-        slips = sum(document.text[a] != other.text[b] for a, b in zip(ours, theirs, strict=True))
-        if slips * 200 <= len(ours):
-            return _moved(document, other, dict(zip(theirs, ours, strict=True)))
+        if is_same_text(document.text, other.text):
+            return _moved(document, other)
     warn(
         f"{path}: not used, because its text is not that of {document.place}. Make them agree,"
         " white space aside, or rename it."
@@ -70,7 +65,10 @@ def _with_layers(document: Document, others: list[Document], path: Path) -> Docu
     return document
 
 
-def _moved(document: Document, other: Document, offsets: dict[int, int]) -> Document:
+def _moved(document: Document, other: Document) -> Document:
+    written = ([at for at, c in enumerate(one.text) if not c.isspace()] for one in (other, document))
+    offsets = dict(zip(*written, strict=True))
+
     def span(start: int, end: int) -> dict[str, Any]:
         first = offsets.get(start, 0)
         return {"start": first, "end": offsets[end - 1] + 1 if end > start else first}

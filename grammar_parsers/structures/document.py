@@ -23,6 +23,12 @@ def role(label: str) -> tuple[str, str]:
     return (nuclearity, relation) if is_attached else ("", "")
 
 
+def is_same_text(first: str, second: str) -> bool:
+    """White space aside, and one letter in 200: a corpus may mend one layer and not another."""
+    first, second = "".join(first.split()), "".join(second.split())
+    return len(first) == len(second) and 200 * sum(map(str.__ne__, first, second)) <= len(first)
+
+
 @dataclass(frozen=True, slots=True)
 class Segment:
     """An elementary discourse unit. Its `text` is the document's from `start` to `end`."""
