@@ -1,5 +1,6 @@
 """The parser that `parse` was asked for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,8 @@ class Choice:
     ignore_tags: bool
     jobs: int
     seed: int
+    # The options that only documents take.
+    settings: Mapping[str, Any]
 
     def parser_for(self, kind: str) -> Any:
         """The named parser, or else the packaged one."""

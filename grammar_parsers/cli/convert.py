@@ -29,7 +29,7 @@ def convert(
     **options: Any,
 ) -> None:
     """Write the input in another format, or draw it, without parsing."""
-    writer = Writer(output, output_format)
+    writer = Writer(output, output_format, inputs)
     found = records.read_all(inputs, input_format, encoding, ignore_links)
     writer.write_all(_converted(found, options))
 

@@ -9,6 +9,8 @@ import click
 from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, progress
 from grammar_parsers.cli.kinds import check_options
+from grammar_parsers.cli.kinds.kind import given
+from grammar_parsers.metrics.document_scores import LABELS
 from grammar_parsers.report.score_tables import comparison_table
 
 
@@ -18,6 +20,7 @@ from grammar_parsers.report.score_tables import comparison_table
 @click.option("--json", "as_json", is_flag=True, help="Print the scores as JSON.")
 @click.option("-p", "--parameters", metavar="FILE", help="An EVALB parameter file, for sentences.")
 @click.option("--against", metavar="OTHER", help="Test the difference from another output.")
+@click.option("--labels", type=click.Choice(LABELS), help="For documents; coarse by default.")
 @records.input_options
 def evaluate(
     gold: str,
@@ -47,7 +50,8 @@ def evaluate(
     if against and kind.counts:
         from grammar_parsers.metrics.significance import compare
 
-        ours, theirs = kind.counts(right, found), kind.counts(right, read_output(against))
+        labels = given(options, "labels")
+        ours, theirs = (kind.counts(right, one, **labels) for one in (found, read_output(against)))
         scores["against"] = {name: compare(ours[name], theirs[name]) for name in ours}
         text += f"\n\n{comparison_table(scores['against'])}"
     click.echo(json.dumps(scores, indent=2) if as_json else text)

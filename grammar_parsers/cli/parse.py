@@ -20,6 +20,7 @@ from grammar_parsers.cli.kinds import (
     kinds_for,
 )
 from grammar_parsers.cli.kinds.dialogues import DECODERS
+from grammar_parsers.cli.kinds.documents import SETTINGS, document_options
 from grammar_parsers.cli.kinds.kind import Kind, Options
 from grammar_parsers.cli.writers import Writer, output_options
 from grammar_parsers.structures.errors import InputError
@@ -31,7 +32,7 @@ from grammar_parsers.structures.errors import InputError
 @click.option(
     "--formalism",
     type=click.Choice(FORMALISMS),
-    help="plcfrs or pcfg for threads; mst or collins for dialogues.",
+    help="plcfrs or pcfg for threads; mst or collins for dialogues; crf or rules for documents.",
 )
 @click.option(
     "--grammar", metavar="FILE", help="An NLTK PCFG or rule counts, to parse sentences with."
@@ -47,10 +48,11 @@ from grammar_parsers.structures.errors import InputError
 @click.option("--exact", is_flag=True, help="Turn pruning off.")
 @click.option("--nbest", metavar="K", type=click.IntRange(1, 10**6), help="Give the K best trees.")
 @click.option("--ignore-links", is_flag=True, help="Predict every link, recorded or not.")
-@click.option("--ignore-tags", is_flag=True, help="Parse sentences from their words alone.")
+@click.option("--ignore-tags", is_flag=True, help="Parse from the words alone.")
 @click.option("-j", "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Processes.")
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0, help="For rand and clus.")
 @click.option("--embeddings", metavar="NAME", help="Where the model's embeddings are, if moved.")
+@document_options
 def parse(
     inputs: tuple[str, ...],
     model: str | None,
@@ -63,12 +65,13 @@ def parse(
     **options: Any,
 ) -> None:
     """Find who answers whom in threads and chat logs, the relations in dialogues, or the trees of
-    sentences.
+    sentences and documents.
 
     An INPUT is a file, a folder, or - for standard input, plain or compressed.
     """
-    # One model for dialogues can serve both of their formalisms.
-    is_chosen_in_model = model and options["formalism"] in KINDS["dialogues"].formalisms
+    # One model for dialogues or documents can serve both of their formalisms.
+    shared = (*KINDS["dialogues"].formalisms, *KINDS["documents"].formalisms)
+    is_chosen_in_model = model and options["formalism"] in shared
     named = (
         model,
         grammar,
@@ -79,7 +82,7 @@ def parse(
         raise click.UsageError("give only one of --model, --formalism, --grammar and --baseline.")
     if options["baseline"] and (options["exact"] or options["nbest"]):
         raise click.UsageError("--exact and --nbest need a model: a baseline does no search.")
-    writer = Writer(output, output_format)
+    writer = Writer(output, output_format, inputs, keeps_inputs=True)
     parser = models.load(model, embeddings=options["embeddings"]) if model else None
     if grammar:
         from grammar_parsers.sentences.given_grammar import GrammarParser
@@ -108,7 +111,9 @@ def _parse_all(found: Iterable[Any], parser: Any, options: Options) -> Iterator[
                 " Use a model for this kind of input, or name the format with --from."
             )
         check_options(kind, options)
-        yield from kind.parse(Choice(parser, **options), first, chain([first], run))  # noqa: B031
+        shared = {name: value for name, value in options.items() if name not in SETTINGS}
+        choice = Choice(parser, settings={name: options[name] for name in SETTINGS}, **shared)
+        yield from kind.parse(choice, first, chain([first], run))  # noqa: B031
 
 
 def _tallied(results: Iterable[Any], tallies: dict[str, Counter[Any]]) -> Iterator[Any]:

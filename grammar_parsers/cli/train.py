@@ -12,6 +12,7 @@ from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, counted, progress, say
 from grammar_parsers.cli.kinds import FORMALISMS, KINDS, check_options
 from grammar_parsers.cli.kinds.dialogues import DECODERS
+from grammar_parsers.cli.kinds.documents import document_options
 from grammar_parsers.structures.errors import InputError
 
 
@@ -38,6 +39,7 @@ def _folds(context: click.Context, option: click.Parameter, text: str | None) ->
 @click.option("--folds", metavar="K|loo", callback=_folds, help="Cross-validate; write no model.")
 @click.option("--json", "as_json", is_flag=True, help="Print the scores of --folds as JSON.")
 @records.input_options
+@document_options
 def train(
     corpora: tuple[str, ...],
     output: str,
@@ -48,7 +50,7 @@ def train(
     encoding: str | None,
     **options: Any,
 ) -> None:
-    """Train a model on a treebank, or on threads, chat logs or dialogues whose links are known.
+    """Train on a treebank, or on threads, chat logs, dialogues or documents with known links.
 
     With no CORPUS, it trains on a small packaged sample.
     """

@@ -3,23 +3,26 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
-from itertools import groupby
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any
 
 import click
 
 from grammar_parsers.cli.destination import Destination
+from grammar_parsers.cli.folders import write_folder
 from grammar_parsers.cli.kinds import FORMATS, KINDS, kind_of
 from grammar_parsers.cli.kinds.kind import listed
 from grammar_parsers.formats.output import format_suffix, replace_text
+from grammar_parsers.structures.errors import InputError
 
 _SUFFIXES = {
     ".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".txt": "tree", ".mrg": "brackets",
     ".ptb": "brackets", ".dbr": "discbrackets", ".discbracket": "discbrackets", ".export": "export",
-    ".dot": "dot", ".gv": "dot",
+    ".dot": "dot", ".gv": "dot", ".rs3": "rs3", ".rs4": "rs4", ".dis": "dis", ".rsd": "rsd",
+    ".xml": "rst-hp",
 }  # fmt: skip
 
 
@@ -31,7 +34,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
         help="The output's format. By default it follows the suffix of -o; a terminal gets a tree.",
     )(command)
     return click.option(
-        "-o", "--output", metavar="OUT", help="The file to write, in place of standard output."
+        "-o", "--output", metavar="OUT", help="The file to write, or a folder for documents."
     )(command)
 
 
@@ -39,10 +42,20 @@ class Writer:
     """With no format named or implied, it takes the input's own, or JSON Lines if that will not
     do."""
 
-    def __init__(self, output: str | None, named: str | None) -> None:
+    def __init__(
+        self,
+        output: str | None,
+        named: str | None,
+        inputs: Sequence[str] = (),
+        keeps_inputs: bool = False,
+    ) -> None:
+        self._inputs, self._keeps_inputs = inputs, keeps_inputs
         self._output = None if output == "-" else output
         self.on_terminal = self._output is None and sys.stdout.isatty()
-        suffix = format_suffix(self._output or "")
+        is_folder = bool(output and (output.endswith(os.sep) or os.path.isdir(output)))
+        suffix = "" if is_folder else format_suffix(self._output or "")
+        has_several = len(inputs) > 1 or any(map(os.path.isdir, inputs))
+        self._wants_folder = is_folder or (has_several and not suffix)
         if suffix and not named and suffix not in _SUFFIXES:
             raise click.UsageError(
                 f'-o {output}: "{suffix}" names no output format. Use one of'
@@ -56,7 +69,17 @@ class Writer:
         )
 
     def write_all(self, records: Iterable[Any]) -> None:
-        to = self._destination
+        to, records = self._destination, iter(records)
+        first = list(islice(records, 1))
+        records = chain(first, records)
+        if self._output and first and kind_of(first[0]).name == "documents":
+            is_file = os.path.exists(self._output) and not os.path.isdir(self._output)
+            if self._wants_folder and not is_file:
+                write_folder(self._output, to, records, self._inputs)
+                return
+            places = map(os.path.realpath, self._inputs)
+            if self._keeps_inputs and os.path.realpath(self._output) in places:
+                raise InputError(f"{self._output}: this would replace an input. Name another file.")
         with (
             replace_text(Path(self._output)) if self._output else nullcontext(sys.stdout) as stream
         ):

@@ -66,7 +66,9 @@ def _with_layers(document: Document, others: list[Document], path: Path) -> Docu
 
 
 def _moved(document: Document, other: Document) -> Document:
-    written = ([at for at, c in enumerate(one.text) if not c.isspace()] for one in (other, document))
+    written = (
+        [at for at, c in enumerate(one.text) if not c.isspace()] for one in (other, document)
+    )
     offsets = dict(zip(*written, strict=True))
 
     def span(start: int, end: int) -> dict[str, Any]:

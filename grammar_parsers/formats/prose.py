@@ -11,7 +11,9 @@ from grammar_parsers.structures.errors import InputError
 
 Span = tuple[int, int]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_MARKUP = re.compile(r"""\s*(?:<[?!]|<[\w:-]+(?:\s*/?>\s*(?:<|$)|\s+[\w:-]+=)|\[\s*[\[{"]|%PDF|\{)""")
+_MARKUP = re.compile(
+    r"""\s*(?:<[?!]|<[\w:-]+(?:\s*/?>\s*(?:<|$)|\s+[\w:-]+=)|\[\s*[\[{"]|%PDF|\{)"""
+)
 _LINE = re.compile(r"\S(?:[^\n]*\S)?")
 _ITEM = re.compile(r"(?:[-*•–]|\d{1,3}[.)])[ \t]+\S")
 _ENDS_SENTENCE = re.compile(r"""[.!?:…。！？：][\s"'”’»«“)\]」』]*$""")

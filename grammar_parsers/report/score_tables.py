@@ -129,3 +129,33 @@ def comparison_table(comparisons: Mapping[str, Mapping[str, Any]]) -> str:
     ]
     header = ["", "predicted", "other", "difference", *tests.values()]
     return f"{table([header, *rows])}\n\nThe last three columns are two-sided, paired p-values."
+
+
+def document_table(scores: Mapping[str, Any]) -> str:
+    measures, rates = ("span", "nuclearity", "relation", "full"), ("precision", "recall", "f1")
+    trees = [
+        [name, *(group[measure] for measure in measures)]
+        for name, group in (
+            ("original Parseval (n - 1 attachments)", scores),
+            ("  mean of the documents", scores["document_means"]),
+            ("RST-Parseval (2n - 2 nodes)", scores["rst_parseval"]),
+        )
+    ]
+    rows = [
+        [printable(name), group["gold"], group["predicted"], *(group[one] for one in rates)]
+        for name, group in (
+            ("unit boundaries", scores["segmentation"]),
+            *scores["relations"].items(),
+        )
+    ]
+    lines = [
+        table([[f"F1, {scores['labels']} labels", *measures], *trees]),
+        "",
+        table([["", "gold", "predicted", "P", "R", "F1"], *rows]),
+        "",
+        f"Macro-averaged F1 of the relations: {scores['macro_f1']:.1f}."
+        f" Documents: {scores['documents']:,}.",
+    ]
+    if differing := scores["documents_with_other_units"]:
+        lines.append(f"The units differ in {differing:,} of them, so the scores are end to end.")
+    return "\n".join(lines)

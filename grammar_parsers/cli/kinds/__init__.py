@@ -5,10 +5,13 @@ from typing import Any
 
 import click
 
-from grammar_parsers.cli.kinds import chat, dialogues, sentences, threads
+from grammar_parsers.cli.kinds import chat, dialogues, documents, sentences, threads
 from grammar_parsers.cli.kinds.kind import Kind, Options, given, listed
 
-KINDS = {kind.name: kind for kind in (threads.KIND, chat.KIND, sentences.KIND, dialogues.KIND)}
+KINDS = {
+    kind.name: kind
+    for kind in (threads.KIND, chat.KIND, sentences.KIND, dialogues.KIND, documents.KIND)
+}
 
 
 def _union(part: Callable[[Kind], Iterable[str]]) -> list[str]:
@@ -40,8 +43,11 @@ def _misfit(kind: Kind, options: Options) -> str | None:
         if options.get(name) and options[name] not in known:
             remedy = f"Use {listed(known)}" if known else "Leave it out"
             return f"--{name} {options[name]} is not for {kind.name}. {remedy}."
-    for name in given(options, *_SPECIAL_OPTIONS):
-        if name not in kind.options:
+    for name in _SPECIAL_OPTIONS:
+        # A setting of documents is given even where it is false or 0.
+        is_set = name in documents.SETTINGS and options.get(name) is not None
+        if (is_set or given(options, name)) and name not in kind.options:
+            spelt = name.replace("_", "-")
             takers = [other.name for other in KINDS.values() if name in other.options]
-            return f"--{name} is for {listed(takers, 'and')}, not for {kind.name}."
+            return f"--{spelt} is for {listed(takers, 'and')}, not for {kind.name}."
     return None

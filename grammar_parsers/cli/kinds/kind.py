@@ -37,7 +37,7 @@ class Kind:
     # The kind that its parses are of, if that is another.
     parsed_as: str | None = None
     # The counts of each record behind each of the main scores, for `evaluate --against`.
-    counts: Callable[[Any, Any], Mapping[str, Sequence[MatchCounts]]] | None = None
+    counts: Callable[..., Mapping[str, Sequence[MatchCounts]]] | None = None
     # What `convert` makes of a record, given its options.
     convert: Callable[[Any, Options], Iterable[Any]] = lambda record, options: [record]
     # The formats that hold it, and the text of a run of records or parses.
