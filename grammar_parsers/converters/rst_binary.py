@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from grammar_parsers.structures.document import NUCLEUS, ROOT, UNATTACHED, role
 from grammar_parsers.structures.tree import Leaf, Tree
@@ -33,7 +32,7 @@ def attachments(tree: Tree) -> list[Attachment]:
     """Children before parents. A nucleus takes its right satellites first, nearest first."""
     found: list[Attachment] = []
 
-    def join(node: Tree, spans: list[Any]) -> Span:
+    def join(node: Tree, spans: list[Span]) -> Span:
         if len(spans) == 1:
             return spans[0]
         roles = [role(child.label) for child in node.children if isinstance(child, Tree)]

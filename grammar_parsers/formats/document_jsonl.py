@@ -3,6 +3,7 @@
 The tree is a flat list of nodes in preorder, since JSON readers limit how deep a value may nest.
 """
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -55,7 +56,9 @@ def _analysis(item: Document | DocumentParse) -> dict[str, Any]:
     ]
     if isinstance(item, Document):
         return {"tree": nodes or None}
-    return {"tree": nodes, "logprob": item.logprob, "exact": item.exact, "fallback": item.fallback}
+    # JSON has no infinity.
+    logprob = item.logprob if math.isfinite(item.logprob or 0) else None
+    return {"tree": nodes, "logprob": logprob, "exact": item.exact, "fallback": item.fallback}
 
 
 def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Document]:

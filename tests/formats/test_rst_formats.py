@@ -72,3 +72,19 @@ def test_a_folder_of_documents_is_scored_under_both_parsevals(run):
     assert "S causal-cause because" in run("convert", "gold", "--to", "tree").stdout
     assert run("convert", "gold/bridge.rs3", "--to", "rst-hp").stdout.count("</hypo>") == 2
     run("convert", "gold", "-o", "gold", status=1)
+
+
+def test_gums_own_conversions_give_the_same_attachments(data):
+    for path in sorted(data("corpora/discourse/gum/dev").glob("*.dis"))[:3]:
+        with pytest.warns(UserWarning, match="signals are not read"):
+            found = [next(gp.read(path.with_suffix(end))) for end in (".rs4", ".dis", ".rsd")]
+        assert len({frozenset(attachments(one.tree)) for one in found}) == 1
+
+
+def test_syntax_comes_from_the_file_beside_unless_it_is_another_text(tmp_path):
+    row = "{}\t{}\t_\tX\t{}\t_\t{}\tdep\t_\t_\n".format
+    (tmp_path / "a.conllu").write_text(row(1, "Go", "VB", 0) + row(2, "on", "RP", 1))
+    found = read(tmp_path, "Go\n\non\n", "a.edus")
+    assert [(t.start, t.tag, t.head) for t in found.sentences[0]] == [(0, "VB", -1), (4, "RP", 0)]
+    with pytest.warns(UserWarning, match="not used"):
+        assert read(tmp_path, "Go\nup\n", "a.edus").sentences == ()
