@@ -14,6 +14,8 @@ from grammar_parsers.models import PACKAGED
 
 # How many times each corpus is shown. The mail is small, and would otherwise be drowned.
 THREAD_CORPORA = {"reddit": 1, "reddit-long": 1, "mailing-list": 4, "mailing-list-quoted": 1}
+# The genres of GUM whose texts are under CC BY or CC BY-SA.
+FREE_GENRES = ("academic", "bio", "court", "interview", "news", "voyage")
 
 
 def build_threads() -> gp.ThreadParser:
@@ -42,7 +44,20 @@ def build_dialogues() -> gp.DialogueParser:
     return parser
 
 
-BUILDERS = {"threads": build_threads, "chat": build_chat, "dialogues": build_dialogues}
+def build_documents() -> gp.DocumentParser:
+    train = gp.read(data_path("corpora/discourse/gum/train"))
+    free = [document for document in train if document.name.split("_")[1] in FREE_GENRES]
+    parser = gp.DocumentParser().fit(free, progress=progress)
+    parser.trained_on_["corpora"] = [f"gum/train: {', '.join(FREE_GENRES)}"]
+    return parser
+
+
+BUILDERS = {
+    "threads": build_threads,
+    "chat": build_chat,
+    "dialogues": build_dialogues,
+    "documents": build_documents,
+}
 
 
 def main() -> None:

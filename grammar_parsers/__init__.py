@@ -5,6 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
+from grammar_parsers.structures.document import (
+    Block,
+    Document,
+    DocumentParse,
+    Evidence,
+    Segment,
+    Token,
+)
 from grammar_parsers.structures.errors import InputError, InputWarning, ModelError
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
@@ -13,6 +21,7 @@ from grammar_parsers.structures.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from grammar_parsers.dialogues.parser import DialogueParser
+    from grammar_parsers.documents.parser import DocumentParser
     from grammar_parsers.formats.reading import read
     from grammar_parsers.learning.cross_validation import cross_parse
     from grammar_parsers.models import load, packaged, sample_path
@@ -28,6 +37,7 @@ _HOMES = {
     "BaselineParser": "threads.baselines",
     "ChatParser": "threads.chat_parser",
     "DialogueParser": "dialogues.parser",
+    "DocumentParser": "documents.parser",
     "GrammarParser": "sentences.given_grammar",
     "SentenceParser": "sentences.parser",
     "ViterbiParser": "sentences.viterbi",
@@ -41,11 +51,16 @@ _HOMES = {
 
 __all__ = [
     "BaselineParser",
+    "Block",
     "ChatLog",
     "ChatParser",
     "Dialogue",
     "DialogueParse",
     "DialogueParser",
+    "Document",
+    "DocumentParse",
+    "DocumentParser",
+    "Evidence",
     "GrammarParser",
     "InputError",
     "InputWarning",
@@ -55,12 +70,14 @@ __all__ = [
     "Note",
     "Post",
     "Relation",
+    "Segment",
     "Sentence",
     "SentenceParse",
     "SentenceParser",
     "Thread",
     "ThreadParse",
     "ThreadParser",
+    "Token",
     "Tree",
     "Unit",
     "ViterbiParser",

@@ -210,12 +210,8 @@ class DialogueParser(Estimator):
             domain=None if callable(self.domain) else self.domain,
         )
         links = "paper_links" if isinstance(model.links, PaperLinks) else "links"
-        parts = {"tagger": model.tagger, links: model.links, "trees": model.trees}
-        present = [name for name, part in parts.items() if part is not None]
-        contents.put(relations=list(model.names), domain=model.domain, parts=present)
-        for name, part in parts.items():
-            if part is not None:
-                part.store(contents.part(name))
+        contents.put(relations=list(model.names), domain=model.domain)
+        contents.put_parts({"tagger": model.tagger, links: model.links, "trees": model.trees})
 
     def _restore(self, contents: Section) -> DialogueModel:
         names, parts = contents.strings("relations"), contents.strings("parts")

@@ -43,6 +43,13 @@ class Section:
             store = self.arrays if isinstance(value, np.ndarray) else self.values
             store[self.prefix + name] = value
 
+    def put_parts(self, parts: Mapping[str, Any]) -> None:
+        """Have each part that is not None store itself, and list their names as "parts"."""
+        present = {name: part for name, part in parts.items() if part is not None}
+        self.put(parts=list(present))
+        for name, part in present.items():
+            part.store(self.part(name))
+
     def value(self, name: str, kind: type) -> Any:
         value = self.values.get(self.prefix + name)
         if not isinstance(value, kind):

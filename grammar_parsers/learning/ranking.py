@@ -22,7 +22,7 @@ BATCH_CHOICES = 128
 WORD_DROPOUT, UNIT_DROPOUT, FEATURE_DROPOUT = 0.6, 0.5, 0.2
 LABEL_WEIGHT = 3.0
 _LEAST_STEPS = 60
-# The outputs: a score among its rivals, the log-odds that the candidate is right, and then its labels.
+# The outputs: a score among its rivals, the log-odds that it is right, and then its labels.
 RANK, ODDS, LABELS = 0, 1, 2
 
 

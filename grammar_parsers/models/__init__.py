@@ -14,14 +14,17 @@ SAMPLES = {
     "chat": "chat.log",
     "dialogue": "dialogue.txt",
     "dialogues": "dialogues.jsonl",
+    "article": "article.txt",
+    "documents": "documents.jsonl",
     "treebank": "treebank.mrg",
     "grammar": "grammar.pcfg",
 }
-PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in ("threads", "chat", "dialogues")}
+PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in ("threads", "chat", "dialogues", "documents")}
 _ESTIMATORS = {
     "threads": "threads.parser:ThreadParser",
     "chat": "threads.chat_parser:ChatParser",
     "dialogues": "dialogues.parser:DialogueParser",
+    "documents": "documents.parser:DocumentParser",
     "sentences": "sentences.parser:SentenceParser",
 }
 

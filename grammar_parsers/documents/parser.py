@@ -1,0 +1,275 @@
+"""The estimator for documents."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from pathlib import Path
+
+from sklearn.utils.validation import check_is_fitted
+
+from grammar_parsers.converters.rst_binary import Attachment, attachments, from_attachments
+from grammar_parsers.converters.rst_labels import coarse, coarse_tree
+from grammar_parsers.documents.analysis import Analyser
+from grammar_parsers.documents.crf_model import CrfModel
+from grammar_parsers.documents.rule_model import RuleModel, guess_language
+from grammar_parsers.documents.rule_settings import PAPER, RuleSettings
+from grammar_parsers.documents.split_model import SplitModel
+from grammar_parsers.formats.model_file import Section, read_model
+from grammar_parsers.grammar.derivation import check_count
+from grammar_parsers.learning.estimator import Estimator, is_count
+from grammar_parsers.metrics.document_scores import score_documents
+from grammar_parsers.structures.document import Document, DocumentParse, Evidence
+from grammar_parsers.structures.errors import InputError, ModelError, warn
+from grammar_parsers.structures.progress import Progress, no_progress
+
+_PACKAGED = Path(__file__).parent.parent / "models" / "data" / "documents.gp"
+_DEFAULTS = RuleSettings()
+
+
+@dataclass(frozen=True, slots=True)
+class DocumentModel:
+    """`trees` is trained under "crf", and `rules` under "rules". Without `rules`, the shipped ones
+    serve."""
+
+    analyser: Analyser
+    trees: SplitModel | CrfModel | None = None
+    rules: RuleModel | None = None
+
+
+class DocumentParser(Estimator):
+    """Finds a document's units and its RST tree. docs/python.md describes the parameters."""
+
+    kind = "documents"
+    model_: DocumentModel
+
+    def __init__(
+        self,
+        formalism: str = "crf",
+        *,
+        preset: str | None = None,
+        labels: str = "fine",
+        embeddings: str | None = None,
+        post_edit: bool = True,
+        exact: bool = False,
+        epochs: int = 10,
+        seed: int = 0,
+        rules: str | os.PathLike[str] | None = None,
+        lexicon: str | os.PathLike[str] | None = None,
+        packing: bool = _DEFAULTS.packing,
+        combine: str = _DEFAULTS.combine,
+        combine_packed: str = _DEFAULTS.combine_packed,
+        marker_lists: str | None = None,
+        default_relation: str | None = _DEFAULTS.default_relation,
+        prior_weight: float | None = None,
+        threshold: float = _DEFAULTS.threshold,
+        span_limit: int = _DEFAULTS.span_limit,
+        edge_beam: int = _DEFAULTS.edge_beam,
+        edge_budget: int = _DEFAULTS.edge_budget,
+    ) -> None:
+        self.formalism = formalism
+        self.preset = preset
+        self.labels = labels
+        self.embeddings = embeddings
+        self.post_edit = post_edit
+        self.exact = exact
+        self.epochs = epochs
+        self.seed = seed
+        self.rules = rules
+        self.lexicon = lexicon
+        self.packing = packing
+        self.combine = combine
+        self.combine_packed = combine_packed
+        self.marker_lists = marker_lists
+        self.default_relation = default_relation
+        self.prior_weight = prior_weight
+        self.threshold = threshold
+        self.span_limit = span_limit
+        self.edge_beam = edge_beam
+        self.edge_budget = edge_budget
+
+    def fit(
+        self,
+        documents: Iterable[Document],
+        y: None = None,
+        *,
+        dev: Iterable[Document] | None = None,
+        progress: Progress = no_progress,
+        analysed: tuple[Analyser, Sequence[Document]] | None = None,
+    ) -> DocumentParser:
+        """Train on the documents that have trees, apart from any that `dev` repeats.
+
+        `analysed` is what `Analyser.fit` gave for them, which several parsers can share.
+        """
+        self.check_params()
+        given = _with_trees(documents, {document.text for document in dev or ()})
+        analyser, train = analysed or self._fit_analyser(given, progress)
+        if self.labels == "coarse" and self.formalism == "crf":
+            train = [replace(d, tree=coarse_tree(d.tree)) for d in train if d.tree]
+        if self.formalism == "rules":
+            rules = RuleModel.fit(train, _name(self.rules), _name(self.lexicon))
+            self.model_ = DocumentModel(analyser, rules=rules)
+        elif self.preset == "paper":
+            crfs = CrfModel.fit(train, self.post_edit, self.seed, progress)
+            self.model_ = DocumentModel(analyser, crfs)
+        else:
+            splits = SplitModel.fit(train, self.embeddings, self.epochs, self.seed, progress)
+            self.model_ = DocumentModel(analyser, splits)
+        self._counted_with = self._rule_sources() if self.formalism == "rules" else None
+        self.trained_on_ = {"documents": len(train), "units": sum(len(d.units) for d in train)}
+        return self
+
+    def parse(
+        self, document: Document, *, nbest: int | None = None, ignore_tags: bool = False
+    ) -> DocumentParse:
+        """Its own units, sentences and syntax are kept, and any tree that it has is replaced.
+
+        `ignore_tags` predicts the tags and the syntax anew. `nbest` is for the rules.
+        """
+        if not hasattr(self, "model_"):
+            check_is_fitted(self)
+        self.check_params()
+        if nbest is not None:
+            check_count(nbest)
+            if self.formalism != "rules":
+                raise ValueError('nbest needs the formalism "rules"')
+        analyser = self.model_.analyser
+        if not analyser.knows(document) and (self.formalism == "crf" or not document.units):
+            warn(
+                f"{document.place}: this does not look like the language that the model was trained"
+                " on, so expect a poor result. Train a model on a corpus in its language."
+            )
+        document = analyser.analyse(document.without_links(), ignore_tags=ignore_tags)
+        if self.formalism == "rules":
+            return self.rule_model(document).parse(
+                document, self._settings(), labels=self.labels, nbest=nbest, exact=self.exact
+            )
+        return self._parse_trees(document)
+
+    def rule_model(self, document: Document | None = None) -> RuleModel:
+        """The trained rules, the named ones, or those shipped for the document's language."""
+        sources = self._rule_sources()
+        if self.model_.rules is not None and sources in (self._counted_with, (None, None)):
+            return self.model_.rules
+        language = "en" if document is None else guess_language(document)
+        if self.lexicon in ("en", "de"):
+            sources, language = (sources[0], None), str(self.lexicon)
+        stamps = tuple(os.path.getmtime(one) for one in sources if one and os.path.isfile(one))
+        return _loaded_rules(*sources, language, stamps)
+
+    def predict(self, documents: Iterable[Document]) -> list[Document]:
+        return [self.parse(document).document for document in documents]
+
+    def score(self, documents: Iterable[Document], y: None = None) -> float:
+        """The original Parseval's full score with coarse relations, from 0 to 1."""
+        gold = list(documents)
+        return score_documents(gold, self.predict(gold), labels="coarse")["full"] / 100
+
+    def _parse_trees(self, document: Document) -> DocumentParse:
+        trees, exact = self.model_.trees, False
+        if trees is None:
+            raise ModelError("the model was trained for the rules. Train one with --formalism crf.")
+        if isinstance(trees, CrfModel):
+            found: Mapping[Attachment, float | None] = dict.fromkeys(
+                trees.parse(document, self.post_edit)
+            )
+        else:
+            found, exact = trees.parse(document, self.exact)
+        if self.labels == "coarse":
+            found = {replace(one, relation=coarse(one.relation)): p for one, p in found.items()}
+        tree = from_attachments(len(document.units), found)
+        return DocumentParse(replace(document, tree=tree), exact=exact, evidence=_evidence(found))
+
+    def _fit_analyser(
+        self, train: list[Document], progress: Progress
+    ) -> tuple[Analyser, list[Document]]:
+        packaged = None
+        if _PACKAGED.exists():
+            with read_model(_PACKAGED) as contents:
+                packaged = Analyser.restore(contents.part("analyser"))
+        return Analyser.fit(train, fallback=packaged, seed=self.seed, progress=progress)
+
+    def _rule_sources(self) -> tuple[str | None, str | None]:
+        return _name(self.rules), _name(self.lexicon)
+
+    def _settings(self) -> RuleSettings:
+        given = {one.name: getattr(self, one.name) for one in fields(RuleSettings)}
+        chosen = {name: value for name, value in given.items() if value is not None}
+        return RuleSettings(**(PAPER if self.preset else {}) | chosen)
+
+    def _rules(self) -> Iterable[tuple[str, bool, str]]:
+        self._settings()
+        yield "formalism", self.formalism in ("crf", "rules"), '"crf" or "rules"'
+        yield "preset", self.preset in (None, "paper"), '"paper" or None'
+        yield "labels", self.labels in ("fine", "coarse"), '"fine" or "coarse"'
+        yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
+        yield "embeddings", not (self.embeddings and self.preset), "None with the paper's preset"
+        yield "post_edit", isinstance(self.post_edit, bool), "True or False"
+        yield "epochs", is_count(self.epochs), "a whole number above 0"
+        yield "seed", is_count(self.seed, 0), "a whole number from 0"
+        for name in ("rules", "lexicon"):
+            yield name, isinstance(getattr(self, name), str | os.PathLike | None), "a path or None"
+
+    def _store(self, contents: Section) -> None:
+        model = self.model_
+        rules, lexicon = self._rule_sources()
+        # Counted rules hold all that their sources gave, so the model needs those files no more.
+        if model.rules is not None and (rules, lexicon) == self._counted_with:
+            rules = lexicon = None
+        contents.value("params", dict).update(rules=rules, lexicon=lexicon)
+        trees = "crfs" if isinstance(model.trees, CrfModel) else "splits"
+        parts = {"analyser": model.analyser, trees: model.trees, "rules": model.rules}
+        contents.put_parts(parts)
+
+    def _restore(self, contents: Section) -> DocumentModel:
+        parts, self._counted_with = contents.strings("parts"), None
+        trees: SplitModel | CrfModel | None = None
+        if "splits" in parts:
+            trees = SplitModel.restore(contents.part("splits"), self.embeddings)
+        elif "crfs" in parts:
+            trees = CrfModel.restore(contents.part("crfs"))
+        rules = RuleModel.restore(contents.part("rules")) if "rules" in parts else None
+        return DocumentModel(Analyser.restore(contents.part("analyser")), trees, rules)
+
+
+def _name(path: str | os.PathLike[str] | None) -> str | None:
+    return None if path is None else os.fspath(path)
+
+
+@cache
+def _loaded_rules(
+    rules: str | None, lexicon: str | None, language: str, stamps: tuple[float, ...]
+) -> RuleModel:
+    """`stamps` has an edited file read again."""
+    return RuleModel.load(rules, lexicon, language)
+
+
+def _with_trees(documents: Iterable[Document], held_out: set[str]) -> list[Document]:
+    given = [document for document in documents if document.text not in held_out]
+    found = [document for document in given if document.tree is not None]
+    if not any(one.relation for d in found if d.tree for one in attachments(d.tree)):
+        raise InputError(
+            f"{given[0].place + ': ' if given else ''}no document has relations. Train on rs3, rs4,"
+            " dis or rsd files with trees, apart from those held out."
+        )
+    if bare := [document for document in given if document.tree is None]:
+        warn(
+            f"{bare[0].place}: the document is left out, as it has no tree."
+            + (f" So are {len(bare) - 1:,} more." if bare[1:] else "")
+        )
+    return found
+
+
+def _evidence(found: Mapping[Attachment, float | None]) -> dict[tuple[int, int], Evidence]:
+    """In a run of nuclei, which the tree shows as one node, the bearer is the next nucleus."""
+    runs = {(a.start, a.stop, a.relation): a.split for a in found if a.nuclearity == "NN"}
+    evidence = {}
+    for one, chance in found.items():
+        start, stop = one.bearer
+        if one.nuclearity == "NN":
+            stop = runs.get((start, stop, one.relation), stop)
+        if chance is not None:
+            evidence[start, stop] = Evidence(score=chance)
+    return evidence

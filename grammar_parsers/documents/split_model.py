@@ -1,0 +1,180 @@
+"""The default RST model: networks that score each split of a span, and its label."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from grammar_parsers.converters.rst_binary import Attachment, attachments
+from grammar_parsers.converters.rst_labels import coarse
+from grammar_parsers.documents.layout import Clause, clauses_of
+from grammar_parsers.documents.split_features import SplitFeatures, unit_terms
+from grammar_parsers.documents.split_oracle import Label, split_example
+from grammar_parsers.documents.split_search import FLOOR, Splits, search
+from grammar_parsers.documents.windows import WINDOW, windows
+from grammar_parsers.features.embeddings import Embedder
+from grammar_parsers.features.words import most_frequent
+from grammar_parsers.formats.model_file import Section
+from grammar_parsers.learning import ranking
+from grammar_parsers.learning.pair_network import Floats, Weights
+from grammar_parsers.learning.ranking import LABELS, RANK, Example
+from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.progress import Progress
+
+MAX_TERMS = 6000
+NETWORKS = 5
+# The share of documents that is also shown without its paragraphs and speakers, as in an rs3 file.
+BARE = 0.3
+_BATCH_SPANS = 400
+
+
+@dataclass(frozen=True, slots=True)
+class _Text:
+    """A document as the windows read it."""
+
+    clauses: list[Clause]
+    terms: list[set[str]]
+    embeddings: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class SplitModel:
+    labels: tuple[Label, ...]
+    terms: tuple[str, ...]
+    embedder: Embedder | None
+    networks: tuple[Weights, ...] = ()
+
+    @classmethod
+    def fit(
+        cls,
+        documents: Sequence[Document],
+        embeddings: str | None,
+        epochs: int,
+        seed: int,
+        progress: Progress,
+    ) -> "SplitModel":
+        gold = [attachments(one.tree) for one in documents if one.tree]
+        labels = {
+            (one.nuclearity, one.relation) for joined in gold for one in joined if one.relation
+        }
+        counts: Counter[str] = Counter()
+        for document in documents:
+            counts.update({term for terms in unit_terms(clauses_of(document)) for term in terms})
+        terms = most_frequent({term: n for term, n in counts.items() if n > 1}, MAX_TERMS)
+        embedder = None if embeddings is None else Embedder(embeddings)
+        model = cls(tuple(sorted(labels)), tuple(terms), embedder)
+        draw = np.random.default_rng(seed)
+        examples = [
+            example
+            for document, joined in progress(list(zip(documents, gold, strict=True)), "features")
+            for example in model._examples(document, joined, draw)
+        ]
+        rounds = progress(range(NETWORKS), "networks")
+        return replace(
+            model, networks=tuple(ranking.train_network(examples, epochs, draw) for _ in rounds)
+        )
+
+    def parse(self, document: Document, exact: bool) -> tuple[dict[Attachment, float], bool]:
+        """The attachments with their probabilities, and whether nothing was pruned."""
+        text = self._text(document)
+        parts, joins = windows(text.clauses)
+        found: dict[Attachment, float] = {}
+        for start, stop in parts:
+            if stop - start > 1:
+                score = partial(self._score, self._features(text, start, stop))
+                tree, chances = search(stop - start, score, 0 if exact else FLOOR)
+                for row, split in enumerate((tree.splits + start).tolist()):
+                    one = Attachment(*split, *self.labels[tree.labels[row]])
+                    found[one] = float(chances[row] * tree.label_chances[row])
+        for start, middle, stop in joins:
+            first, last = max(start, middle - WINDOW // 4), min(stop, middle + WINDOW // 4)
+            split = np.array([[0, middle - first, last - first]], np.int32)
+            scored = self._score_splits(self._features(text, first, last), split, np.array([1]))
+            one = Attachment(start, middle, stop, *self.labels[scored.labels[0]])
+            found[one] = float(scored.label_chances[0])
+        return found, not joins and (exact or len(text.clauses) < 3)
+
+    def _text(self, document: Document) -> _Text:
+        clauses = clauses_of(document)
+        texts = [unit.text for unit in document.units]
+        vectors = None if self.embedder is None else self.embedder.embed(texts)
+        return _Text(clauses, list(unit_terms(clauses)), vectors)
+
+    def _features(self, text: _Text, start: int, stop: int) -> SplitFeatures:
+        vectors = None if text.embeddings is None else text.embeddings[start:stop]
+        clauses, terms = text.clauses[start:stop], text.terms[start:stop]
+        return SplitFeatures(clauses, start, self._column_of, terms, vectors)
+
+    def _examples(
+        self, document: Document, gold: Sequence[Attachment], draw: np.random.Generator
+    ) -> Iterator[Example]:
+        texts = [self._text(document)]
+        if draw.random() < BARE:
+            texts.append(replace(texts[0], clauses=[_bare(one) for one in texts[0].clauses]))
+        by_boundary = sorted(gold, key=lambda one: one.split)
+        label_of = {label: number for number, label in enumerate(self.labels)}
+        for text in texts:
+            for start, stop in windows(text.clauses)[0]:
+                if stop - start > 1:
+                    features = self._features(text, start, stop)
+                    yield split_example(features, by_boundary[start : stop - 1], label_of, draw)
+
+    def _score(self, features: SplitFeatures, spans: NDArray[np.intp]) -> Splits:
+        first, *rest = (
+            self._score_splits(features, *features.candidates(spans[at : at + _BATCH_SPANS]))
+            for at in range(0, len(spans), _BATCH_SPANS)
+        )
+        return sum(rest, first)
+
+    def _score_splits(
+        self, features: SplitFeatures, splits: NDArray[np.int32], counts: NDArray[np.int64]
+    ) -> Splits:
+        outputs = ranking.mean_outputs(self.networks, features.inputs(splits, counts))
+        labels = softmax(outputs[:, LABELS:].astype(np.float64), axis=1)
+        best = (labels @ self._likeness).argmax(axis=1)
+        chances = ranking.choice_probabilities(outputs[:, RANK], counts).astype(np.float64)
+        return Splits(splits, chances, best, labels[np.arange(len(best)), best])
+
+    @cached_property
+    def _column_of(self) -> dict[str, int]:
+        return {term: column for column, term in enumerate(self.terms)}
+
+    @cached_property
+    def _likeness(self) -> NDArray[np.float64]:
+        """A label earns for its nuclearity, its class, and itself."""
+        parts = np.array([(n, coarse(r), f"{n} {r}") for n, r in self.labels], object)
+        return (parts[:, None] == parts).astype(float) @ [0.5, 1, 0.5]
+
+    def store(self, section: Section) -> None:
+        section.put(labels=[f"{n} {r}" for n, r in self.labels], terms=list(self.terms))
+        ranking.store_networks(section.part("networks"), self.networks)
+        if self.embedder is not None:
+            section.put(embeddings=self.embedder.source)
+
+    @classmethod
+    def restore(cls, section: Section, embeddings: str | None) -> "SplitModel":
+        embedder = None
+        if section.prefix + "embeddings" in section.values:
+            embedder = Embedder(embeddings or section.value("embeddings", str))
+        terms = tuple(dict.fromkeys(section.strings("terms")))
+        model = cls(read_labels(section), terms, embedder)
+        features = model._features(model._text(Document.of_units(["a", "b"])), 0, 2)
+        inputs = features.inputs(*features.candidates(np.array([[0, 2]])))
+        networks = ranking.restore_networks(section.part("networks"), inputs, len(model.labels))
+        return replace(model, networks=networks)
+
+
+def read_labels(section: Section) -> tuple[Label, ...]:
+    labels = tuple((name[:2], name[3:]) for name in section.strings("labels"))
+    if not labels or not all(kind in ("NS", "SN", "NN") and name for kind, name in labels):
+        raise ValueError("its labels are not nuclearities with relations")
+    return labels
+
+
+def _bare(clause: Clause) -> Clause:
+    tokens = (replace(clause.tokens[0], layers={}), *clause.tokens[1:])
+    return replace(clause, tokens=tokens, paragraph=0, block=None)
