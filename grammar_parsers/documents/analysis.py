@@ -108,7 +108,9 @@ def _with_sentences(document: Document, words: WordList, finder: SentenceFinder 
         document = replace(document, sentences=tuple(found))
     has_word = any(c.isalnum() for s in document.sentences for token in s for c in token.form)
     if not has_word:
-        raise InputError(f"{document.place}: the text has no words. Check that it is the one meant.")
+        raise InputError(
+            f"{document.place}: the text has no words. Check that it is the one meant."
+        )
     return document
 
 

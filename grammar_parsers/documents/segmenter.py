@@ -79,7 +79,8 @@ class SentenceFinder:
             for document in documents:
                 tokens = [token for sentence in document.sentences for token in sentence]
                 starts = {sentence[0].start for sentence in document.sentences if sentence}
-                for passage in passages(replace(document, blocks=()), tokens):
+                unbroken = Document(document.text.replace("\n", " "), document.units)
+                for passage in passages(unbroken, tokens):
                     answers = (passage.tokens[at].start in starts for at in passage.allowed)
                     yield from zip(_edge_features(passage), answers, strict=True)
 

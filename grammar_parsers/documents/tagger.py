@@ -20,7 +20,7 @@ _MARGIN = 15
 _LEAST_WEIGHT = 0.5
 # A rarer word is described by its spelling, as a new one will have to be.
 _LEAST_COUNT = 6
-_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u201e", "''\"\"\"")
+_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u201e", '\'\'"""')
 
 
 def plain(form: str) -> str:
