@@ -49,7 +49,11 @@ def accuracy() -> bool:
         dimlex = data_path(f"corpora/discourse/lexicons/{lexicon}")
         systems = {
             "shipped rules": (RuleModel.shipped(language), dev, None),
-            "shipped rules, paper's settings": (RuleModel.shipped(language), dev, RuleSettings(**PAPER)),
+            "shipped rules, paper's settings": (
+                RuleModel.shipped(language),
+                dev,
+                RuleSettings(**PAPER),
+            ),
             "DiMLex, untrained": (RuleModel.load(None, dimlex, language), dev, None),
             "trained": (trained(name), dev, None),
             "trained, DiMLex": (RuleModel.fit(train, lexicon=dimlex), dev, None),
@@ -89,8 +93,12 @@ def settings() -> bool:
             edges = sum(size.edges for _, size in results)
             fallbacks = sum(parse.fallback for parse, _ in results)
             timing = f"{seconds:.2f}"
-            rows.append([title, f"{edges:,}", timing, scores["span"], scores["relation"], fallbacks])
-        print_table([f"{name}/dev, trained", "edges", "CPU s", "span", "relation", "fallbacks"], rows)
+            rows.append(
+                [title, f"{edges:,}", timing, scores["span"], scores["relation"], fallbacks]
+            )
+        print_table(
+            [f"{name}/dev, trained", "edges", "CPU s", "span", "relation", "fallbacks"], rows
+        )
     return True
 
 

@@ -56,7 +56,9 @@ def lay_out(document: Document) -> Layout:
         bounds = [len(sentence_stop)]
         for _, run in groupby(members, lambda unit: sentence_of.get(unit, ~unit)):
             size = len(list(run))
-            containers.append(Container("sentence", tuple(range(bounds[-1], bounds[-1] + size + 1))))
+            containers.append(
+                Container("sentence", tuple(range(bounds[-1], bounds[-1] + size + 1)))
+            )
             bounds.append(bounds[-1] + size)
             sentence_stop += [bounds[-1]] * size
         containers.append(Container("block", tuple(bounds)))

@@ -115,7 +115,8 @@ def _tally(
                 used.update(
                     match.occurrence
                     for match in applying
-                    if match.occurrence and (match.trigger.side == "right" or one.nuclearity != "NS")
+                    if match.occurrence
+                    and (match.trigger.side == "right" or one.nuclearity != "NS")
                 )
     return tallies
 
@@ -133,7 +134,9 @@ def _lexicon_rules(
         for trigger, _ in marker_triggers(marker):
             for sense, weight in marker.senses:
                 shares[trigger][sense.lower()] += weight
-    pooled: dict[tuple[str, Trigger], dict[Outcome, float]] = defaultdict(lambda: defaultdict(float))
+    pooled: dict[tuple[str, Trigger], dict[Outcome, float]] = defaultdict(
+        lambda: defaultdict(float)
+    )
     for trigger, weights in shares.items():
         for sense, weight in weights.items():
             pool = pooled[sense, replace(trigger, marker=None)]
@@ -166,7 +169,11 @@ def _lexicon_rules(
 
 
 def _likeliest(
-    name: str, trigger: Trigger, counts: dict[Outcome, float], total: float, scope: tuple[float, float]
+    name: str,
+    trigger: Trigger,
+    counts: dict[Outcome, float],
+    total: float,
+    scope: tuple[float, float],
 ) -> list[Rule]:
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_MOST_OUTCOMES]
     return [

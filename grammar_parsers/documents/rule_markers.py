@@ -51,7 +51,9 @@ def marker_rules(markers: Iterable[Marker], senses: Mapping[str, Outcome]) -> li
     for trigger, found in weights.items():
         for outcome, weight in found.items():
             share = rounded(trusted[trigger] * weight / sum(found.values()))
-            rules.append(Rule(trigger_name(trigger), trigger, *outcome, share, _scope(trigger, outcome)))
+            rules.append(
+                Rule(trigger_name(trigger), trigger, *outcome, share, _scope(trigger, outcome))
+            )
     return rules
 
 

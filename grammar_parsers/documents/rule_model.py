@@ -25,8 +25,48 @@ from grammar_parsers.structures.rule_set import Marker, Rule, RuleSet, Trigger
 
 LANGUAGES = ("en", "de")
 _FUNCTION_WORDS = {
-    "en": frozenset("the and of to is that it for with not are this we you he she they".split()),
-    "de": frozenset("der die das und ist nicht ein eine zu den mit sich es wir sie ich weil".split()),
+    "en": frozenset(
+        [
+            "the",
+            "and",
+            "of",
+            "to",
+            "is",
+            "that",
+            "it",
+            "for",
+            "with",
+            "not",
+            "are",
+            "this",
+            "we",
+            "you",
+            "he",
+            "she",
+            "they",
+        ]
+    ),
+    "de": frozenset(
+        [
+            "der",
+            "die",
+            "das",
+            "und",
+            "ist",
+            "nicht",
+            "ein",
+            "eine",
+            "zu",
+            "den",
+            "mit",
+            "sich",
+            "es",
+            "wir",
+            "sie",
+            "ich",
+            "weil",
+        ]
+    ),
 }
 # What training starts from. The German rules have no counted scores, and serve as they are.
 _SEEDS = {"en": "rules-en.seed.txt", "de": "rules-de.txt"}
@@ -50,7 +90,10 @@ class RuleModel:
 
     @classmethod
     def load(
-        cls, rules: str | Path | None = None, lexicon: str | Path | None = None, language: str = "en"
+        cls,
+        rules: str | Path | None = None,
+        lexicon: str | Path | None = None,
+        language: str = "en",
     ) -> RuleModel:
         """A rule file replaces the shipped rules. A lexicon adds to a rule file, and replaces the
         shipped marker rules. Senses are mapped as in `language`'s rules unless the file maps any."""
@@ -58,11 +101,15 @@ class RuleModel:
         found = _read_file(rules) if rules is not None else shipped
         if lexicon is not None:
             kept = [one for one in found.rules if rules is not None or not one.trigger.marker]
-            found = replace(found, rules=tuple(kept), markers=found.markers + _read_lexicon(lexicon))
+            found = replace(
+                found, rules=tuple(kept), markers=found.markers + _read_lexicon(lexicon)
+            )
         if found.markers and not found.senses:
             found = replace(found, senses=shipped.senses)
         listed = {sense for marker in found.markers for sense, _ in marker.senses}
-        if unknown := sorted(one for one in listed if not sense_outcome(one, found.senses, "right")):
+        if unknown := sorted(
+            one for one in listed if not sense_outcome(one, found.senses, "right")
+        ):
             warn(
                 f"{lexicon or rules}: no relation is known for the senses {str(unknown)[1:-1]}, so"
                 " they make no rules. Add `sense` lines to a rule file, or train on a corpus."
@@ -130,7 +177,8 @@ class RuleModel:
         return [
             (
                 replace(rule, relation=coarse(rule.relation)) if labels == "coarse" else rule,
-                rule.probability * priors.get(rule.relation, ("", usual))[1] ** settings.prior_weight,
+                rule.probability
+                * priors.get(rule.relation, ("", usual))[1] ** settings.prior_weight,
             )
             for rule in rules
         ]

@@ -11,7 +11,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from grammar_parsers.converters.rst_binary import Attachment, from_attachments
@@ -180,7 +180,7 @@ def _assemble(size: int, joins: list[_Join]) -> tuple[Tree, Mapping[tuple[int, i
     evidence = {}
 
     def settle(parts: list[tuple[Tree, int, int]]) -> tuple[Tree, ...]:
-        for (_, start, split), (_, _, stop) in zip(parts, parts[1:], strict=False):
+        for (_, start, split), (_, _, stop) in pairwise(parts):
             join = at_split[split]
             bearer = (start, split) if join.attachment.nuclearity == "SN" else (split, stop)
             evidence[bearer] = join.evidence

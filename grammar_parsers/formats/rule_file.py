@@ -65,7 +65,9 @@ def _words(line: str) -> list[str]:
     if line.lstrip().startswith("#"):
         return []
     if re.search(r"(?:^|[\s=])[“„‘](?![|\s])", re.sub(r"""'[^']*'|"[^"]*\"""", "x", line)):
-        raise ValueError('a value starts with a curly quotation mark. Put straight ones (") round it')
+        raise ValueError(
+            'a value starts with a curly quotation mark. Put straight ones (") round it'
+        )
     if not re.search(r"""["'\\#]""", line):
         return line.split()
     lexer = shlex.shlex(line, posix=True)
@@ -178,7 +180,9 @@ def rules_text(rules: RuleSet) -> str:
 
 def _quoted(word: str) -> str:
     key, sign, value = word.partition("=") if re.match(r"[\w.!]+=", word) else ("", "", word)
-    return key + sign + (value if re.fullmatch(r"""[^\s"'\\#“„‘]+""", value) else shlex.quote(value))
+    return (
+        key + sign + (value if re.fullmatch(r"""[^\s"'\\#“„‘]+""", value) else shlex.quote(value))
+    )
 
 
 def _rule_words(rule: Rule) -> list[str]:
