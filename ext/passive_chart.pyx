@@ -152,7 +152,8 @@ cdef int reduce_pair(Chart& chart, int64_t left, int64_t right, int category, in
             chart.found.push_back(Analysis(0, 0, left, right, Range(chart.found_fired.size(), 0)))
         chart.found_fired.push_back(at)
         chart.found.back().fired.stop = chart.found_fired.size()
-        chart.found.back().own += chart.weights[4 * at + shape]
+        # Not `+=`, which Cython applies to a copy of what `back` gives.
+        chart.found.back().own = chart.found.back().own + chart.weights[4 * at + shape]
     for at in range(first, <int64_t>chart.found.size()):
         chart.found[at].own = log(chart.found[at].own)
         chart.found[at].score = chart.found[at].own + children
@@ -304,7 +305,7 @@ def parse(
 ):
     cdef Chart chart
     cdef int64_t at
-    cdef int start = 0, stop
+    cdef int start = 0, stop = 0
     cdef list pieces = []
     if rows.shape[0]:
         chart.rows, chart.weights = &rows[0, 0], &weights[0, 0]

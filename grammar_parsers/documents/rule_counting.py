@@ -46,7 +46,7 @@ class _Tally:
 
 
 def count_rules(documents: Sequence[Document], given: RuleSet, keep_relations: bool) -> RuleSet:
-    """With `keep_relations` the given rules get new scores only. Without, they are mere triggers."""
+    """With `keep_relations` the given rules only get new scores. Without, they are triggers."""
     gold = [(one, attachments(one.tree)) for one in documents if one.tree is not None]
     totals = Counter(_outcome(one) for _, joined in gold for one in joined if one.relation)
     if not totals:
@@ -57,10 +57,10 @@ def count_rules(documents: Sequence[Document], given: RuleSet, keep_relations: b
         priors.setdefault(relation, (schema, rounded(count / totals.total())))
     own = list(given.rules)
     for level in LEVELS:
-        if not any(one.trigger.rank == "default" and level in one.trigger.levels for one in own):
-            if not keep_relations or not given.rules:
-                default = Trigger("default", (level,))
-                own.append(Rule(f"default-{level}", default, *totals.most_common(1)[0][0]))
+        covered = any(one.trigger.rank == "default" and level in one.trigger.levels for one in own)
+        if not covered and not (keep_relations and given.rules):
+            default = Trigger("default", (level,))
+            own.append(Rule(f"default-{level}", default, *totals.most_common(1)[0][0]))
     marked = [trigger for one in given.markers for trigger, _ in marker_triggers(one)]
     tallies = _tally(gold, [*(rule.trigger for rule in own), *marked])
     senses, rules = _lexicon_rules(given, tallies, totals)
@@ -128,7 +128,7 @@ def _width(one: Attachment) -> int:
 def _lexicon_rules(
     given: RuleSet, tallies: dict[Trigger, _Tally], totals: Counter[Outcome]
 ) -> tuple[dict[str, Outcome], list[Rule]]:
-    """A sense stands for what its markers do in the corpus, and a rare marker follows its senses."""
+    """A sense stands for what its markers do in the corpus. A rare marker follows its senses."""
     shares: dict[Trigger, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for marker in given.markers:
         for trigger, _ in marker_triggers(marker):

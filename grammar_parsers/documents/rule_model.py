@@ -111,7 +111,7 @@ class RuleModel:
             one for one in listed if not sense_outcome(one, found.senses, "right")
         ):
             warn(
-                f"{lexicon or rules}: no relation is known for the senses {str(unknown)[1:-1]}, so"
+                f"{lexicon or rules}: no relation is known for {str(unknown)[1:-1]}, so"
                 " they make no rules. Add `sense` lines to a rule file, or train on a corpus."
             )
         return cls(found)

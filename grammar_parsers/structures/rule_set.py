@@ -33,7 +33,7 @@ class Condition:
 
 @dataclass(frozen=True, slots=True)
 class Trigger:
-    """Where a rule applies. The marker lies in the span on `side`, `at` "start", "inside" or "any"."""
+    """Where a rule applies. `side` and `at` place its marker."""
 
     rank: str = "marker"
     levels: tuple[str, ...] = LEVELS
