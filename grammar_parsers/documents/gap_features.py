@@ -109,7 +109,8 @@ class _Phrases:
             f"Bc {b} {word}", f"bC {last} {c} {place}", f"cD {word} {d}", f"cDE {word} {d} {e}",
             f"BcD {b} {word} {d}", f"bCD {last} {c} {d}",
             f"V {verbs} {place}", f"Vc {word} {tags[later]} {_size(later - right)} {earlier < 0}",
-            f"VC {c} {verbs} {_size(later - right)}", f"v {words[earlier]} {c} {left - earlier < 2}",
+            f"VC {c} {verbs} {_size(later - right)}",
+            f"v {words[earlier]} {c} {left < earlier + 2}",
             f"F {functions[left]} {functions[right]} {place}", f"Fc {functions[right]} {word}",
         ]  # fmt: skip
         starting, ending = self.starting.get(right, []), self.ending.get(left, [])

@@ -50,7 +50,8 @@ def passages(document: Document, tokens: Sequence[Token] | None = None) -> Itera
         tokens = [t for span in _stretches(document) for t in tokens_of(text, *span, pattern)]
     unit_starts = [unit.start for unit in document.units]
     block_starts = [block.start for block in document.blocks]
-    first, allowed = 0, []
+    first = 0
+    allowed: list[int] = []
     for at, (before, after) in enumerate(pairwise(tokens), 1):
         if unit_starts and not _parts(unit_starts, before, after):
             continue

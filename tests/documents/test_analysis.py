@@ -85,8 +85,8 @@ def test_syntax_is_borrowed_only_for_its_own_language(analyser):
 
 
 def test_chinese_without_spaces_is_parted_into_known_words():
-    trained, _ = Analyser.fit([Document.of_units(["因为 下雨 ，", "我们 回家 。"] * 10)])  # noqa: RUF001
-    found = trained.analyse(Document("因为下雨，我们回家。"))  # noqa: RUF001
+    trained, _ = Analyser.fit([Document.of_units(["因为 下雨 ，", "我们 回家 。"] * 10)])
+    found = trained.analyse(Document("因为下雨，我们回家。"))
     assert [len(token.form) for token in found.sentences[0]] == [2, 2, 1, 2, 2, 1]
     assert [(unit.start, unit.end) for unit in found.units] == [(0, 5), (5, 10)]
 
