@@ -21,6 +21,7 @@ from grammar_parsers.metrics.document_scores import MEASURES, score_documents
 from grammar_parsers.structures.document import Block, Document, Token
 
 CORPORA = {"gum": ("en", "en_dimlex.xml"), "pcc": ("de", "DimLex.xml")}
+UNPACKED_BUDGET = 100_000
 
 
 @cache
@@ -76,29 +77,29 @@ def accuracy() -> bool:
 
 
 def settings() -> bool:
+    """The shipped rules. Without packing or a beam the edges grow exponentially, so that row has
+    a smaller budget, and a chart that exhausts it falls back."""
     choices = {"default": RuleSettings()}
     choices |= {f"children: {mean}": RuleSettings(combine=mean) for mean in MEANS[1:]}
     choices |= {f"packed: {mean}": RuleSettings(combine_packed=mean) for mean in MEANS[:-1]}
     choices |= {f"marker lists: {way}": RuleSettings(marker_lists=way) for way in MARKER_LISTS[:-1]}
     choices |= {f"no packing, children: {m}": RuleSettings(packing=False, combine=m) for m in MEANS}
-    choices["no packing, no beam"] = RuleSettings(packing=False, edge_beam=2**30)
-    for name in CORPORA:
+    choices["no packing, no beam"] = RuleSettings(
+        packing=False, edge_beam=UNPACKED_BUDGET, edge_budget=UNPACKED_BUDGET
+    )
+    for name, (language, _) in CORPORA.items():
         rows = []
-        model, dev = trained(name), corpus(name, "dev")
+        model, dev = RuleModel.shipped(language), corpus(name, "dev")
         for title, chosen in choices.items():
             start = time.process_time()
             results = [model.parse_counting(one.without_links(), chosen) for one in dev]
-            seconds = time.process_time() - start
+            seconds = f"{time.process_time() - start:.2f}"
             scores = score_documents(dev, [parse for parse, _ in results])
-            edges = sum(size.edges for _, size in results)
+            edges = f"{sum(size.edges for _, size in results):,}"
             fallbacks = sum(parse.fallback for parse, _ in results)
-            timing = f"{seconds:.2f}"
-            rows.append(
-                [title, f"{edges:,}", timing, scores["span"], scores["relation"], fallbacks]
-            )
-        print_table(
-            [f"{name}/dev, trained", "edges", "CPU s", "span", "relation", "fallbacks"], rows
-        )
+            rows.append([title, edges, seconds, scores["span"], scores["relation"], fallbacks])
+        title = f"{name}/dev, {len(dev)} documents"
+        print_table([title, "edges", "CPU s", "span", "relation", "fallbacks"], rows)
     return True
 
 

@@ -25,48 +25,8 @@ from grammar_parsers.structures.rule_set import Marker, Rule, RuleSet, Trigger
 
 LANGUAGES = ("en", "de")
 _FUNCTION_WORDS = {
-    "en": frozenset(
-        [
-            "the",
-            "and",
-            "of",
-            "to",
-            "is",
-            "that",
-            "it",
-            "for",
-            "with",
-            "not",
-            "are",
-            "this",
-            "we",
-            "you",
-            "he",
-            "she",
-            "they",
-        ]
-    ),
-    "de": frozenset(
-        [
-            "der",
-            "die",
-            "das",
-            "und",
-            "ist",
-            "nicht",
-            "ein",
-            "eine",
-            "zu",
-            "den",
-            "mit",
-            "sich",
-            "es",
-            "wir",
-            "sie",
-            "ich",
-            "weil",
-        ]
-    ),
+    "en": re.compile("the|and|of|to|is|that|it|for|with|not|are|this|we|you|he|she|they"),
+    "de": re.compile("der|die|das|und|ist|nicht|ein|eine|zu|den|mit|sich|es|wir|sie|ich|weil"),
 }
 # What training starts from. The German rules have no counted scores, and serve as they are.
 _SEEDS = {"en": "rules-en.seed.txt", "de": "rules-de.txt"}
@@ -75,7 +35,7 @@ _SEEDS = {"en": "rules-en.seed.txt", "de": "rules-de.txt"}
 def guess_language(document: Document) -> str:
     """The nearer of the shipped languages, by function words. English wins a tie."""
     words = re.findall(r"\w+", document.text[:20_000].lower())
-    return max(LANGUAGES, key=lambda code: sum(word in _FUNCTION_WORDS[code] for word in words))
+    return max(LANGUAGES, key=lambda code: len([*filter(_FUNCTION_WORDS[code].fullmatch, words)]))
 
 
 class RuleModel:

@@ -25,7 +25,8 @@ from grammar_parsers.structures.tree import Tree
 
 COLLECTION = "collection"
 _EMBEDDING = 1  # the category of a nucleus with a satellite that interrupts it
-_SPARE = 4  # derivations asked for each tree, as several may splice to the same one
+# Derivations asked for each tree, in turn, as the bracketings of a list splice to the same one.
+_SPARE = (4, 32, 256)
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,16 +67,10 @@ class Cascade:
         choices: list[list[tuple[float, list[_Join]]]] = []
         is_exact, is_fallback, edges, analyses = True, False, 0, 0
         for container in layout.containers:
-            size = len(container.bounds) - 1
-            limit = size if exact else settings.span_limit
+            limit = len(container.bounds) if exact else settings.span_limit
             reductions, sources = self._reductions(list(matcher.matches(container, used, limit)))
-            chart = parse_chart(
-                size, reductions, packing=settings.packing, combine=settings.combine,
-                combine_packed=settings.combine_packed, cue_lists=settings.marker_lists,
-                span_limit=limit, beam=None if exact else settings.edge_beam,
-                budget=settings.edge_budget, count=1 if wanted == 1 else _SPARE * wanted,
-            )  # fmt: skip
-            choices.append(list(_read_chart(chart, container, reductions, sources)))
+            chart, trees = self._best_trees(container, reductions, sources, wanted, exact)
+            choices.append(trees)
             used.update(marker for join in choices[-1][0][1] for marker in join.markers)
             is_exact &= chart.exact
             is_fallback |= len(chart.pieces) > 1
@@ -97,6 +92,38 @@ class Cascade:
         best, *others = parses.values()
         best = replace(best, runners_up=None if nbest is None else tuple(others))
         return best, ChartSize(edges, analyses)
+
+    def _best_trees(
+        self,
+        container: Container,
+        reductions: list[Reduction],
+        sources: list[tuple[Rule, Match]],
+        wanted: int,
+        exact: bool,
+    ) -> tuple[ChartResult, list[tuple[float, list[_Join]]]]:
+        settings = self._settings
+        # Without packing the work grows with the square of the count, so there is one attempt.
+        spares = (1,) if wanted == 1 else _SPARE if settings.packing else _SPARE[:1]
+        trees: dict[frozenset[object], tuple[float, list[_Join]]] = {}
+        charts: list[ChartResult] = []
+        for count in (spare * wanted for spare in spares):
+            chart = parse_chart(
+                len(container.bounds) - 1, reductions, packing=settings.packing,
+                combine=settings.combine, combine_packed=settings.combine_packed,
+                cue_lists=settings.marker_lists, span_limit=None if exact else settings.span_limit,
+                beam=None if exact else settings.edge_beam, budget=settings.edge_budget, count=count,
+            )  # fmt: skip
+            if charts and len(chart.pieces) > 1:
+                break
+            charts.append(chart)
+            trees.clear()
+            for score, joins in _read_chart(chart, container, reductions, sources):
+                trees.setdefault(_spliced_form(joins), (score, joins))
+                if len(trees) == _SPARE[0] * wanted:
+                    break
+            if len(trees) >= wanted or len(chart.derivations) < count:
+                break
+        return charts[-1], list(trees.values())
 
     def _reductions(self, matches: list[Match]) -> tuple[list[Reduction], list[tuple[Rule, Match]]]:
         splits: dict[Occurrence | None, set[int]] = defaultdict(set)
@@ -154,6 +181,19 @@ def _read_chart(
                 )
             )
         yield derivation.score, joins + collected
+
+
+def _spliced_form(joins: list[_Join]) -> frozenset[object]:
+    """Equal for two derivations that differ only in how they bracket a list."""
+    found = [join.attachment for join in joins]
+    absorbed = {
+        (*span, "NN", one.relation)
+        for one, join in zip(found, joins, strict=True)
+        if join.splices and one.nuclearity == "NN"
+        for span in ((one.start, one.split), (one.split, one.stop))
+    }
+    nodes = {(one.start, one.stop, one.nuclearity, one.relation) for one in found} - absorbed
+    return frozenset([*nodes, *((one.split, one.nuclearity, one.relation) for one in found)])
 
 
 def _combinations(

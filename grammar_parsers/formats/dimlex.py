@@ -24,7 +24,7 @@ def read_dimlex(source: Source) -> tuple[Marker, ...]:
             warn(f"{place}: the entry has no spelling, and is skipped. Give it an <orth>.")
             continue
         for syntax in entry.iterfind("syn"):
-            kind = _KINDS.get(syntax.findtext("cat", "").strip().lower(), "adverb")
+            kind = _kind(syntax, entry)
             for relation in syntax.iterfind("sem/*"):
                 if sense := "-".join(relation.get("sense", "").split()):
                     for text in spellings or [" ".join(entry.attrib["word"].lower().split())]:
@@ -35,6 +35,16 @@ def read_dimlex(source: Source) -> tuple[Marker, ...]:
             ' with senses as in <syn><sem><pdtb3_relation sense="Comparison.Contrast"/>.'
         )
     return tuple(Marker(*key, tuple(senses.items())) for key, senses in found.items())
+
+
+def _kind(syntax: Element, entry: Element) -> str:
+    """The English lexicon files "only because" as a "phrase" of the entry "because"."""
+    own, every = (
+        [(one.text or "").strip().lower() for one in parent.iter("cat")]
+        for parent in (syntax, entry)
+    )
+    known = (_KINDS[name] for name in (every if own == ["phrase"] else own) if name in _KINDS)
+    return next(known, "adverb")
 
 
 def _spelling(orth: Element) -> str:

@@ -59,13 +59,14 @@ def find_blocks(text: str) -> tuple[Block, ...]:
     is_wrapped = _is_wrapped(text, runs)
     blocks: list[Block] = []
     for run in runs:
+        openers = _openers(text, run)
         for start, end in run:
             is_first = start == run[0][0]
             # In wrapped prose, a line may start with a dash or a number by chance.
             may_be_item = is_first or not is_wrapped or blocks[-1].kind == "item"
             if _ITEM.match(text, start) and (may_be_item or text[blocks[-1].end - 1] == ":"):
                 blocks.append(Block(start, end, "item"))
-            elif is_wrapped and not is_first:
+            elif is_wrapped and not is_first and (start not in openers or may_be_item):
                 blocks[-1] = replace(blocks[-1], end=end)
             else:
                 blocks.append(Block(start, end))
@@ -82,6 +83,23 @@ def _runs_of_lines(text: str) -> list[list[Span]]:
             runs.append([])
         runs[-1].append(line.span())
     return runs
+
+
+def _openers(text: str, run: list[Span]) -> set[int]:
+    """Where wrapped text starts a paragraph with no blank line: below a heading, or indented."""
+    lines = [text[start:end] for start, end in run]
+    indents = [start - text.rfind("\n", 0, start) for start, _ in run]
+    margin = min(indents)
+    found = {
+        run[at][0]
+        for at in range(1, len(run))
+        if min(indents[0], indents[at]) > margin and _ENDS_SENTENCE.search(lines[at - 1][-20:])
+    }
+    # Where the next word would have fitted with room to spare, the break was meant.
+    is_short = lines[1:] and 3 * len(lines[0] + lines[1].split()[0]) < 2 * len(lines[1])
+    if is_short and _is_heading(lines[0]) and lines[1][0].isupper():
+        found.add(run[1][0])
+    return found
 
 
 def _is_wrapped(text: str, runs: list[list[Span]]) -> bool:

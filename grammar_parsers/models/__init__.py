@@ -18,6 +18,8 @@ SAMPLES = {
     "documents": "documents.jsonl",
     "treebank": "treebank.mrg",
     "grammar": "grammar.pcfg",
+    "rules-en": "rules-en.txt",
+    "rules-de": "rules-de.txt",
 }
 PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in ("threads", "chat", "dialogues", "documents")}
 _ESTIMATORS = {
