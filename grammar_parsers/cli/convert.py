@@ -11,6 +11,7 @@ from grammar_parsers.cli.console import Command
 from grammar_parsers.cli.kinds import check_options, kind_of
 from grammar_parsers.cli.kinds.kind import Options
 from grammar_parsers.cli.writers import Writer, output_options
+from grammar_parsers.formats.source import Reading
 
 
 @click.command(cls=Command)
@@ -23,14 +24,13 @@ def convert(
     inputs: tuple[str, ...],
     output: str | None,
     output_format: str | None,
-    input_format: str | None,
-    encoding: str | None,
+    reading: Reading,
     ignore_links: bool,
     **options: Any,
 ) -> None:
     """Write the input in another format, or draw it, without parsing."""
     writer = Writer(output, output_format, inputs)
-    found = records.read_all(inputs, input_format, encoding, ignore_links)
+    found = records.read_all(inputs, reading, ignore_links)
     writer.write_all(_converted(found, options))
 
 

@@ -10,6 +10,7 @@ from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, progress
 from grammar_parsers.cli.kinds import check_options
 from grammar_parsers.cli.kinds.kind import given
+from grammar_parsers.formats.source import Reading
 from grammar_parsers.metrics.document_scores import LABELS
 from grammar_parsers.report.score_tables import comparison_table
 
@@ -26,8 +27,7 @@ def evaluate(
     gold: str,
     predicted: str,
     as_json: bool,
-    input_format: str | None,
-    encoding: str | None,
+    reading: Reading,
     **options: Any,
 ) -> None:
     """Score the PREDICTED structures against the GOLD ones."""
@@ -35,11 +35,11 @@ def evaluate(
     if [gold, predicted, against].count("-") > 1:
         raise click.UsageError("only one of the inputs can be standard input.")
     right: Iterable[Any]
-    kind, right = records.of_one_kind(records.read_all([gold], input_format, encoding))
+    kind, right = records.of_one_kind(records.read_all([gold], reading))
     check_options(kind, options)
 
     def read_output(path: str) -> Iterable[Any]:
-        found = records.read_all([path], None, None)
+        found = records.read_all([path], Reading())
         return found if kind.parsed_as else records.of_kind(kind, found)
 
     found = read_output(predicted)

@@ -23,6 +23,7 @@ from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import SETTINGS, document_options
 from grammar_parsers.cli.kinds.kind import Kind, Options
 from grammar_parsers.cli.writers import Writer, output_options
+from grammar_parsers.formats.source import Reading
 from grammar_parsers.structures.errors import InputError
 
 
@@ -59,8 +60,7 @@ def parse(
     grammar: str | None,
     output: str | None,
     output_format: str | None,
-    input_format: str | None,
-    encoding: str | None,
+    reading: Reading,
     ignore_links: bool,
     **options: Any,
 ) -> None:
@@ -87,10 +87,10 @@ def parse(
     if grammar:
         from grammar_parsers.sentences.given_grammar import GrammarParser
 
-        parser = GrammarParser(grammar, encoding=encoding)
+        parser = GrammarParser(grammar, encoding=reading.encoding)
     suited = [KINDS[parser.kind]] if parser else kinds_for(options)
     plain_text = suited[0].plain_text if len(suited) == 1 else None
-    found = records.read_all(inputs, input_format, encoding, ignore_links, plain_text)
+    found = records.read_all(inputs, reading, ignore_links, plain_text)
     results: Iterable[Any] = _parse_all(found, parser, options)
     tallies: dict[str, Counter[Any]] = defaultdict(Counter)
     writer.write_all(

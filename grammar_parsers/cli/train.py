@@ -13,6 +13,7 @@ from grammar_parsers.cli.console import Command, counted, progress, say
 from grammar_parsers.cli.kinds import FORMALISMS, KINDS, check_options
 from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import document_options
+from grammar_parsers.formats.source import Reading
 from grammar_parsers.structures.errors import InputError
 
 
@@ -46,8 +47,7 @@ def train(
     dev: tuple[str, ...],
     seed: int,
     as_json: bool,
-    input_format: str | None,
-    encoding: str | None,
+    reading: Reading,
     **options: Any,
 ) -> None:
     """Train on a treebank, or on threads, chat logs, dialogues or documents with known links.
@@ -68,11 +68,11 @@ def train(
         say("No corpus was named, so this trains on the packaged sample: a demonstration only.")
         samples = (one.sample for one in KINDS.values() if options["formalism"] in one.formalisms)
         corpora = (str(models.sample_path(next(filter(None, samples)))),)
-    kind, found = records.of_one_kind(records.read_all(corpora, input_format, encoding))
+    kind, found = records.of_one_kind(records.read_all(corpora, reading))
     check_options(kind, options)
     parameters = kind.parameters(options)
     parser = models.estimator_class(kind.name)(seed=seed, **parameters)
-    held_out = records.of_kind(kind, records.read_all(dev, input_format, encoding)) if dev else None
+    held_out = records.of_kind(kind, records.read_all(dev, reading)) if dev else None
     if folds:
         from grammar_parsers.learning.cross_validation import cross_parse
 

@@ -1,18 +1,19 @@
 """Finds an input's format from its content, and streams its records."""
 
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from grammar_parsers.formats import (
     brackets,
+    chats,
     companions,
     conllu,
     dis,
     document_jsonl,
     export,
+    forums,
     glozz,
     irc,
     markdown,
@@ -21,33 +22,22 @@ from grammar_parsers.formats import (
     rsd,
     sentence_lines,
     stac_json,
+    tables,
     thread_jsonl,
     transcript,
     treebank_xml,
 )
 from grammar_parsers.formats.output import format_suffix
-from grammar_parsers.formats.source import Source, open_source
+from grammar_parsers.formats.reader import Bundle, Reader, never
+from grammar_parsers.formats.source import Reading, Source, open_source
+from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError, warn
-
-
-@dataclass(frozen=True, slots=True)
-class Reader:
-    """`recognises` sees the first lines. `read` takes the source and whether to ignore links.
-
-    A format that `is_plain` is only a guess at plain text, which the parser in use overrides.
-    """
-
-    recognises: Callable[[str], bool]
-    read: Callable[[Source, bool], Iterator[Any]]
-    is_plain: bool = False
-
-
-def _never(head: str) -> bool:
-    return False
-
 
 # In the order in which they are tried.
 READERS = {
+    **forums.READERS,
+    **chats.READERS,
+    **tables.READERS,
     "sentences": Reader(
         sentence_lines.looks_like_json_sentences, sentence_lines.read_json_sentences
     ),
@@ -63,15 +53,17 @@ READERS = {
     "tiger": Reader(treebank_xml.looks_like_tiger, treebank_xml.read_tiger),
     "export": Reader(export.looks_like_export, export.read_export),
     "brackets": Reader(brackets.looks_like_brackets, brackets.read_brackets),
-    "discbrackets": Reader(_never, brackets.read_brackets),
+    "discbrackets": Reader(never, brackets.read_brackets),
     "transcript": Reader(transcript.looks_like_transcript, transcript.read_transcript, True),
     "irc": Reader(irc.looks_like_log, irc.read_log, True),
-    "text": Reader(_never, prose.read_text),
-    "markdown": Reader(_never, markdown.read_markdown),
-    "units": Reader(_never, companions.accompanied(prose.read_units)),
-    "tokens": Reader(_never, sentence_lines.read_tokens),
-    "tagged": Reader(_never, sentence_lines.read_tagged),
+    "text": Reader(never, prose.read_text),
+    "markdown": Reader(never, markdown.read_markdown),
+    "units": Reader(never, companions.accompanied(prose.read_units)),
+    "tokens": Reader(never, sentence_lines.read_tokens),
+    "tagged": Reader(never, sentence_lines.read_tagged),
 }
+BUNDLES = {**forums.BUNDLES, **chats.BUNDLES, **tables.BUNDLES}
+FORMATS = list({**READERS, **BUNDLES})
 _TEXT_SUFFIXES = (".txt", ".text", ".tok", "", *markdown.SUFFIXES)
 _DOCUMENT_SUFFIXES = {
     ".rs3": "rs3", ".rs4": "rs3", ".dis": "dis", ".rsd": "rsd", ".conllu": "conllu",
@@ -86,28 +78,34 @@ def read(
     encoding: str | None = None,
     ignore_links: bool = False,
     plain_text: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    dates: Literal["dmy", "mdy", "ymd"] | None = None,
+    tally: Tally | None = None,
 ) -> Iterator[Any]:
     """Stream the records of a file, of the files under a folder, or of standard input ("-").
 
     With `ignore_links`, the links in the input are neither checked nor kept. `plain_text`
-    names the format of a file that is not JSON, XML or a treebank.
+    names the format of a file that is not JSON, XML or a treebank. `columns` maps a post's fields
+    to a table's columns, and `dates` settles 03/04/2025. `tally` counts what was read, repaired and
+    skipped. Without one, a warning at the end says what was repaired or skipped.
     """
-    if format is not None and format not in READERS:
-        raise InputError(f'"{format}" is not an input format. Use one of: {", ".join(READERS)}.')
-    name = os.fspath(path)
-    in_folder = os.path.isdir(name)
+    reading = Reading(format, encoding, columns or {}, dates, tally or Tally())
+    yield from read_with(os.fspath(path), reading, ignore_links, plain_text)
+    if tally is None and any(+reading.tally.counts[verb] for verb in ("repaired", "skipped")):
+        warn(f"{os.fspath(path)}: {' '.join(reading.tally.lines())}")
+
+
+def read_with(
+    name: str, reading: Reading, ignore_links: bool, plain_text: str | None
+) -> Iterator[Any]:
+    if reading.format is not None and reading.format not in FORMATS:
+        raise InputError(
+            f'"{reading.format}" is not an input format. Use one of: {", ".join(FORMATS)}.'
+        )
     is_empty = True
-    files = _files_under(Path(name)) if in_folder else [name]
-    # Beside a corpus, a text is a note about it.
-    has_texts = not in_folder or all(format_suffix(file) in _TEXT_SUFFIXES for file in files)
-    for file in files:
-        with open_source(file, encoding) as source:
-            reader = (
-                READERS[format] if format else _recognise(source, in_folder, plain_text, has_texts)
-            )
-            for record in reader.read(source, ignore_links) if reader else ():
-                is_empty = False
-                yield record
+    for record in _records(name, reading, ignore_links, plain_text):
+        is_empty = False
+        yield record
     if is_empty:
         shown = "standard input" if name == "-" else name
         raise InputError(
@@ -115,15 +113,41 @@ def read(
         )
 
 
-def _files_under(folder: Path) -> list[str]:
-    files = [
-        file
-        for file in sorted(folder.rglob("*"))
-        if file.is_file()
-        and not irc.is_annotation(file.name)
-        and not any(part[0] == "." for part in file.relative_to(folder).parts)
-    ]
-    return list(map(str, glozz.one_version_each(companions.one_file_each(files), folder)))
+def _records(
+    name: str, reading: Reading, ignore_links: bool, plain_text: str | None
+) -> Iterator[Any]:
+    in_folder = os.path.isdir(name)
+    bundles, files = _contents(name, reading.format)
+    for path, bundle in bundles:
+        yield from bundle.read(path, reading, ignore_links)
+    # Beside a corpus, a text is a note about it.
+    has_texts = not bundles and all(format_suffix(file) in _TEXT_SUFFIXES for file in files)
+    for file in files:
+        if reading.format and reading.format not in READERS:
+            raise InputError(f"{file}: this is not {reading.format}. Leave out --from.")
+        with open_source(file, reading) as source:
+            reader = READERS.get(reading.format or "") or _recognise(
+                source, in_folder, plain_text, has_texts or not in_folder
+            )
+            yield from reader.read(source, ignore_links) if reader else ()
+
+
+def _contents(name: str, format: str | None) -> tuple[list[tuple[Path, Bundle]], list[str]]:
+    """The bundles at or under this path, and the other files."""
+    tried = [bundle for key, bundle in BUNDLES.items() if format in (None, key)]
+    bundles, files, top = [], [], Path(name)
+    waiting = [top] if name != "-" and (top.is_dir() or top.is_file()) else []
+    while waiting:
+        path = waiting.pop()
+        if bundle := next((one for one in tried if one.recognises(path)), None):
+            bundles.append((path, bundle))
+        elif path.is_dir() and (path == top or not path.is_symlink()):
+            waiting += sorted((p for p in path.iterdir() if p.name[0] != "."), reverse=True)
+        elif path.is_file() and not irc.is_annotation(path.name):
+            files.append(path)
+    if name == "-" or not top.is_dir():
+        return bundles, [] if bundles else [name]
+    return bundles, list(map(str, glozz.one_version_each(companions.one_file_each(files), top)))
 
 
 def _recognise(
@@ -152,6 +176,6 @@ def _recognise(
         line = source.head[: -len(source.head.lstrip())].count("\n") + 1
         raise InputError(
             f"{source.place(line)}: this is in no known format. Mend it, or name its format with"
-            f" --from ({', '.join(READERS)})."
+            f" --from ({', '.join(FORMATS)})."
         )
     return None

@@ -8,15 +8,17 @@ import lzma
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import zstandard
 
 from grammar_parsers.formats.output import bare_name
+from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError
 
 MAX_LINE = 2**28
@@ -35,13 +37,27 @@ _UNDECODABLE = "\udfff"
 codecs.register_error("grammar_parsers.mark", lambda error: (_UNDECODABLE, error.end))
 
 
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What the user says of an input, and the tally of reading it.
+
+    `columns` maps a post's fields to a table's columns. `dates` settles 03/04/2025.
+    """
+
+    format: str | None = None
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    tally: Tally = field(default_factory=Tally)
+
+
 class Source:
     """An open input. `head` is its first lines, by which its format is known."""
 
     def __init__(
-        self, name: str, path: Path | None, text: io.TextIOWrapper, named_encoding: str | None
+        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading
     ) -> None:
-        self.named_encoding = named_encoding
+        self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
         self.name, self.path, self._encoding = name, path, text.encoding
         self._rest = self._read(text)
         self._first: list[tuple[int, str]] = []
@@ -89,7 +105,7 @@ class Source:
 
 
 @contextmanager
-def open_source(path: str | Path, encoding: str | None = None) -> Iterator[Source]:
+def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iterator[Source]:
     """Open a file, or standard input for "-". What the file marks or declares overrides
     `encoding`."""
     is_stdin = str(path) == "-"
@@ -102,20 +118,21 @@ def open_source(path: str | Path, encoding: str | None = None) -> Iterator[Sourc
         yield source_of(raw, name, None if is_stdin else Path(path), encoding)
 
 
-def source_of(raw: Any, name: str, path: Path | None, encoding: str | None) -> Source:
+def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | None) -> Source:
     """From an open binary stream, which it leaves open."""
     try:
         start, stream = _peek(_decompress(*_peek(raw)))
     except _DAMAGE as error:
         raise _damaged(name, error) from None
-    codec = _encoding(start, encoding)
+    reading = encoding if isinstance(encoding, Reading) else Reading(encoding=encoding)
+    codec = _encoding(start, reading.encoding)
     try:
         text = io.TextIOWrapper(stream, codec, "grammar_parsers.mark")
     except LookupError:
         raise InputError(
             f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
         ) from None
-    return Source(name, path, text, encoding)
+    return Source(name, path, text, reading)
 
 
 def _damaged(place: str, error: Exception) -> InputError:

@@ -1,0 +1,6 @@
+"""The exports of chat services."""
+
+from grammar_parsers.formats.reader import Bundle, Reader
+
+READERS: dict[str, Reader] = {}
+BUNDLES: dict[str, Bundle] = {}
