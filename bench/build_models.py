@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
 from grammar_parsers.converters.chat import recorded_conversations
+from grammar_parsers.documents.analysis import Analyser
 from grammar_parsers.models import PACKAGED
 
 # How many times each corpus is shown. The mail is small, and would otherwise be drowned.
@@ -47,7 +48,9 @@ def build_dialogues() -> gp.DialogueParser:
 def build_documents() -> gp.DocumentParser:
     train = gp.read(data_path("corpora/discourse/gum/train"))
     free = [document for document in train if document.name.split("_")[1] in FREE_GENRES]
-    parser = gp.DocumentParser().fit(free, progress=progress)
+    # Left to itself, `fit` would open the model that is being built, for its tagger.
+    analysed = Analyser.fit(free, progress=progress)
+    parser = gp.DocumentParser().fit(free, progress=progress, analysed=analysed)
     parser.trained_on_["corpora"] = [f"gum/train: {', '.join(FREE_GENRES)}"]
     return parser
 

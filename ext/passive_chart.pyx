@@ -164,6 +164,7 @@ cdef int merge_cues(Chart& chart) except -1 nogil:
     """Put a packed edge's cues in `listed`."""
     cdef int64_t at, votes, total = chart.found.size()
     cdef int32_t cue
+    cdef int width = chart.items[chart.found[0].right].stop - chart.items[chart.found[0].left].start
     chart.touched.clear()
     for at in range(total):
         list_cues(chart, chart.found[at])
@@ -176,7 +177,7 @@ cdef int merge_cues(Chart& chart) except -1 nogil:
         chart.listed.clear()
     for cue in chart.touched:
         votes, chart.tally[cue] = chart.tally[cue], 0
-        if votes < total and chart.items[chart.found[0].right].stop - chart.items[chart.found[0].left].start < chart.size:
+        if votes < total and width < chart.size:
             chart.proved = False
         if (chart.cue_lists == UNION or (chart.cue_lists == MAJORITY and 2 * votes >= total)
                 or (chart.cue_lists == INTERSECTION and votes == total)):

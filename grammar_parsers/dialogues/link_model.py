@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, hstack, vstack
+from scipy.sparse import csr_matrix, hstack
 from scipy.special import expit, logit, softmax
 
 from grammar_parsers.dialogues.act_tagger import ActTagger
@@ -30,6 +30,7 @@ from grammar_parsers.learning.ranking import (
     mean_outputs,
     restore_networks,
     store_networks,
+    train_labeller,
     train_network,
 )
 from grammar_parsers.structures.dialogue import Dialogue, Unit
@@ -71,7 +72,7 @@ class LinkModel:
             for dialogue, own in progress(list(zip(dialogues, links, strict=True)), "features")
         ]
         draw = np.random.default_rng(seed)
-        labeller = _fit_labeller(examples, len(names))
+        labeller = train_labeller(examples, _flat, 0.15)
         first = []
         for fold in progress(range(FOLDS), "first pass"):
             others = [one for at, one in enumerate(examples) if at % FOLDS != fold]
@@ -158,10 +159,3 @@ def _flat(inputs: Inputs, rows: NDArray[np.intp] | slice) -> csr_matrix:
     unit, head = inputs.roles[:2, rows]
     dense = np.hstack([inputs.posts[unit], inputs.posts[head], inputs.pairs[rows]])
     return hstack([3 * inputs.words[unit], 1.5 * inputs.words[head], csr_matrix(dense)], "csr")
-
-
-def _fit_labeller(examples: Sequence[Example], names: int) -> MaximumEntropy:
-    found = [example.labels.nonzero() for example in examples]
-    rows = [_flat(one.inputs, links) for one, (links, _) in zip(examples, found, strict=True)]
-    targets = np.concatenate([labels for _, labels in found])
-    return MaximumEntropy.fit(vstack(rows, "csr"), targets, names, 0.15)

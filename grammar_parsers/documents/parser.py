@@ -54,7 +54,7 @@ class DocumentParser(Estimator):
         embeddings: str | None = None,
         post_edit: bool = True,
         exact: bool = False,
-        epochs: int = 10,
+        epochs: int = 16,
         seed: int = 0,
         rules: str | os.PathLike[str] | None = None,
         lexicon: str | os.PathLike[str] | None = None,
@@ -185,10 +185,8 @@ class DocumentParser(Estimator):
     def _fit_analyser(
         self, train: list[Document], progress: Progress
     ) -> tuple[Analyser, list[Document]]:
-        packaged = None
-        if _PACKAGED.exists():
-            with read_model(_PACKAGED) as contents:
-                packaged = Analyser.restore(contents.part("analyser"))
+        with read_model(_PACKAGED) as contents:
+            packaged = Analyser.restore(contents.part("analyser"))
         return Analyser.fit(train, fallback=packaged, seed=self.seed, progress=progress)
 
     def _rule_sources(self) -> tuple[str | None, str | None]:

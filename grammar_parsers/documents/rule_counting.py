@@ -140,7 +140,8 @@ def _lexicon_rules(
     for trigger, weights in shares.items():
         for sense, weight in weights.items():
             pool = pooled[sense, replace(trigger, marker=None)]
-            if not pool and (start := sense_outcome(sense, given.senses, trigger.side)) in totals:
+            start = sense_outcome(sense, given.senses, trigger.side)
+            if not pool and start and start in totals:
                 pool[start] = 1.0
             seen = tallies[trigger].outcomes
             for outcome, count in seen.items():

@@ -9,7 +9,7 @@ from grammar_parsers.structures.rule_set import GAP, Marker, Rule, Trigger
 Outcome = tuple[str, str]
 _WITHIN, _BLOCK, _ABOVE = ("sentence",), ("block",), ("section", "document")
 # Where each kind of marker stands, and how far it is trusted there until a corpus says.
-_PLACES = {
+_PLACES: dict[str, list[tuple[tuple[str, ...], str, str, float]]] = {
     "conjunction": [(levels, "right", "start", 0.8) for levels in (_WITHIN, _BLOCK, _ABOVE)],
     "subordinator": [(_WITHIN, "right", "start", 0.8), (_WITHIN, "left", "start", 0.8)],
     "adverb": [

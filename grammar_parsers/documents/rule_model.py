@@ -56,7 +56,7 @@ class RuleModel:
         language: str = "en",
     ) -> RuleModel:
         """A rule file replaces the shipped rules. A lexicon adds to a rule file, and replaces the
-        shipped marker rules. Senses are mapped as in `language`'s rules unless the file maps any."""
+        shipped marker rules. Senses follow `language`'s rules unless the file maps any."""
         shipped = cls.shipped(language).rules
         found = _read_file(rules) if rules is not None else shipped
         if lexicon is not None:

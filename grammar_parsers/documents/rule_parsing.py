@@ -111,7 +111,8 @@ class Cascade:
                 len(container.bounds) - 1, reductions, packing=settings.packing,
                 combine=settings.combine, combine_packed=settings.combine_packed,
                 cue_lists=settings.marker_lists, span_limit=None if exact else settings.span_limit,
-                beam=None if exact else settings.edge_beam, budget=settings.edge_budget, count=count,
+                beam=None if exact else settings.edge_beam, budget=settings.edge_budget,
+                count=count,
             )  # fmt: skip
             if charts and len(chart.pieces) > 1:
                 break
@@ -244,5 +245,5 @@ def _assemble(size: int, joins: list[_Join]) -> tuple[Tree, Mapping[tuple[int, i
                 parts.append(close(*child))
         return node, parts, children[0][2], children[1][3]
 
-    root: Any = binary.fold(lambda leaf: leaf.position, splice)  # type: ignore[arg-type, return-value]
+    root: Any = binary.fold(lambda leaf: leaf.position, splice)
     return close(*root)[0], evidence

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy import log1p
 from numpy.typing import NDArray
+from scipy.sparse import csr_matrix, diags, hstack
 
 from grammar_parsers.documents.layout import Clause, word_of
 from grammar_parsers.features.words import count_matrix, own_count_matrix, unit_tfidf
@@ -157,12 +158,16 @@ class SplitFeatures:
             return described
         return np.hstack([described, embeddings * _EMBEDDING_GAIN])
 
-    def candidates(self, spans: Positions) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    def candidates(
+        self, spans: Positions, also: Positions | None = None
+    ) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """Each span's splits as (start, middle, stop), and how many it has. A span of several
-        sentences is split between sentences."""
+        sentences is split between sentences, and at its entry in `also`."""
         starts, stops = spans[:, :1], spans[:, 1:]
         is_one = self.sentence[starts] == self.sentence[stops - 1]
         is_open = (self.units > starts) & (self.units < stops) & (is_one | self.opens_sentence[:-1])
+        if also is not None:
+            is_open[np.arange(len(spans)), also] = True
         rows, middles = is_open.nonzero()
         splits = np.column_stack([spans[rows, 0], middles, spans[rows, 1]])
         return splits.astype(np.int32), is_open.sum(axis=1)
@@ -213,6 +218,20 @@ class SplitFeatures:
             for values in cosines[:3]:
                 columns.append(values - (np.add.reduceat(values, firsts) / counts).repeat(counts))
         return Inputs(self.words, self.described, np.array(columns, np.float32).T, np.array(roles))
+
+
+def label_rows(inputs: Inputs, rows: NDArray[np.intp] | slice) -> csr_matrix:
+    """For the linear labeller. A word weighs differently within a sentence and between two."""
+    right, left, _, after, first = inputs.roles[:5, rows]
+    present = inputs.words.sign()
+    words = hstack(
+        [0.6 * present[right], 0.6 * present[left], present[after], present[first]], "csr"
+    )
+    # A unit's first feature says that it opens a sentence.
+    is_between = inputs.posts[after, 0]
+    dense = np.hstack([inputs.pairs[rows], inputs.posts[right], inputs.posts[left]]) / 2
+    scoped = diags(1 - is_between) @ words, diags(is_between / 2) @ words
+    return hstack([*scoped, csr_matrix(dense)], "csr", np.float32)
 
 
 def _is_nominal(tag: str | None, form: str) -> bool:

@@ -1,4 +1,4 @@
-"""The default RST model: networks that score each split of a span, and its label."""
+"""The default RST model: networks that score each split of a span, and a linear labeller."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from scipy.special import softmax
 from grammar_parsers.converters.rst_binary import Attachment, attachments
 from grammar_parsers.converters.rst_labels import coarse
 from grammar_parsers.documents.layout import Clause, clauses_of
-from grammar_parsers.documents.split_features import SplitFeatures, unit_terms
+from grammar_parsers.documents.split_features import SplitFeatures, label_rows, unit_terms
 from grammar_parsers.documents.split_oracle import Label, split_example
 from grammar_parsers.documents.split_search import FLOOR, Splits, search
 from grammar_parsers.documents.windows import WINDOW, windows
@@ -20,13 +20,14 @@ from grammar_parsers.features.embeddings import Embedder
 from grammar_parsers.features.words import most_frequent
 from grammar_parsers.formats.model_file import Section
 from grammar_parsers.learning import ranking
+from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.learning.pair_network import Floats, Weights
 from grammar_parsers.learning.ranking import LABELS, RANK, Example
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.progress import Progress
 
 MAX_TERMS = 6000
-NETWORKS = 5
+NETWORKS = 4
 # The share of documents that is also shown without its paragraphs and speakers, as in an rs3 file.
 BARE = 0.3
 _BATCH_SPANS = 400
@@ -47,6 +48,7 @@ class SplitModel:
     terms: tuple[str, ...]
     embedder: Embedder | None
     networks: tuple[Weights, ...] = ()
+    labeller: MaximumEntropy | None = None
 
     @classmethod
     def fit(
@@ -73,6 +75,7 @@ class SplitModel:
             for document, joined in progress(list(zip(documents, gold, strict=True)), "features")
             for example in model._examples(document, joined, draw)
         ]
+        model = replace(model, labeller=ranking.train_labeller(examples, label_rows, 0.3))
         rounds = progress(range(NETWORKS), "networks")
         return replace(
             model, networks=tuple(ranking.train_network(examples, epochs, draw) for _ in rounds)
@@ -85,17 +88,15 @@ class SplitModel:
         found: dict[Attachment, float] = {}
         for start, stop in parts:
             if stop - start > 1:
-                score = partial(self._score, self._features(text, start, stop))
-                tree, chances = search(stop - start, score, 0 if exact else FLOOR)
-                for row, split in enumerate((tree.splits + start).tolist()):
-                    one = Attachment(*split, *self.labels[tree.labels[row]])
-                    found[one] = float(chances[row] * tree.label_chances[row])
+                features = self._features(text, start, stop)
+                tree, chances = search(
+                    stop - start, partial(self._score, features), 0 if exact else FLOOR
+                )
+                found |= self._labelled(features, tree.splits, chances, tree.splits + start)
         for start, middle, stop in joins:
             first, last = max(start, middle - WINDOW // 4), min(stop, middle + WINDOW // 4)
-            split = np.array([[0, middle - first, last - first]], np.int32)
-            scored = self._score_splits(self._features(text, first, last), split, np.array([1]))
-            one = Attachment(start, middle, stop, *self.labels[scored.labels[0]])
-            found[one] = float(scored.label_chances[0])
+            near, whole = np.array([[[0, middle - first, last - first]], [[start, middle, stop]]])
+            found |= self._labelled(self._features(text, first, last), near, np.ones(1), whole)
         return found, not joins and (exact or len(text.clauses) < 3)
 
     def _text(self, document: Document) -> _Text:
@@ -124,20 +125,42 @@ class SplitModel:
                     yield split_example(features, by_boundary[start : stop - 1], label_of, draw)
 
     def _score(self, features: SplitFeatures, spans: NDArray[np.intp]) -> Splits:
-        first, *rest = (
-            self._score_splits(features, *features.candidates(spans[at : at + _BATCH_SPANS]))
-            for at in range(0, len(spans), _BATCH_SPANS)
-        )
-        return sum(rest, first)
+        parts = []
+        for at in range(0, len(spans), _BATCH_SPANS):
+            splits, counts = features.candidates(spans[at : at + _BATCH_SPANS])
+            outputs = ranking.mean_outputs(self.networks, features.inputs(splits, counts))
+            chances = ranking.choice_probabilities(outputs[:, RANK], counts).astype(np.float64)
+            labels = softmax(outputs[:, LABELS:].astype(np.float64), axis=1)
+            parts.append(Splits(splits, chances, labels.max(axis=1)))
+        return sum(parts[1:], parts[0])
 
-    def _score_splits(
-        self, features: SplitFeatures, splits: NDArray[np.int32], counts: NDArray[np.int64]
-    ) -> Splits:
-        outputs = ranking.mean_outputs(self.networks, features.inputs(splits, counts))
-        labels = softmax(outputs[:, LABELS:].astype(np.float64), axis=1)
-        best = (labels @ self._likeness).argmax(axis=1)
-        chances = ranking.choice_probabilities(outputs[:, RANK], counts).astype(np.float64)
-        return Splits(splits, chances, best, labels[np.arange(len(best)), best])
+    def _labelled(
+        self,
+        features: SplitFeatures,
+        chosen: NDArray[np.integer],
+        chances: NDArray[np.float64],
+        places: NDArray[np.integer],
+    ) -> dict[Attachment, float]:
+        """Label the window's `chosen` splits, which stand at `places` in the document."""
+        assert self.labeller is not None
+        # Some features compare a split with its rivals.
+        splits, counts = features.candidates(chosen[:, ::2], chosen[:, 1])
+        inputs = features.inputs(splits, counts)
+        rows = np.flatnonzero(splits[:, 1] == chosen[:, 1].repeat(counts))
+        inputs = replace(inputs, pairs=inputs.pairs[rows], roles=inputs.roles[:, rows])
+        outputs = ranking.mean_outputs(self.networks, inputs)[:, LABELS:]
+        linear = self.labeller.log_probabilities(label_rows(inputs, slice(None)))
+        labels = softmax((outputs + linear).astype(np.float64) / 2, axis=1)
+        return {
+            Attachment(start, middle, stop, *self.labels[best]): float(chance * row[best])
+            for (start, middle, stop), best, chance, row in zip(
+                places.tolist(),
+                (labels @ self._likeness).argmax(axis=1),
+                chances,
+                labels,
+                strict=True,
+            )
+        }
 
     @cached_property
     def _column_of(self) -> dict[str, int]:
@@ -151,6 +174,8 @@ class SplitModel:
 
     def store(self, section: Section) -> None:
         section.put(labels=[f"{n} {r}" for n, r in self.labels], terms=list(self.terms))
+        assert self.labeller is not None
+        self.labeller.store(section.part("labeller"))
         ranking.store_networks(section.part("networks"), self.networks)
         if self.embedder is not None:
             section.put(embeddings=self.embedder.source)
@@ -165,7 +190,9 @@ class SplitModel:
         features = model._features(model._text(Document.of_units(["a", "b"])), 0, 2)
         inputs = features.inputs(*features.candidates(np.array([[0, 2]])))
         networks = ranking.restore_networks(section.part("networks"), inputs, len(model.labels))
-        return replace(model, networks=networks)
+        columns = label_rows(inputs, slice(None)).shape[1]
+        labeller = MaximumEntropy.restore(section.part("labeller"), columns, len(model.labels))
+        return replace(model, networks=networks, labeller=labeller)
 
 
 def read_labels(section: Section) -> tuple[Label, ...]:

@@ -18,12 +18,11 @@ LABEL_GAIN = 1.0
 
 @dataclass(frozen=True, slots=True)
 class Splits:
-    """Rows of (start, middle, stop), each with its probability given its span, its best label, and
-    that label's probability."""
+    """Rows of (start, middle, stop), each with its probability given its span, and that of its
+    likeliest label."""
 
     splits: NDArray[np.int32]
     chances: NDArray[np.float64]
-    labels: NDArray[np.intp]
     label_chances: NDArray[np.float64]
 
     def rows(self, rows: NDArray[np.intp]) -> "Splits":

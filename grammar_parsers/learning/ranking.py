@@ -2,18 +2,21 @@
 unit, or the splits of a document's span."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import vstack
+from scipy.sparse import csr_matrix, vstack
 from scipy.special import expit, softmax
 
 from grammar_parsers.formats.model_file import Section
 from grammar_parsers.learning import pair_network
 from grammar_parsers.learning.adam import Adam
+from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
+from grammar_parsers.structures.errors import InputError
 
 RATE = 0.004
 DECAY = 0.8
@@ -75,6 +78,18 @@ def train_network(examples: Sequence[Example], epochs: int, draw: np.random.Gene
     pair_network.absorb_scaling(weights, "first", pair_mean, pair_scale)
     # A file holds them at half precision, and rounding now keeps a saved model the same.
     return {name: array.astype(np.float16).astype(np.float32) for name, array in weights.items()}
+
+
+def train_labeller(
+    examples: Sequence[Example], rows_of: Callable[[Inputs, Any], csr_matrix], variance: float
+) -> MaximumEntropy:
+    """A linear model of the labels, which makes other errors than the networks do."""
+    found = [(one.inputs, one.labels.nonzero()) for one in examples if one.labels.any()]
+    if not found:
+        raise InputError("no relation of the corpus is within the model's reach. Use a larger one.")
+    features = vstack([rows_of(inputs, rows) for inputs, (rows, _) in found], "csr")
+    targets = np.concatenate([labels for _, (_, labels) in found])
+    return MaximumEntropy.fit(features, targets, examples[0].labels.shape[1], variance)
 
 
 def mean_outputs(networks: Sequence[Weights], inputs: Inputs) -> Floats:

@@ -49,15 +49,16 @@ def load(path: str | os.PathLike[str], *, embeddings: str | None = None) -> Any:
 
 
 def packaged(kind: str = "threads") -> Any:
-    """The fitted parser that comes with the package, for "threads", "chat" or "dialogues"."""
+    """The fitted parser that comes with the package, for "threads", "chat", "dialogues" or
+    "documents"."""
     if kind not in PACKAGED:
         raise ValueError(f"no model is packaged for {kind!r}: use one of {', '.join(PACKAGED)}")
     return load(PACKAGED[kind])
 
 
 def sample_path(name: str = "thread") -> Path:
-    """A packaged sample: "thread", "chat", "dialogue", "grammar", or the tiny corpora "threads",
-    "dialogues" and "treebank"."""
+    """A packaged sample: "thread", "chat", "dialogue", "article", "grammar", "rules-en",
+    "rules-de", or the tiny corpora "threads", "dialogues", "documents" and "treebank"."""
     if name not in SAMPLES:
         raise ValueError(f"{name!r} is not a sample: use one of {', '.join(SAMPLES)}")
     return _DATA / SAMPLES[name]

@@ -238,7 +238,7 @@ def test_the_default_relation_can_be_chosen_or_switched_off(rules):
     assert relations(parse(None)) == ["result", "detail"]
     assert joins(parse("list")) == [(0, 1, 2, "NS", "result"), (0, 2, 3, "NN", "list")]
     assert (relations(parse("none")), parse("none").fallback) == (["result", "collection"], True)
-    with pytest.raises(InputError, match="'lsit' is not among .* detail, list, result"):
+    with pytest.raises(InputError, match=r"'lsit' is not among .* detail, list, result"):
         parse("lsit")
 
 

@@ -30,7 +30,7 @@ def random_model(size, seed):
     def score(spans):
         splits = [(i, k, j) for i, j in spans.tolist() for k in range(i + 1, j)]
         chances, labels = np.array([table[split] for split in splits]).T.copy()
-        return Splits(np.array(splits, np.int32), chances, np.zeros(len(splits), int), labels)
+        return Splits(np.array(splits, np.int32), chances, labels)
 
     return table, score
 

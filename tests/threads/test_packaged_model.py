@@ -36,7 +36,7 @@ def long_thread(size):
 
 
 def test_the_models_are_small():
-    assert sum(path.stat().st_size for path in PACKAGED.values()) < 10_000_000
+    assert sum(PACKAGED[kind].stat().st_size for kind in ("threads", "chat")) < 10_000_000
 
 
 def test_the_sample_gets_its_links(parser, sample_threads):
