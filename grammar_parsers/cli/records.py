@@ -65,8 +65,7 @@ def read_all(
     ignore_links: bool = False,
     plain_text: str | None = None,
 ) -> Iterator[Any]:
-    for path in paths:
-        yield from read_with(path, reading, ignore_links, plain_text)
+    return read_with(list(paths), reading, ignore_links, plain_text)
 
 
 def of_kind(kind: Kind, found: Iterable[Any]) -> Iterator[Any]:

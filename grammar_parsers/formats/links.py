@@ -15,7 +15,19 @@ def arrange(posts: list[Post], place: str) -> list[Post]:
     ids = {post.id for post in posts}
     if len(ids) < len(posts):
         return posts  # Thread refuses these, and names the id.
-    return _parents_first([_checked(post, ids, place) for post in _by_time(posts, place)], place)
+    posts = [_checked(post, ids, place) for post in _by_time(posts, place)]
+    placed, moved = parents_first(posts)
+    if len(placed) < len(posts):
+        raise InputError(
+            f"{place}: the replies go round in a circle ({_cycle(posts, placed)})."
+            f" Clear one of these parents, {_REMEDY}"
+        )
+    if moved:
+        warn(
+            f'{place}: post "{moved[0].id}" replies to "{moved[0].parent}", which is later. The'
+            " link is kept, and each such reply is moved to just after its parent."
+        )
+    return placed
 
 
 def _by_time(posts: list[Post], place: str) -> list[Post]:
@@ -46,34 +58,26 @@ def _checked(post: Post, ids: set[str], place: str) -> Post:
     return replace(post, parent=None, extra={**post.extra, "missing_parent": post.parent})
 
 
-def _parents_first(posts: list[Post], place: str) -> list[Post]:
+def parents_first(posts: list[Post]) -> tuple[list[Post], list[Post]]:
+    """The posts that no cycle holds back, and those that had to wait for their parent."""
     placed: dict[str, Post] = {}
     waiting: dict[str, list[Post]] = defaultdict(list)
-    early = None
+    moved = []
     for post in posts:
         if post.parent is not None and post.parent not in placed:
             waiting[post.parent].append(post)
-            early = early or post
+            moved.append(post)
             continue
         ready = [post]
         for released in ready:
             placed[released.id] = released
             ready.extend(waiting.pop(released.id, ()))
-    if waiting:
-        raise InputError(
-            f"{place}: the replies go round in a circle ({_cycle(posts, placed)})."
-            f" Clear one of these parents, {_REMEDY}"
-        )
-    if early:
-        warn(
-            f'{place}: post "{early.id}" replies to "{early.parent}", which is later. The link is'
-            " kept, and each such reply is moved to just after its parent."
-        )
-    return list(placed.values())
+    return list(placed.values()), moved
 
 
-def _cycle(posts: list[Post], placed: dict[str, Post]) -> str:
-    parent_of = {post.id: str(post.parent) for post in posts if post.id not in placed}
+def _cycle(posts: list[Post], placed: list[Post]) -> str:
+    free = {post.id for post in placed}
+    parent_of = {post.id: str(post.parent) for post in posts if post.id not in free}
     path: dict[str, int] = {}
     at = next(iter(parent_of))
     while at not in path:

@@ -21,6 +21,18 @@ class Reader:
 
 
 @dataclass(frozen=True, slots=True)
+class Pool:
+    """A format whose threads may run across files, as those of monthly mailboxes do.
+
+    `read` takes all the neighbouring files of the format. Each is open until the next is taken.
+    """
+
+    recognises: Callable[[str], bool]
+    read: Callable[[Iterator[Source], bool], Iterator[Any]]
+    is_plain: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Bundle:
     """A format that is not one text: a folder, an archive or a workbook.
 

@@ -1,7 +1,9 @@
 """Finds an input's format from its content, and streams its records."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Literal
 
@@ -28,13 +30,13 @@ from grammar_parsers.formats import (
     treebank_xml,
 )
 from grammar_parsers.formats.output import format_suffix
-from grammar_parsers.formats.reader import Bundle, Reader, never
+from grammar_parsers.formats.reader import Bundle, Pool, Reader, never
 from grammar_parsers.formats.source import Reading, Source, open_source
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError, warn
 
 # In the order in which they are tried.
-READERS = {
+READERS: dict[str, Reader | Pool] = {
     **forums.READERS,
     **chats.READERS,
     **tables.READERS,
@@ -90,38 +92,51 @@ def read(
     skipped. Without one, a warning at the end says what was repaired or skipped.
     """
     reading = Reading(format, encoding, columns or {}, dates, tally or Tally())
-    yield from read_with(os.fspath(path), reading, ignore_links, plain_text)
+    yield from read_with([os.fspath(path)], reading, ignore_links, plain_text)
     if tally is None and any(+reading.tally.counts[verb] for verb in ("repaired", "skipped")):
         warn(f"{os.fspath(path)}: {' '.join(reading.tally.lines())}")
 
 
 def read_with(
-    name: str, reading: Reading, ignore_links: bool, plain_text: str | None
+    names: Sequence[str], reading: Reading, ignore_links: bool, plain_text: str | None
 ) -> Iterator[Any]:
     if reading.format is not None and reading.format not in FORMATS:
         raise InputError(
             f'"{reading.format}" is not an input format. Use one of: {", ".join(FORMATS)}.'
         )
+    opened = (one for name in names for one in _opened(name, reading, plain_text))
     is_empty = True
-    for record in _records(name, reading, ignore_links, plain_text):
-        is_empty = False
-        yield record
-    if is_empty:
-        shown = "standard input" if name == "-" else name
-        raise InputError(
-            f"{shown}: it is empty, with nothing to read. Check that it is the one meant."
-        )
+    for reader, run in groupby(opened, itemgetter(0)):
+        for record in _records(reader, (source for _, source in run), reading, ignore_links):
+            is_empty = False
+            yield record
+    if is_empty and names:
+        raise _empty(names[0])
 
 
 def _records(
-    name: str, reading: Reading, ignore_links: bool, plain_text: str | None
+    reader: Reader | Pool | Bundle, inputs: Iterator[Any], reading: Reading, ignore_links: bool
 ) -> Iterator[Any]:
+    if isinstance(reader, Pool):
+        yield from reader.read(inputs, ignore_links)
+    elif isinstance(reader, Bundle):
+        for path in inputs:
+            yield from reader.read(path, reading, ignore_links)
+    else:
+        for source in inputs:
+            yield from reader.read(source, ignore_links)
+
+
+def _opened(
+    name: str, reading: Reading, plain_text: str | None
+) -> Iterator[tuple[Reader | Pool | Bundle, Source | Path]]:
+    """Each part of an input with what reads it. A file is open until the next part is taken."""
     in_folder = os.path.isdir(name)
     bundles, files = _contents(name, reading.format)
-    for path, bundle in bundles:
-        yield from bundle.read(path, reading, ignore_links)
+    yield from ((bundle, path) for path, bundle in bundles)
     # Beside a corpus, a text is a note about it.
     has_texts = not bundles and all(format_suffix(file) in _TEXT_SUFFIXES for file in files)
+    is_empty = not bundles
     for file in files:
         if reading.format and reading.format not in READERS:
             raise InputError(f"{file}: this is not {reading.format}. Leave out --from.")
@@ -129,7 +144,18 @@ def _records(
             reader = READERS.get(reading.format or "") or _recognise(
                 source, in_folder, plain_text, has_texts or not in_folder
             )
-            yield from reader.read(source, ignore_links) if reader else ()
+            if reader:
+                is_empty = is_empty and not source.head.strip()
+                yield reader, source
+    if is_empty:
+        raise _empty(name)
+
+
+def _empty(name: str) -> InputError:
+    shown = "standard input" if name == "-" else name
+    return InputError(
+        f"{shown}: it is empty, with nothing to read. Check that it is the one meant."
+    )
 
 
 def _contents(name: str, format: str | None) -> tuple[list[tuple[Path, Bundle]], list[str]]:
@@ -152,7 +178,7 @@ def _contents(name: str, format: str | None) -> tuple[list[tuple[Path, Bundle]],
 
 def _recognise(
     source: Source, in_folder: bool, plain_text: str | None, has_texts: bool
-) -> Reader | None:
+) -> Reader | Pool | None:
     if irc.is_annotation(source.name):
         return READERS["irc"]
     if source.path and glozz.is_text(source.path):

@@ -1,6 +1,6 @@
 """Tables of posts, and ConvoKit corpora."""
 
-from grammar_parsers.formats.reader import Bundle, Reader
+from grammar_parsers.formats.reader import Bundle, Pool, Reader
 
-READERS: dict[str, Reader] = {}
+READERS: dict[str, Reader | Pool] = {}
 BUNDLES: dict[str, Bundle] = {}
