@@ -33,6 +33,7 @@ _BYTE_ORDER_MARKS = (
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstandard.ZstdError)
 _UNDECODABLE = "\udfff"
+_BAD_BYTE = re.compile("[\udc80-\udfff]")
 # A decoder works a block ahead of the line being read, so it marks a bad byte and goes on.
 codecs.register_error("grammar_parsers.mark", lambda error: (_UNDECODABLE, error.end))
 
@@ -67,13 +68,23 @@ class Source:
             size += len(line.strip())
             if size > _HEAD_CHARACTERS or (size and len(self._first) >= 200):
                 break
-        self.head = "".join(line for _, line in self._first)
+        self.head = _BAD_BYTE.sub("\ufffd", "".join(line for _, line in self._first))
+
+    def raw_lines(self) -> Iterator[tuple[int, str]]:
+        """As `lines`, with no guess at a code page and no error for a bad byte.
+
+        Encoding a line as UTF-8 with "surrogateescape" gives its bytes back. A file that is UTF-16
+        or UTF-32, or whose encoding is named, is decoded, and U+FFFD stands for its bad bytes.
+        """
+        first, self._first = self._first, []
+        for number, line in chain(first, self._rest):
+            yield number, line.replace(_UNDECODABLE, "\ufffd")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number from 1. Every kind of line end becomes a line feed."""
         first, self._first = self._first, []
         for number, line in chain(first, self._rest):
-            if _UNDECODABLE in line:
+            if not line.isascii() and _BAD_BYTE.search(line):
                 raise InputError(
                     f"{self.place(number)}: the text is not valid {self._encoding}. Name its"
                     " encoding, as in --encoding cp1252, or save it as UTF-8."
@@ -127,7 +138,9 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
     reading = encoding if isinstance(encoding, Reading) else Reading(encoding=encoding)
     codec = _encoding(start, reading.encoding)
     try:
-        text = io.TextIOWrapper(stream, codec, "grammar_parsers.mark")
+        is_utf8 = codecs.lookup(codec).name.startswith("utf-8")
+        errors = "surrogateescape" if is_utf8 else "grammar_parsers.mark"
+        text = io.TextIOWrapper(stream, codec, errors)
     except LookupError:
         raise InputError(
             f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
