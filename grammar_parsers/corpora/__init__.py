@@ -1,0 +1,1 @@
+"""Gets the public corpora from their own repositories."""
