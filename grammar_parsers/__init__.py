@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from grammar_parsers.dialogues.parser import DialogueParser
     from grammar_parsers.documents.parser import DocumentParser
     from grammar_parsers.formats.reading import read
+    from grammar_parsers.formats.tables.frames import to_frame
     from grammar_parsers.learning.cross_validation import cross_parse
     from grammar_parsers.models import load, packaged, sample_path
     from grammar_parsers.sentences.given_grammar import GrammarParser
@@ -47,6 +48,7 @@ _HOMES = {
     "packaged": "models",
     "read": "formats.reading",
     "sample_path": "models",
+    "to_frame": "formats.tables.frames",
 }
 
 __all__ = [
@@ -87,6 +89,7 @@ __all__ = [
     "packaged",
     "read",
     "sample_path",
+    "to_frame",
 ]
 
 

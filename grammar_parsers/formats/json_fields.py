@@ -6,6 +6,8 @@ from typing import Any
 from grammar_parsers.formats.json_lines import format_record
 from grammar_parsers.structures.errors import InputError, warn
 
+LINKS = ("start", "recorded", "predicted")
+
 
 def take(
     record: dict[str, Any], key: str, read: Callable[[Any], Any], place: str, wanted: str

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from grammar_parsers.formats.json_fields import (
+    LINKS,
     as_name,
     as_probability,
     as_text,
@@ -14,11 +15,12 @@ from grammar_parsers.formats.json_fields import (
 from grammar_parsers.formats.json_lines import format_record, read_records
 from grammar_parsers.formats.links import arrange
 from grammar_parsers.formats.source import Source
-from grammar_parsers.formats.times import epoch_seconds
+from grammar_parsers.formats.times import Times, can_mean
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
-_LINKS = ("start", "recorded", "predicted")
+_THREAD_KEYS = frozenset(("id", "title", "posts"))
+_POST_KEYS = frozenset(("id", "text", "author", "time", "parent"))
 _THREAD_RESULTS = ("tree", "exact", "logprob", "fallback", "topic_words", "nbest")
 _POST_RESULTS = ("link", "confidence", "branch_words")
 
@@ -28,31 +30,66 @@ def looks_like_threads(head: str) -> bool:
 
 
 def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread]:
+    times = Times(source.reading.dates)
+    # Threads wait here from the first date like 03/04/2025 until one settles its order.
+    waiting: list[tuple[str, dict[str, Any]]] = []
+    open_date = None
     for place, record in read_records(source):
+        record = _own_case(record, _THREAD_KEYS)
         if not isinstance(record, dict) or not isinstance(record.get("posts"), list):
             raise InputError(
                 f'{place}: a thread is an object with a list of "posts".'
                 ' Write it as {"posts": [{"text": "..."}]}.'
             )
-        entries = record.pop("posts")
-        posts = [_read_post(entry, at, place, ignore_links) for at, entry in enumerate(entries)]
-        id_ = take(record, "id", as_name, place, "a string or a number")
-        title = take(record, "title", as_name, place, "a string")
-        yield Thread(tuple(arrange(posts, place)), id_, title, record, place)
+        record["posts"] = [_own_case(entry, _POST_KEYS) for entry in record["posts"]]
+        for at, entry in enumerate(record["posts"], 1):
+            if isinstance(entry, dict) and isinstance(spelt := entry.get("time"), str):
+                if times.see(spelt, f"{place}, post {at}") and not times.is_ambiguous(open_date):
+                    open_date = spelt
+        waiting.append((place, record))
+        if not times.is_ambiguous(open_date):
+            yield from (_read_thread(*one, times, source, ignore_links) for one in waiting)
+            waiting.clear()
+    yield from (_read_thread(*one, times, source, ignore_links) for one in waiting)
 
 
-def _read_post(entry: Any, position: int, place: str, ignore_links: bool) -> Post:
+def _own_case(record: Any, keys: frozenset[str]) -> Any:
+    """The record with "Text" as "text", unless it has both."""
+    if not isinstance(record, dict) or record.keys() <= keys:
+        return record
+    renamed: dict[str, Any] = {}
+    for key, value in record.items():
+        own = key.strip().lower()
+        renamed[own if own in keys and own not in record and own not in renamed else key] = value
+    return renamed
+
+
+def _read_thread(
+    place: str, record: dict[str, Any], times: Times, source: Source, ignore_links: bool
+) -> Thread:
+    entries = enumerate(record.pop("posts"))
+    posts = [_read_post(entry, at, place, times, ignore_links) for at, entry in entries]
+    id_ = take(record, "id", as_name, place, "a string or a number")
+    title = take(record, "title", as_name, place, "a string")
+    source.tally.read("threads")
+    source.tally.read("posts", len(posts))
+    return Thread(tuple(arrange(posts, place)), id_, title, record, place)
+
+
+def _read_post(entry: Any, position: int, place: str, times: Times, ignore_links: bool) -> Post:
     place = f"{place}, post {position + 1}"
     if not isinstance(entry, dict) or "text" not in entry:
         raise InputError(f'{place}: a post is an object with a "text". Give it one, even if empty.')
     id_ = take(entry, "id", as_name, place, "a string or a number")
     text = take(entry, "text", as_text, place, "a string")
     author = take(entry, "author", as_name, place, "a name, a number or null")
-    time = take(entry, "time", epoch_seconds, place, "epoch seconds, or as 2025-04-03T14:30:00Z")
+    time = times.read(entry.get("time"), place)
+    if time is not None and time == entry["time"]:
+        del entry["time"]
     parent = None if ignore_links else take(entry, "parent", as_name, place, "a post's id or null")
     entry.pop("parent", None)
     link = confidence = None
-    if entry.get("link") in _LINKS:
+    if entry.get("link") in LINKS:
         link = entry.pop("link")
         confidence = take(entry, "confidence", as_probability, place, "a number from 0 to 1")
     if id_ is None:
@@ -62,6 +99,10 @@ def _read_post(entry: Any, position: int, place: str, ignore_links: bool) -> Pos
 
 
 def format_thread(item: Thread | ThreadParse) -> str:
+    return format_record(thread_record(item))
+
+
+def thread_record(item: Thread | ThreadParse) -> dict[str, Any]:
     thread = item if isinstance(item, Thread) else item.thread
     record: dict[str, Any] = {}
     put(record, "id", thread.id, thread.extra, as_name)
@@ -80,14 +121,17 @@ def format_thread(item: Thread | ThreadParse) -> str:
         if post.link is not None:
             entry["link"] = post.link
             entry["confidence"] = post.confidence and round(post.confidence, 3)
-    return format_record({**record, "posts": posts})
+    return {**record, "posts": posts}
 
 
 def _post_record(post: Post) -> dict[str, Any]:
     entry: dict[str, Any] = {}
     put(entry, "id", post.id, post.extra, as_name)
     put(entry, "author", post.author, post.extra, as_name)
-    put(entry, "time", post.time, post.extra, epoch_seconds)
+    if "time" in post.extra and can_mean(post.extra["time"], post.time):
+        entry["time"] = post.extra["time"]
+    elif post.time is not None or "time" in post.extra:
+        entry["time"] = post.time
     put(entry, "text", post.text, post.extra, as_text)
     entry.update((key, value) for key, value in post.extra.items() if key not in entry)
     return entry

@@ -34,6 +34,14 @@ def epoch_seconds(value: object, order: str | None = None) -> float | None:
     return found[order]
 
 
+def can_mean(value: object, seconds: float | None) -> bool:
+    try:
+        found = readings(value)
+    except ValueError:
+        return False
+    return seconds in found.values() if isinstance(found, dict) else seconds == found
+
+
 def readings(value: object) -> float | dict[str, float] | None:
     """The time, or for a date in figures the time under each order in which it is a date."""
     if isinstance(value, str):
@@ -88,16 +96,20 @@ class Times:
         self._orders = [dates] if dates else list(_ORDERS)
         self._witness = ""
 
-    def see(self, value: object, place: str) -> None:
-        """Rule out the orders in which this is no date. What is no time is left to `read`."""
+    def see(self, value: object, place: str) -> bool:
+        """Rule out the orders in which this is no date, and say whether it is a date in figures.
+
+        What is no time is left to `read`.
+        """
         try:
             found = readings(value)
         except ValueError:
-            return
+            return False
         if isinstance(found, dict):
             self._narrow(found, value, place)
         elif self._are_days and found is not None and abs(found) < 1e8:
             self._are_days = _SERIAL_DAYS[0] <= found < _SERIAL_DAYS[1]
+        return isinstance(found, dict)
 
     def is_ambiguous(self, value: object) -> bool:
         """Whether a value not yet seen could change how this one is read."""
@@ -107,13 +119,13 @@ class Times:
             return False
         return isinstance(found, dict) and len(self._candidates(found, value)) > 1
 
-    def read(self, value: object, place: str) -> float | None:
+    def read(self, value: object, place: str, remedy: str = "or remove it") -> float | None:
         try:
             found = readings(value)
         except ValueError:
             raise InputError(
-                f'{place}: the time "{str(value)[:60]}" cannot be read. Write it as epoch seconds,'
-                " or as 2025-04-03T14:30:00Z."
+                f'{place}: the time "{str(value)[:60]}" cannot be read. Write it as epoch seconds'
+                f" or as 2025-04-03T14:30:00Z, {remedy}."
             ) from None
         if not isinstance(found, dict):
             if self._are_days and found and _SERIAL_DAYS[0] <= found < _SERIAL_DAYS[1]:

@@ -97,7 +97,7 @@ def test_a_users_own_keys_are_not_overwritten_by_results(jsonl):
         ([post("a"), post("b", "c"), post("c", "b")], 'circle .*"b" -> "c" -> "b"'),
         ([], "no posts"),
         ([{"id": "a", "body": "x"}], 'post 1: .*"text"'),
-        ([post("a"), post("b", time="03/04/2025")], 'post 2: "time" is "03/04/2025"'),
+        ([post("a"), post("b", time="03/04/2025")], 'post 2: the date "03/04/2025".*--dates'),
         ([post("a", text=["x"])], '"text" is'),
         ([post("a"), post("b", ["a"])], '"parent" is'),
         ({"messages": []}, 'list of "posts"'),

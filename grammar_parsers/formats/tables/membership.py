@@ -1,0 +1,79 @@
+"""Says which thread each row of a table is in."""
+
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+
+from grammar_parsers.formats.tables.cells import NULLS, bare, means_no_parent
+from grammar_parsers.formats.tables.columns import name_key
+from grammar_parsers.formats.tables.rows import Row
+from grammar_parsers.formats.tally import Tally
+from grammar_parsers.structures.errors import InputError
+
+# These hold the id of a thread's first post, whose own row may leave them empty.
+_NAMING_THE_FIRST = {"linkid", "submissionid", "postid", "storyid", "root", "rootid", "threadts"}
+# Replies to one absent post stay together. What no root reaches is in a cycle, or below one.
+_ROOTS = """
+    CREATE INDEX replies ON posts (parent);
+    CREATE TABLE roots (id PRIMARY KEY, root) WITHOUT ROWID;
+    WITH RECURSIVE reached (id, root) AS (
+        SELECT id, iif(is_start, id, parent) FROM posts
+        WHERE parent IS NULL OR parent NOT IN (SELECT id FROM posts)
+        UNION ALL SELECT posts.id, root FROM reached JOIN posts ON posts.parent = reached.id
+    ) INSERT INTO roots SELECT * FROM reached;
+"""
+_STARTS = """
+    SELECT count(*) FROM posts
+    WHERE is_start AND (parent IS NULL OR parent NOT IN (SELECT id FROM posts))
+"""
+
+
+def by_column(rows: Iterable[Row], column: str, tally: Tally) -> Iterator[tuple[str, Row]]:
+    """An empty cell continues the one above, if the table names each thread once, as merged
+    cells do."""
+    above, gap, is_repeated = None, None, False
+    names_the_first = name_key(column) in _NAMING_THE_FIRST
+    for row in rows:
+        if row.thread is not None and row.thread not in NULLS:
+            is_repeated |= bare(row.thread) == above
+            above = bare(row.thread)
+        elif names_the_first and row.id and means_no_parent(row.parent or "-"):
+            yield bare(row.id), row
+            continue
+        else:
+            gap = gap or row.place
+            tally.repaired("rows with no thread, put in the one above")
+        if above is None or (gap and is_repeated):
+            raise InputError(
+                f'{gap}: "{column}" is empty. Fill it in or remove the row, or pass'
+                " --columns thread= to find the threads from the links."
+            )
+        yield above, row
+
+
+def by_links(rows: Callable[[], Iterator[Row]]) -> Iterator[tuple[str, Row]]:
+    """A thread for each post with no parent. With one such post, or no link, all is one thread."""
+    with closing(sqlite3.connect("", check_same_thread=False)) as database:
+        database.executescript(
+            "PRAGMA journal_mode = OFF; PRAGMA temp_store = FILE;"
+            " CREATE TABLE posts (id PRIMARY KEY, parent, is_start) WITHOUT ROWID;"
+        )
+        database.executemany("INSERT OR IGNORE INTO posts VALUES (?, ?, ?)", map(_link, rows()))
+        database.executescript(_ROOTS)
+        (starts,) = database.execute(_STARTS).fetchone()
+        (size,) = database.execute("SELECT count(*) FROM posts").fetchone()
+        for row in rows():
+            found = None
+            if starts not in (1, size):
+                query = "SELECT root FROM roots WHERE id = ?"
+                found = database.execute(query, _link(row)[:1]).fetchone()
+            yield found[0].decode(errors="surrogatepass") if found else "", row
+
+
+def _link(row: Row) -> tuple[bytes, bytes | None, bool]:
+    id_, parent = (
+        bare(name).encode(errors="surrogatepass")
+        for name in (row.id or row.place, row.parent or "")
+    )
+    is_start = means_no_parent(row.parent or "-")
+    return id_, None if is_start and parent == id_ else parent or None, is_start

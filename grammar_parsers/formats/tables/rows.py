@@ -1,0 +1,138 @@
+"""Reads each row of a table as a post, whatever the table was stored in."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from grammar_parsers.formats.json_fields import LINKS
+from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.tables.cells import NULLS, id_in, unguarded
+from grammar_parsers.formats.tables.columns import FIELDS, choose_columns, column_named, name_key
+from grammar_parsers.formats.times import Times
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.thread import Post
+
+Record = tuple[str, dict[str, Any]]
+_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[AaPp]\.?[Mm]\.?)?")
+_NO_TIME = {*NULLS, "None", "none", "-", "0000-00-00 00:00:00"}
+_PERSON_KEYS = ("username", "login", "screen_name", "name", "id")
+
+
+class Row(NamedTuple):
+    """A tuple, as it waits on disk. `time` is still as spelt."""
+
+    place: str
+    thread: str | None
+    id: str | None
+    parent: str | None
+    author: str | None
+    time: Any
+    text: str
+    title: str | None
+    extra: dict[str, Any]
+
+
+def is_link_table(names: Sequence[Any]) -> bool:
+    """Whether link_table.py wrote it, so that its cells are exact but for their guards."""
+    return {"parent", "link", "confidence"} <= set(map(name_key, names))
+
+
+class RowReader:
+    def __init__(self, names: Sequence[str], place: str, reading: Reading) -> None:
+        self.columns = choose_columns(names, reading.columns, place)
+        self._tally, self._times = reading.tally, Times(reading.dates, serial_days=True)
+        self._is_ours = is_link_table(names)
+        others = [name for name in names if name not in self.columns.values()]
+        self._date = column_named(others, "date datum fecha day")
+        self._selftext = column_named(others, "selftext")
+        # A column that lost to another must not be written over the field of its name.
+        self._kept = {name: f"input_{name}" if name in FIELDS else name for name in others}
+        if self._is_ours:
+            ours = ("link", "confidence", "extra")
+            self._kept |= {name: name_key(name) for name in others if name_key(name) in ours}
+
+    def rows(self, records: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
+        count = 0
+        for place, cells in records:
+            count += 1
+            yield tuple(self._row(place, cells))
+        taken = ", ".join(f"{field}={name}" for field, name in self.columns.items())
+        self._tally.read(f"rows (columns {taken})", count)
+
+    def _row(self, place: str, cells: dict[str, Any]) -> Row:
+        column = self.columns.get
+        thread, id_, parent = (
+            id_in(cells.get(name), name, place) if (name := column(field)) else None
+            for field in ("thread", "id", "parent")
+        )
+        if self._is_ours:
+            cells = {name: unguarded(cell) for name, cell in cells.items()}
+        extra = {key: cells[name] for name, key in self._kept.items() if name in cells}
+        author, text, title = (self._words(cells, f, place) for f in ("author", "text", "title"))
+        if not text and self._selftext and isinstance(extra.get(self._selftext), str):
+            text = extra.pop(self._selftext)
+        time = self._time(cells, extra)
+        self._times.see(time, place)
+        author, title = (None if one in NULLS else one or None for one in (author.strip(), title))
+        return Row(place, thread, id_, parent, author, time, text, title, extra)
+
+    def _words(self, cells: dict[str, Any], field: str, place: str) -> str:
+        cell = cells.get(self.columns.get(field, ""))
+        if isinstance(cell, str):
+            return unguarded(cell, is_id=True) if self._is_ours and field == "author" else cell
+        if isinstance(cell, dict) and field == "author":
+            cell = next((cell[key] for key in _PERSON_KEYS if cell.get(key)), cell or None)
+        if isinstance(cell, dict | list):
+            raise InputError(
+                f'{place}: "{self.columns[field]}" holds a list or an object. Flatten it, or name'
+                f" another column, as in --columns {field}=NAME."
+            )
+        if isinstance(cell, float):
+            return "" if cell != cell else str(cell).removesuffix(".0")
+        return "" if cell is None else str(cell)
+
+    def _time(self, cells: dict[str, Any], extra: dict[str, Any]) -> Any:
+        time = cells.get(self.columns.get("time", ""))
+        if not isinstance(time, str):
+            return time
+        time = unguarded(time.strip(), is_id=True)
+        if not _CLOCK.fullmatch(time):
+            return None if time in _NO_TIME else time
+        if self._date and isinstance(date := cells.get(self._date), str) and date:
+            return f"{date.removesuffix('T00:00:00')} {time}"
+        self._tally.repaired("times of day with no date (kept as clock)")
+        extra["clock"] = time
+        return None
+
+    def post(self, row: Row, position: int) -> Post:
+        """Only once every row is read, as any of them may settle the order of day and month."""
+        time = self._times.read(row.time, row.place, "or leave times out with --columns time=")
+        extra, link, confidence = row.extra, None, None
+        if self._is_ours:
+            extra = {key: cell for key, cell in extra.items() if cell not in (None, "")}
+            if extra.get("link") in LINKS:
+                link, confidence = extra.pop("link"), _confidence(extra, row.place)
+            extra |= _packed(extra)
+        id_ = str(position) if row.id is None else row.id
+        return Post(id_, row.text, row.author, time, row.parent, link, confidence, extra)
+
+
+def _confidence(extra: dict[str, Any], place: str) -> float | None:
+    cell = extra.pop("confidence", None)
+    if cell is None or cell in NULLS:
+        return None
+    if not re.fullmatch(r"0?[.,]\d+|0|1(?:[.,]0*)?|\d(?:\.\d+)?e-\d+", str(cell).strip()):
+        raise InputError(f'{place}: "confidence" is {cell}. Write it as a number from 0 to 1.')
+    return float(str(cell).replace(",", "."))
+
+
+def _packed(extra: dict[str, Any]) -> dict[str, Any]:
+    try:
+        found = json.loads(extra["extra"])
+    except (KeyError, TypeError, ValueError, RecursionError):
+        return {}
+    if not isinstance(found, dict):
+        return {}
+    del extra["extra"]
+    return {key: value for key, value in found.items() if key not in FIELDS}

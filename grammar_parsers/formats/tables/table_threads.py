@@ -1,0 +1,108 @@
+"""Makes threads of a table's rows, in flat memory."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from grammar_parsers.formats.grouping import grouped
+from grammar_parsers.formats.links import arrange, parents_first
+from grammar_parsers.formats.mending import mended_thread
+from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.tables.cells import bare, means_no_parent
+from grammar_parsers.formats.tables.membership import by_column, by_links
+from grammar_parsers.formats.tables.rows import Record, Row, RowReader
+from grammar_parsers.formats.tables.spool import spooled
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.thread import Post, Thread
+
+
+def read_table(
+    names: Sequence[str],
+    records: Iterable[Record],
+    place: str,
+    reading: Reading,
+    ignore_links: bool,
+    name: str | None = None,
+) -> Iterator[Thread]:
+    """`name` is the id of the thread, if the whole table is one."""
+    reader = RowReader(names, place, reading)
+    for key, items in _groups(reader, records, place, reading):
+        rows = [Row(*item) for item in items]
+        posts = _posts(rows, reader, ignore_links)
+        first = min(range(len(rows)), key=lambda at: (not rows[at].title, posts[at].time or 0))
+        title = rows[first].title
+        for at, row in enumerate(rows):
+            if row.title not in (None, title):
+                posts[at] = replace(posts[at], extra={**posts[at].extra, "title": row.title})
+        id_ = next((row.thread for row in rows if row.thread and bare(row.thread) == key), key)
+        yield mended_thread(
+            _ties_broken(posts), rows[0].place, reading.tally, ignore_links, id_ or name, title
+        )
+
+
+def _groups(
+    reader: RowReader, records: Iterable[Record], place: str, reading: Reading
+) -> Iterator[tuple[str, list[tuple]]]:
+    items = reader.rows(records)
+    if column := reader.columns.get("thread"):
+        keyed = by_column(map(Row._make, items), column, reading.tally)
+        yield from grouped(((key, tuple(row)) for key, row in keyed), place)
+    elif "parent" in reader.columns and "id" in reader.columns:
+        with spooled(items, place) as replay:
+            keyed = by_links(lambda: map(Row._make, replay()))
+            yield from grouped(((key, tuple(row)) for key, row in keyed), place)
+    elif everything := list(items):
+        yield "", everything
+
+
+def _posts(rows: list[Row], reader: RowReader, ignore_links: bool) -> list[Post]:
+    posts = [reader.post(row, at) for at, row in enumerate(rows)]
+    taken = {row.id for row in rows}
+    seen: dict[str, int] = {}
+    for at, row in enumerate(rows):
+        while row.id is None and posts[at].id in taken:
+            posts[at] = replace(posts[at], id=f"{posts[at].id}#")
+        twin = seen.setdefault(posts[at].id, at)
+        if (rows[twin].author, rows[twin].text) != (row.author, row.text):
+            raise InputError(
+                f'{row.place}: another post has the id "{row.id}" ({rows[twin].place}). Give each'
+                " its own id, or name the right columns, as in --columns id=NAME,thread=NAME."
+            )
+    if ignore_links:
+        return [replace(post, parent=None, link=None, confidence=None) for post in posts]
+    ids = {bare(id_): id_ for id_ in seen} | {id_: id_ for id_ in seen}
+    for at, post in enumerate(posts):
+        if post.parent is None:
+            continue
+        if "id" not in reader.columns and not means_no_parent(post.parent):
+            raise InputError(
+                f"{rows[at].place}: the post has a parent, but no column is known to hold ids. Name"
+                " it, as in --columns id=NAME, or pass --ignore-links."
+            )
+        parent = ids.get(post.parent) or ids.get(bare(post.parent))
+        if means_no_parent(post.parent) and (parent == post.id or parent not in taken):
+            parent = None
+        elif parent is None:
+            parent = None if means_no_parent(post.parent) else post.parent
+        elif parent == post.id:
+            raise InputError(
+                f'{rows[at].place}: post "{post.id}" replies to itself. Clear its parent, or pass'
+                " --ignore-links."
+            )
+        if parent != post.parent:
+            posts[at] = replace(post, parent=parent)
+    _refuse_cycles({post.id: post.parent for post in posts}, [rows[at] for at in seen.values()])
+    return posts
+
+
+def _refuse_cycles(parents: dict[str, str | None], rows: list[Row]) -> None:
+    links = [Post(id_, parent=up if up in parents else None) for id_, up in parents.items()]
+    placed = {post.id for post in parents_first(links)[0]}
+    if len(placed) < len(links):
+        arrange(links, next(row.place for row in rows if row.id and row.id not in placed))
+
+
+def _ties_broken(posts: list[Post]) -> list[Post]:
+    """Posts of one minute or day go by their numbers, so that the order of rows does not matter."""
+    if all(p.id.isdecimal() and p.time is not None and p.link is None for p in posts):
+        return sorted(posts, key=lambda post: (len(post.id), post.id))
+    return posts
