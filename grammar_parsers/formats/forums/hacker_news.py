@@ -1,0 +1,90 @@
+"""Hacker News: Algolia's item trees and search hits, and the Firebase API's flat items."""
+
+import marshal
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from grammar_parsers.formats.forums.entries import Entry, Export, required, time_of
+from grammar_parsers.formats.forums.joining import disjoint_sets
+from grammar_parsers.formats.forums.outline import first_keys
+from grammar_parsers.formats.html_text import html_text
+from grammar_parsers.formats.json_fields import as_name, as_text
+from grammar_parsers.formats.source import Source
+from grammar_parsers.structures.thread import Thread
+
+_SIGNS = (
+    {"created_at_i"},
+    {"children", "*.created_at_i"},
+    {"children", "story_id"},
+    {"children", "*.story_id"},
+    {"hits._tags"},
+    {"hits._highlightResult.author"},
+    {"hits.created_at_i"},
+    {"_highlightResult.author", "_tags"},
+    {"by", "id", "time", "type"},
+    {"by", "id", "kids"},
+    {"deleted", "id", "time", "type"},
+)
+
+
+def looks_like_hacker_news(head: str) -> bool:
+    return any(map(first_keys(head).issuperset, _SIGNS))
+
+
+def read_hacker_news(sources: Iterator[Source], ignore_links: bool) -> Iterator[Thread]:
+    export = Export("Hacker News", sources, ignore_links)
+    return export.threads(_by_story(export.entries(_unpack), export.place))
+
+
+def _by_story(entries: Iterable[tuple[str, Entry]], place: str) -> Iterator[tuple[str, Entry]]:
+    """A flat item knows only its parent, so its thread is known once all are read."""
+    with disjoint_sets(place) as sets:
+        sets.database.execute("CREATE TABLE entries (entry BLOB)")
+        for above, entry in entries:
+            sets.join(entry[0], above)
+            sets.database.execute("INSERT INTO entries VALUES (?)", (marshal.dumps(entry),))
+        for (stored,) in sets.database.execute("SELECT entry FROM entries"):
+            entry = marshal.loads(stored)
+            yield sets.find(entry[0]), entry
+
+
+def _unpack(record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
+    """Each post after the highest item that it is known to be under."""
+    waiting: list[tuple[Any, str | None, str | None]] = [(record, None, None)]
+    while waiting:
+        item, holder, top = waiting.pop()
+        if isinstance(item, dict) and "hits" in item:
+            item = item["hits"]
+        if isinstance(item, list):
+            waiting += [(inner, holder, top) for inner in reversed(item)]
+            continue
+        if item is None or item.get("type") == "pollopt":
+            source.tally.skipped("poll options" if item else "empty items")
+            continue
+        id_ = _number(required(item, "id", "objectID")) or ""
+        parent = _number(item.get("parent_id") or item.get("parent")) or holder
+        top = top or _number(item.get("story_id")) or parent or id_
+        children = [child for child in item.get("children") or () if isinstance(child, dict)]
+        waiting.append((children, id_, top))
+        entry = _entry(item, id_, parent, source)
+        # A deleted comment stays where it holds replies together.
+        if entry[1] or entry[2] or children or item.get("kids") or item.get("title"):
+            yield top, entry
+        else:
+            source.tally.skipped("empty items")
+
+
+def _entry(item: dict[str, Any], id_: str, parent: str | None, source: Source) -> Entry:
+    html = as_text(item.get("text") or item.get("comment_text") or item.get("story_text"))
+    author = as_name(item.get("author") or item.get("by"))
+    time = time_of(item.get("created_at_i") or item.get("time") or item.get("created_at"), source)
+    about = {
+        "title": as_name(item.get("title") or item.get("story_title")),
+        "url": as_name(item.get("url") or item.get("story_url")),
+    }
+    return id_, html_text(html), author, time, parent, about
+
+
+def _number(value: Any) -> str | None:
+    name = as_name(value)
+    return name and str(int(name))
