@@ -41,7 +41,7 @@ def draw_thread(
             ("? " if is_doubtful else "", "red"),
             (labels.get(position, ""), "magenta"),
             (f"{(post.author or '(unknown)')[:24]}: ", "cyan"),
-            (_opening(post, width), None),
+            (opening(post, width), None),
         )
     for label, words in key.items():
         yield line((f"  {label} ", "magenta"), (", ".join(words), "dim"))
@@ -93,7 +93,7 @@ def _outline(parents: list[int], levels: int) -> Iterator[tuple[int, str]]:
             stack.append((reply, depth + 1, rails, rank == 0))
 
 
-def _opening(post: Post, width: int) -> str:
+def opening(post: Post, width: int) -> str:
     """The start of the post's own words, or of its quotation if that is all it has."""
     words = _QUOTED_LINE.sub("", post.text).split(None, width) or post.text.split(None, width)
     return " ".join(words)[: 2 * width]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal
 
+from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.tree import Tree
 
@@ -49,7 +50,7 @@ class Relation:
 
 
 @dataclass(frozen=True, slots=True)
-class Dialogue:
+class Dialogue(Drawn):
     """Units in the order said, and the relations among them, which may form any graph.
 
     The units are numbered from 0, and the complex units after them. A complex unit lists the
@@ -101,7 +102,7 @@ class Dialogue:
 
 
 @dataclass(frozen=True, slots=True)
-class DialogueParse:
+class DialogueParse(Drawn):
     """A dialogue with its predicted relations, and the headed tree if the parser built one.
 
     `exact` says that the structure is proved the model's best. A `fallback` stands in where the

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.tree import Tree
 
 ROOT, UNATTACHED, NUCLEUS = "ROOT", "UNATTACHED", "N=span"
@@ -89,7 +90,7 @@ class Signal:
 
 
 @dataclass(frozen=True, slots=True)
-class Document:
+class Document(Drawn):
     """A text, with as much as is known of it. All offsets count the characters of `text`.
 
     Empty `units`, `blocks` or `sentences` are not known. Where a file has only units, `text` is
@@ -133,7 +134,7 @@ class Evidence:
 
 
 @dataclass(frozen=True, slots=True)
-class DocumentParse:
+class DocumentParse(Drawn):
     """A document with its units and its predicted tree.
 
     `evidence` is keyed by the units, as (first, stop), of the satellite or later nucleus that bears

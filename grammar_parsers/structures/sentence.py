@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.tree import Tree
 
 
 @dataclass(frozen=True, slots=True)
-class Sentence:
+class Sentence(Drawn):
     """Tokens, with their tags and tree if those are known.
 
     `comments` are the lines before it in its file, `closing_comments` those after a file's last
@@ -53,7 +54,7 @@ class Sentence:
 
 
 @dataclass(frozen=True, slots=True)
-class SentenceParse:
+class SentenceParse(Drawn):
     """`logprob` is that of the best derivation, and `exact` says that it is proved the best.
 
     Where there is no parse, `fallback` is set, the tree is flat and `logprob` is None.

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.tree import Tree
 
@@ -30,7 +31,7 @@ class Post:
 
 
 @dataclass(frozen=True, slots=True)
-class Thread:
+class Thread(Drawn):
     """Posts in the order written. `origin` says where it was read, for messages."""
 
     posts: tuple[Post, ...]
@@ -102,7 +103,7 @@ class Thread:
 
 
 @dataclass(frozen=True, slots=True)
-class ThreadParse:
+class ThreadParse(Drawn):
     """A thread with every link filled in, and its conversation tree.
 
     `exact` says that the tree is proved the model's best. A `fallback` tree stands in where the

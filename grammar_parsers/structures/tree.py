@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from grammar_parsers.structures.drawn import Drawn
+
 Value = TypeVar("Value")
 _NUMBERED_WORD = re.compile(r"(\d+)=(.*)", re.DOTALL)
 
@@ -39,7 +41,7 @@ class Note:
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Tree:
+class Tree(Drawn):
     """A labelled node. `head` is the index of its head child.
 
     Leaves carry their positions, so a node may cover any set of them.

@@ -1,0 +1,157 @@
+"""Finds the gold record of each item on a page, pairing them as `evaluate` does."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from grammar_parsers.metrics import dialogue_scores, document_scores
+from grammar_parsers.report.sentence_svg import traces
+from grammar_parsers.structures.chat import ChatLog
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
+from grammar_parsers.structures.document import Document, DocumentParse
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.sentence import Sentence, SentenceParse
+from grammar_parsers.structures.thread import Post, Thread, ThreadParse
+
+
+@dataclass(frozen=True, slots=True)
+class GoldLinks:
+    """The right parents of each post that gold judges. None stands for starting a conversation."""
+
+    parents: dict[str, tuple[str | None, ...]]
+    posts: dict[str, Post]
+
+
+def record_of(item: Any) -> Any:
+    """What was parsed, or the item itself if it is no parse."""
+    if isinstance(item, ThreadParse):
+        return item.thread
+    if isinstance(item, DialogueParse):
+        return item.dialogue
+    if isinstance(item, DocumentParse):
+        return item.document
+    return item.sentence if isinstance(item, SentenceParse) else item
+
+
+def log_of(record: Any) -> str | None:
+    """The name of the chat log that it is, or is a conversation of."""
+    if isinstance(record, ChatLog):
+        return record.name
+    log = record.extra.get("log") if isinstance(record, Thread) else None
+    return log if isinstance(log, str) else None
+
+
+def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]]:
+    """In the items' order. A thread's gold is `GoldLinks`, and any other item's is a record."""
+    items, gold = list(items), list(gold)
+    sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
+    for side, listed in enumerate((items, gold)):
+        for record in map(record_of, listed):
+            sides[_kind(record)][side].append(record)
+    found = {}
+    for kind, (ours, right) in sides.items():
+        if not ours or not right:
+            lacking = "gold" if ours else "input"
+            raise InputError(
+                f"{(ours or right)[0].place}: this is a {kind}, and the {lacking} holds none."
+                " Give the gold of the same input."
+            )
+        found[kind] = iter(list(_PAIRINGS[kind](ours, right)))
+    return [(item, next(found[_kind(record_of(item))])) for item in items]
+
+
+def _kind(record: Any) -> str:
+    if not isinstance(record, Thread | ChatLog | Dialogue | Document | Sentence):
+        raise TypeError(f"a {type(record).__name__} cannot be compared with gold")
+    return type(record).__name__.lower() if log_of(record) is None else "chat log"
+
+
+def _threads(threads: list[Thread], gold: list[Thread]) -> Iterator[GoldLinks]:
+    remedy = "Both files must hold the same threads and posts."
+    waiting: dict[str | None, deque[Thread]] = defaultdict(deque)
+    for right in gold:
+        waiting[right.id].append(right)
+    for thread in threads:
+        if not waiting[thread.id]:
+            raise InputError(f"{thread.place}: this thread is not in the gold file. {remedy}")
+        right = waiting[thread.id].popleft()
+        posts = {post.id: post for post in right.posts}
+        if odd := posts.keys() ^ {post.id for post in thread.posts}:
+            raise InputError(
+                f'{thread.place}: post "{min(odd)}" is in only one of this thread and the gold one'
+                f" ({right.place}). {remedy}"
+            )
+        yield GoldLinks({p.id: (p.parent,) for p in right.posts if p.parent is not None}, posts)
+    for left in filter(None, waiting.values()):
+        raise InputError(f"{left[0].place}: this gold thread is not in the input. {remedy}")
+
+
+def _logs(threads: list[Thread], gold: list[Thread | ChatLog]) -> Iterator[GoldLinks]:
+    """A whole log says which of its messages are annotated. In conversations, all count."""
+    remedy = "Both must hold the same logs, under the same names."
+    logs: dict[str | None, GoldLinks] = defaultdict(lambda: GoldLinks({}, {}))
+    for right in gold:
+        links = logs[log_of(right)]
+        if isinstance(right, ChatLog):
+            posts = list(right.messages)
+            links.posts.update((post.id, post) for post in posts)
+            for line, parents in right.links.items():
+                ids = (None if parent == line else posts[parent].id for parent in parents)
+                links.parents[posts[line].id] = tuple(ids)
+        else:
+            links.posts.update((post.id, post) for post in right.posts)
+            links.parents.update((post.id, (post.parent,)) for post in right.posts)
+    if len(logs) == len(set(map(log_of, threads))) == 1:
+        logs = {log_of(threads[0]): logs.popitem()[1]}
+    unseen = {name: set(links.parents) for name, links in logs.items()}
+    for thread in threads:
+        known = logs[name].posts if (name := log_of(thread)) in logs else {}
+        for post in thread.posts:
+            if post.id not in known or post.text.split() != known[post.id].text.split():
+                raise InputError(f"{thread.place}: message {post.id} is not in the gold. {remedy}")
+            unseen[name].discard(post.id)
+        yield logs[name]
+    for name, left in unseen.items():
+        if left:
+            raise InputError(f"{name}: gold message {min(left)} is not in the input. {remedy}")
+
+
+def _dialogues(dialogues: list[Dialogue], gold: list[Dialogue]) -> Iterator[Dialogue]:
+    return (right for right, _ in dialogue_scores.paired(gold, dialogues))
+
+
+def _documents(documents: list[Document], gold: list[Document]) -> Iterator[Document]:
+    found = {id(guess): right for right, guess in document_scores.paired(gold, documents)}
+    return (found[id(document)] for document in documents)
+
+
+def _sentences(sentences: list[Sentence], gold: list[Sentence]) -> Iterator[Sentence]:
+    remedy = "Both files must hold the same sentences, in one order."
+    for number, (sentence, right) in enumerate(zip_longest(sentences, gold), 1):
+        if sentence is None or right is None:
+            place = (sentence or right).place
+            raise InputError(f"{place}: the other file ends before sentence {number}. {remedy}")
+        if right.tree is None:
+            raise InputError(f"{right.place}: the gold sentence has no tree. Give a treebank.")
+        if _spoken(sentence) != _spoken(right):
+            raise InputError(
+                f"{sentence.place}: its words are not those of the gold sentence ({right.place})."
+                f" {remedy}"
+            )
+        yield right
+
+
+def _spoken(sentence: Sentence) -> list[str]:
+    silent = traces(sentence.tree) if sentence.tree else set()
+    return [word for at, word in enumerate(sentence.words) if at not in silent]
+
+
+_PAIRINGS: dict[str, Any] = {
+    "thread": _threads,
+    "chat log": _logs,
+    "dialogue": _dialogues,
+    "document": _documents,
+    "sentence": _sentences,
+}

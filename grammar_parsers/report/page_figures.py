@@ -1,0 +1,114 @@
+"""Dialogues, documents and sentences as the page's script reads them: a drawing for each tree."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from grammar_parsers.report.dialogue_svg import dialogue_drawing
+from grammar_parsers.report.drawing import Drawing, Part, counted
+from grammar_parsers.report.gold import record_of
+from grammar_parsers.report.rst_svg import document_drawing, passages
+from grammar_parsers.report.sentence_svg import tree_drawing
+from grammar_parsers.report.svg import drawing_of
+from grammar_parsers.structures.dialogue import Dialogue
+from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.sentence import Sentence
+
+_TITLE = 120
+
+
+def figure_entry(item: Any, gold: Any) -> dict[str, Any]:
+    record = record_of(item)
+    ranked = [item, *(getattr(item, "runners_up", None) or ())]
+    if isinstance(record, Dialogue):
+        return _dialogue(item, record, gold)
+    if isinstance(record, Document):
+        return _document(ranked, record, gold)
+    if isinstance(record, Sentence):
+        return _sentence(ranked, record, gold)
+    raise TypeError(
+        f"a {type(item).__name__} cannot go on a page."
+        " Give threads, dialogues, documents, sentences, or parses of those."
+    )
+
+
+def _dialogue(item: Any, dialogue: Dialogue, gold: Dialogue | None) -> dict[str, Any]:
+    shown = dialogue_drawing(gold) if gold else None
+    views = _views([item], [dialogue_drawing(dialogue, gold)], shown)
+    units = [f"{u.speaker}: {u.text}" if u.speaker else u.text for u in dialogue.units]
+    notes = [counted(len(units), "unit"), counted(len(dialogue.relations), "relation")]
+    notes += [] if dialogue.id is None else [str(dialogue.id)]
+    return _entry("dialogue", None, units, notes, views, gold)
+
+
+def _document(ranked: list[Any], document: Document, gold: Document | None) -> dict[str, Any]:
+    drawings = [document_drawing(one, gold) for one in ranked]
+    shown = document_drawing(gold, document, "Predicted") if gold else None
+    views = _views(ranked, drawings, shown)
+    units = passages(document)
+    if gold and passages(gold) != units:
+        views[-1]["units"] = passages(gold)
+    notes = [counted(len(units), "unit") if document.units else "not segmented"]
+    notes += ["no tree"] * (document.tree is None)
+    return _entry("document", document.name, units, notes, views, gold)
+
+
+def _sentence(ranked: list[Any], sentence: Sentence, gold: Sentence | None) -> dict[str, Any]:
+    words, best, right = sentence.words, ranked[0].tree, gold.tree if gold else None
+    drawings = [
+        tree_drawing(one.tree, words, right) if one.tree else drawing_of(one) for one in ranked
+    ]
+    shown = tree_drawing(right, gold.words, best, "Predicted") if gold and right else None
+    views = _views(ranked, drawings, shown)
+    if gold and gold.words != words:
+        views[-1]["units"] = gold.words
+    notes = [counted(len(words), "word"), *["no tree"] * (best is None)]
+    notes += [] if sentence.id is None else [sentence.id]
+    entry = _entry("sentence", None, words, notes, views, best and gold)
+    # A tree that is only too flat has nothing to mark, and yet is not the gold one.
+    if entry["differences"] == 0:
+        entry["differences"] = sum("differs" in part for part in views[-1]["parts"])
+    return entry
+
+
+def _views(ranked: list[Any], drawings: list[Drawing], gold: Drawing | None) -> list[Any]:
+    views = []
+    for rank, (item, drawing) in enumerate(zip(ranked, drawings, strict=True), 1):
+        logprob = getattr(item, "logprob", None)
+        notes = (
+            [] if logprob is None or not math.isfinite(logprob) else [f"log score {logprob:.2f}"]
+        )
+        if getattr(item, "fallback", False):
+            notes.append("no parse: fallback tree")
+        elif rank == 1 and getattr(item, "exact", False):
+            notes.append("proved the best")
+        name = "Predicted" if len(ranked) == 1 else "Best" if rank == 1 else f"#{rank}"
+        views.append(_view(name, notes, drawing))
+    return [*views, _view("Gold", [], gold)] if gold else views
+
+
+def _view(name: str, notes: list[str], drawing: Drawing) -> dict[str, Any]:
+    parts = list(map(_part, drawing.parts))
+    return {"name": name, "notes": notes, "svg": drawing.svg(), "parts": parts}
+
+
+def _part(part: Part) -> dict[str, Any]:
+    rest = {key: getattr(part, key) for key in ("facts", "other", "differs", "doubtful")}
+    always = {"name": part.name, "units": part.units, "up": part.up}
+    return always | {key: value for key, value in rest.items() if value}
+
+
+def _entry(
+    kind: str, name: str | None, units: Sequence[str], notes: list[str], views: list[Any], gold: Any
+) -> dict[str, Any]:
+    parts, start = views[0]["parts"], " ".join(units[:_TITLE])
+    return {
+        "kind": kind,
+        "title": name or start[:_TITLE] + "…" * (len(start) > _TITLE) or kind.capitalize(),
+        "size": len(units),
+        "notes": notes,
+        "doubtful": sum("doubtful" in part for part in parts),
+        "differences": sum("differs" in part for part in parts) if gold else None,
+        "units": units,
+        "views": views,
+    }
