@@ -4,13 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from grammar_parsers.formats.limits import MAX_TREE, RecordSize
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.titles import below_title, lines_below_title
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
 from grammar_parsers.structures.tree import Leaf, Tree
 
 COMMENT_MARKS = ("#", "%%", "*x*", ";")
-MAX_TREE_CHARACTERS = 2**24
+_START = re.compile(r"\s*\(")
+_START_OR_COMMENT = re.compile(r"\s*(?:[(#;]|%%|\*x\*)")
 _ATOM = r"[^ \t\n()]+(?:\([^ \t\n()]*\)[^ \t\n()]*)*"
 _TOKEN = re.compile(
     rf"""[ \t\n]*(?:
@@ -26,21 +29,24 @@ _BLANKS = re.compile(r"[ \t\n]+")
 
 
 def looks_like_brackets(head: str) -> bool:
-    lines = (
-        line.strip() for line in head.split("\n") if not line.lstrip().startswith(COMMENT_MARKS)
-    )
-    return bool(
-        re.match(r"\(\s*[^\s()]*\s*\(|\([^\s()]+ [^\s()]+\)(?:\n|$)", "\n".join(lines).strip())
-    )
+    lines = (line.strip() for line in head.split("\n"))
+    text = "\n".join(line for line in lines if not line.startswith(COMMENT_MARKS)).strip()
+    trees = below_title(text, _START)
+    # Prose may quote a tree, and then goes on.
+    if trees != text and re.search(r"\n[^()\n]", trees):
+        return False
+    return bool(re.match(r"\(\s*(?:[^\s()]+\s*)?\(|\([^\s()]+ [^\s()]+\)(?:\n|$)", trees))
 
 
 def read_brackets(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     held = None
     comments: list[str] = []
-    for number, text in _chunks(source):
+    size = RecordSize(source.name, "tree", MAX_TREE)
+    for number, text in _chunks(size.watch(lines_below_title(source, _START_OR_COMMENT))):
         if text.lstrip().startswith(COMMENT_MARKS):
             comments.append(text.strip())
             continue
+        size.restart()
         for line, tree, is_numbered in parse_trees(text, source.name, number):
             if held:
                 yield held
@@ -55,31 +61,25 @@ def read_brackets(source: Source, ignore_links: bool = False) -> Iterator[Senten
         yield replace(held, closing_comments=tuple(comments))
 
 
-def _chunks(source: Source) -> Iterator[tuple[int, str]]:
+def _chunks(numbered: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Comment lines, and runs of lines that hold whole trees, each with its first line's number.
 
     Counting parentheses only proposes an end, since a word may be one.
     """
     lines: list[str] = []
-    first = depth = size = 0
-    for number, line in source.lines():
+    first = depth = 0
+    for number, line in numbered:
         if not lines:
             if not line.strip():
                 continue
             if line.lstrip().startswith(COMMENT_MARKS):
                 yield number, line
                 continue
-            first, size = number, 0
+            first = number
         lines.append(line)
-        size += len(line)
-        if size > MAX_TREE_CHARACTERS:
-            raise InputError(
-                f"{source.place(first)}: the tree has over {MAX_TREE_CHARACTERS:,} characters."
-                " Check that it is closed, and put each tree on a line of its own."
-            )
         depth += sum(
             (token["label"] is not None) - (token["close"] is not None)
-            for token in _TOKEN.finditer(line)
+            for token in _TOKEN.finditer(line.rstrip(" \t\n"))
         )
         if depth <= 0:
             yield first, "".join(lines)
@@ -92,12 +92,12 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
     """Each tree in the text with its first line, and whether its leaves were numbered."""
 
     def fault(at: int, message: str) -> InputError:
-        return InputError(f"{name}, line {line + text.count(chr(10), 0, at)}: {message}")
+        return InputError(f"{name}, line {line + text.count(chr(10), counted, at)}: {message}")
 
     stack: list[tuple[str, list[Tree | Leaf]]] = []
     words: list[str] = []
-    start = 0
-    for token in _TOKEN.finditer(text):
+    start = counted = 0
+    for token in _TOKEN.finditer(text.rstrip(" \t\n")):
         here = token.end() - len(token[0].lstrip())
         if not stack:
             start, words = here, []
@@ -129,7 +129,8 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
                 if sorted(positions) != list(range(len(words))):
                     raise fault(start, f"number the leaves from 0 to {len(words) - 1}, once each.")
                 node = _renumbered(node, positions)
-            yield line + text.count("\n", 0, start), node, is_numbered
+            line, counted = line + text.count("\n", counted, start), start
+            yield line, node, is_numbered
     if stack:
         raise fault(start, f'the tree that starts here is not closed. It lacks {len(stack)} ")".')
 

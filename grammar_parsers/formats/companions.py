@@ -47,7 +47,7 @@ def accompanied(read: Read) -> Read:
                 path = Path(source.name).with_name(f"{source.stem}{suffix}")
                 is_wanted = not (document.sentences if suffix == ".conllu" else document.blocks)
                 if is_wanted and path != source.path and path.is_file():
-                    with open_source(path, source.named_encoding) as beside:
+                    with open_source(path, source.reading) as beside:
                         document = _with_layers(document, list(read_companion(beside, False)), path)
             yield document
 

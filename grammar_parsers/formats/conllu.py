@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from grammar_parsers.formats.limits import RecordSize
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.titles import below_title, lines_below_title
 from grammar_parsers.structures.document import Block, Document, Token
 from grammar_parsers.structures.errors import InputError
 
 _ID = re.compile(r"(\d{1,9})(?:([-.])(\d{1,9}))?")
+_START = re.compile(r"\s*(?:#|\d+(?:[-.]\d+)?\t)")
 _ROW = re.compile(r"\s*(?:#.*\n\s*)*\d+(?:[-.]\d+)?(?:\t[^\t\n]+){9}[ \t]*$", re.MULTILINE)
 
 
@@ -19,6 +22,7 @@ class _Sentence:
 
 
 def looks_like_conllu(head: str) -> bool:
+    head = below_title(head, _START)
     return bool(_ROW.match(head) or re.match(r"\s*# ?(?:newdoc|sent_id|global.columns)\b", head))
 
 
@@ -26,19 +30,21 @@ def read_conllu(source: Source, ignore_links: bool = False) -> Iterator[Document
     """One document for each `# newdoc`."""
     run: list[_Sentence] = []
     is_alone = True
-    for sentence in _sentences(source):
+    size = RecordSize(source.name, "document")
+    for sentence in _sentences(source, size.watch(lines_below_title(source, _START))):
         if run and sentence.comments.keys() & {"newdoc", "newdoc id", "newdoc_id"}:
             is_alone = False
             yield _document(run, None)
             run = []
+            size.restart()
         run.append(sentence)
     if run:
         yield _document(run, source.stem if is_alone else None)
 
 
-def _sentences(source: Source) -> Iterator[_Sentence]:
+def _sentences(source: Source, lines: Iterator[tuple[int, str]]) -> Iterator[_Sentence]:
     sentence = _Sentence()
-    for number, line in source.lines():
+    for number, line in lines:
         if line.lstrip().startswith("#"):
             key, _, value = line.lstrip()[1:].partition("=")
             sentence.comments.setdefault(key.strip(), value.strip())

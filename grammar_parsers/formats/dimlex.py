@@ -18,7 +18,7 @@ _KINDS = {
 def read_dimlex(source: Source) -> tuple[Marker, ...]:
     """One marker for each spelling, case aside, and each syntactic kind."""
     found: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for place, entry in read_elements(source, "entry"):
+    for place, entry in read_elements(source, "entry", is_one_record=True):
         spellings = dict.fromkeys(filter(None, map(_spelling, entry.iterfind("orths/orth"))))
         if not spellings and not entry.get("word", "").strip():
             warn(f"{place}: the entry has no spelling, and is skipped. Give it an <orth>.")

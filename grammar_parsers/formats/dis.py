@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.formats.prose import whole_text
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.titles import below_title, lines_below_title
 from grammar_parsers.structures.document import ROOT, UNATTACHED, Document, DocumentParse
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.tree import Leaf, Tree
@@ -20,6 +21,7 @@ _STEP = re.compile(
     |\)(?:\s*//TT_ERR)?)""",
     re.VERBOSE | re.DOTALL,
 )
+_START = re.compile(r"\s*\(")
 # The format has one root, so this relation stands for the lack of one.
 _NO_RELATION = "unattached"
 
@@ -33,11 +35,12 @@ class _Open:
 
 
 def looks_like_dis(head: str) -> bool:
-    return bool(re.match(r"\s*\(\s*Root\s*\(\s*(?:span|leaf)\s+\d", head))
+    opening = r"\s*\(\s*Root\s*\(\s*(?:span|leaf)\s+\d"
+    return bool(re.match(opening, below_title(head, _START)))
 
 
 def read_dis(source: Source, ignore_links: bool = False) -> Iterator[Document]:
-    text = whole_text(source).rstrip()
+    text = whole_text(source, lines_below_title(source, _START)).rstrip()
     texts: list[str] = []
     stack: list[_Open] = []
     at, tree = 0, None

@@ -7,10 +7,11 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 from grammar_parsers.converters.rst_nodes import nodes_of
-from grammar_parsers.formats.json_lines import format_record, read_records
+from grammar_parsers.formats.json_lines import format_record, read_records, with_keys
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.document import (
     ROOT,
@@ -26,7 +27,7 @@ from grammar_parsers.structures.tree import Leaf, Tree
 
 def looks_like_documents(head: str) -> bool:
     is_json = head.lstrip("[ \t\n").startswith("{")
-    first = re.search(r'"(units|posts|edus|words)"\s*:\s*\[', head) if is_json else None
+    first = re.search(r'"(units|posts|edus|words)"\s*:\s*\[', head.lower()) if is_json else None
     return bool(first and first[1] == "units")
 
 
@@ -66,7 +67,7 @@ def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Docum
     for place, record in read_records(source):
         try:
             yield _document(record, place, ignore_links)
-        except (KeyError, TypeError, ValueError, AttributeError, IndexError):
+        except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
             raise InputError(
                 f'{place}: this is not a document. It needs "text", "units" whose "start" and "end"'
                 ' lie in it in order, and a "tree", if any, whose nodes cover them in preorder.'
@@ -74,6 +75,10 @@ def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Docum
 
 
 def _document(record: dict[str, Any], place: str, ignore_links: bool) -> Document:
+    with_keys(record, "name", "text", "units", "blocks", "tree")
+    nodes = None if ignore_links else record.get("tree")
+    for entry in chain(record["units"], record.get("blocks") or (), nodes or ()):
+        with_keys(entry, "start", "end", "kind", "level", "units", "nuclearity", "relation")
     text, name = record["text"], record.get("name")
     units = tuple(Segment(text[a:b], a, b) for a, b in _spans(record["units"], text))
     listed = record.get("blocks") or []
@@ -83,7 +88,7 @@ def _document(record: dict[str, Any], place: str, ignore_links: bool) -> Documen
     )
     if not text.strip() or any(b.kind not in ("paragraph", "item", "heading") for b in blocks):
         raise ValueError
-    tree = None if ignore_links or not record.get("tree") else _tree(record["tree"], len(units))
+    tree = _tree(nodes, len(units)) if nodes else None
     return Document(text, units, tree, blocks, name=name and str(name), origin=place)
 
 

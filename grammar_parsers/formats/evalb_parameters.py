@@ -1,8 +1,10 @@
 """EVALB's parameter files."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from grammar_parsers.formats.limits import MAX_SETTINGS, RecordSize
 from grammar_parsers.formats.source import open_source
 from grammar_parsers.structures.errors import InputError, warn
 
@@ -29,14 +31,16 @@ class EvalbParameters:
 def read_parameters(path: str | Path) -> EvalbParameters:
     found: dict[str, list[tuple[str, ...]]] = {name: [] for name in _ARITIES}
     with open_source(path) as source:
-        for number, line in source.lines():
-            if not line.strip() or line.startswith("#"):
+        for number, line in RecordSize(source.name, "file", MAX_SETTINGS).watch(source.lines()):
+            if not line.strip() or line.lstrip().startswith("#"):
                 continue
             name, *values = line.split()
+            name = name.upper() if name.upper() in _ARITIES else name
             if name not in _ARITIES:
                 warn(f"{source.place(number)}: {name[:40]} is no known parameter, and is ignored.")
             elif len(values) < _ARITIES[name] or (
-                name in ("CUTOFF_LEN", "LABELED", "DISC_ONLY") and not values[0].isdecimal()
+                name in ("CUTOFF_LEN", "LABELED", "DISC_ONLY")
+                and not re.fullmatch(r"\d{1,9}", values[0])
             ):
                 raise InputError(
                     f"{source.place(number)}: {name} lacks a value. See docs/evaluation.md."

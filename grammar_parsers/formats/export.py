@@ -8,7 +8,9 @@ from typing import Any
 
 from grammar_parsers.formats.brackets import comment_lines
 from grammar_parsers.formats.graphs import Node, build_tree
+from grammar_parsers.formats.limits import MAX_TREE, RecordSize
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.titles import lines_below_title
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
 from grammar_parsers.structures.tree import Leaf, Note, Tree
@@ -17,13 +19,14 @@ FIRST_PHRASE = 500
 _TOP_LABELS = ("", "ROOT", "VROOT", "TOP")
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _PHRASE = re.compile(r"#([5-9][0-9]{2}|[0-9]{4,9})")
-_COMMENT = re.compile(r"[ \t]+%%")
+_COMMENT = re.compile(r"(?<![ \t])[ \t]+%%")
+_START = re.compile(r"\s*(?:#(?:BOS|EOS|FORMAT|BOT)\s|%%)")
 # A table's rows are kept among the comments, behind this mark.
 _TABLE = "%%\t"
 
 
 def looks_like_export(head: str) -> bool:
-    return bool(re.search(r"^#(?:BOS|FORMAT|BOT)\s", head, re.MULTILINE))
+    return bool(re.search(r"^[ \t]*#(?:BOS|FORMAT|BOT)\s", head, re.MULTILINE))
 
 
 def read_export(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
@@ -32,7 +35,8 @@ def read_export(source: Source, ignore_links: bool = False) -> Iterator[Sentence
     rows: list[tuple[int, str]] = []
     opening: tuple[Any, ...] | None = None  # the #BOS line's number and fields
     in_table = False
-    for number, text in source.lines():
+    size = RecordSize(source.name, "sentence", MAX_TREE)
+    for number, text in size.watch(lines_below_title(source, _START)):
         line = text.strip(" \t\n")
         keyword = line.split(None, 1)[0] if line.startswith("#") else ""
         if not line or keyword == "#FORMAT":
@@ -59,6 +63,7 @@ def read_export(source: Source, ignore_links: bool = False) -> Iterator[Sentence
                 format="export",
             )
             opening, comments, rows = None, [], []
+            size.restart()
         elif keyword == "#BOS" and len(line.split("\t")) < 5:
             break
         else:
@@ -73,7 +78,7 @@ def _fields(line: str) -> tuple[list[str], str] | None:
     """A row's columns as in version 4, and its comment. Secondary edges come in pairs, so the
     number of columns tells the version."""
     body, *comment = _COMMENT.split(line, maxsplit=1)
-    for fields in (re.split(r" *\t[ \t]*", body), re.split(r"[ \t]+", body)):
+    for fields in (re.split(r"(?<! ) *\t[ \t]*", body), re.split(r"[ \t]+", body)):
         if len(fields) % 2:
             fields.insert(1, "")
         if len(fields) >= 6 and all(map(_NUMBER.fullmatch, fields[5::2])):

@@ -13,7 +13,8 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from grammar_parsers.formats.source import Source, open_source
+from grammar_parsers.formats.limits import RecordSize
+from grammar_parsers.formats.source import Reading, Source, open_source
 from grammar_parsers.formats.xml_elements import read_elements
 from grammar_parsers.structures.dialogue import Dialogue, Relation, Unit
 from grammar_parsers.structures.errors import InputError, warn
@@ -94,11 +95,11 @@ def read_glozz(source: Source, ignore_links: bool = False) -> Iterator[Dialogue]
         )
     path = source.path
     if is_text(path):
-        with open_source(path := _beside(path, ".aa")) as annotated:
+        with open_source(path := _beside(path, ".aa"), source.reading) as annotated:
             found = _read_annotations(annotated)
     else:
         found = _read_annotations(source)
-    text_of = _read_text(_beside(path, ".ac"), source.named_encoding, found.length)
+    text_of = _read_text(_beside(path, ".ac"), source.reading, found.length)
     segments = [span for span in found.spans if span.type not in _NOT_DISCOURSE_UNITS]
     acts = _acts(path, segments)
     turn_of = _containers(segments, [span for span in found.spans if span.type in _TURNS])
@@ -118,7 +119,8 @@ def read_glozz(source: Source, ignore_links: bool = False) -> Iterator[Dialogue]
 
 def _read_annotations(source: Source) -> _Annotations:
     found = _Annotations()
-    for place, element in read_elements(source, "metadata", "unit", "relation", "schema"):
+    tags = "metadata", "unit", "relation", "schema"
+    for place, element in read_elements(source, *tags, is_one_record=True):
         type_ = (element.findtext("characterisation/type") or "").strip()
         named = [part.get("id", "") for part in element.findall("positioning/*")]
         if element.tag == "unit":
@@ -144,9 +146,9 @@ def _span(element: Element, type_: str, place: str) -> _Span:
     return _Span(start, end, element.get("id", ""), type_, features, place)
 
 
-def _read_text(path: Path, encoding: str | None, length: int | None) -> Callable[[_Span], str]:
-    with open_source(path, encoding) as source:
-        text = "".join(line for _, line in source.lines())
+def _read_text(path: Path, reading: Reading, length: int | None) -> Callable[[_Span], str]:
+    with open_source(path, reading) as source:
+        text = "".join(line for _, line in RecordSize(source.name, "text").watch(source.lines()))
     sizes = {
         size
         for one in (text, text.removesuffix("\n"))

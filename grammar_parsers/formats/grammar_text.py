@@ -6,15 +6,23 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+from grammar_parsers.formats.limits import MAX_LINE, MAX_RULES, RecordSize
 from grammar_parsers.formats.source import open_source
+from grammar_parsers.formats.titles import lines_below_title
 from grammar_parsers.grammar.rules import Grammar, Rule
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, warn
+
+_START = re.compile(r"\s*[#%]|.*(?:->|\t\d[\d.eE+-]*\s*$)")
 
 
 def read_grammar(path: str | Path, encoding: str | None = None) -> Any:
     """An `nltk.PCFG`, or for rule counts a `Grammar`."""
     with open_source(path, encoding) as source:
-        lines = [(number, line.rstrip("\n")) for number, line in source.lines()]
+        size = RecordSize(source.name, "grammar", MAX_LINE, MAX_RULES)
+        watched = size.watch(lines_below_title(source, _START))
+        lines = [(number, line.rstrip("\n")) for number, line in watched]
+    if changes := source.tally.lines():
+        warn(f"{source.name}: {' '.join(changes)}")
     filled = [(number, line) for number, line in lines if line.strip()]
     if not filled:
         raise InputError(f"{source.name}: the grammar is empty. Check that it is the one meant.")
@@ -37,7 +45,7 @@ def _read_counts(lines: list[tuple[int, str]], name: str) -> Grammar:
     counts: dict[Rule, float] = Counter()  # type: ignore[assignment]
     for number, line in lines:
         try:
-            lhs, left, right, *function, count = (cell.strip() for cell in line.split("\t"))
+            lhs, left, right, *function, count = (cell.strip() for cell in line.strip().split("\t"))
             if not (lhs and left and len(function) < 2 and 0 <= float(count) < inf):
                 raise ValueError(line)
         except ValueError:

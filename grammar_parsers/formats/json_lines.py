@@ -1,83 +1,139 @@
-"""JSON records: one a line, or a whole file that is an array or one indented object."""
+"""JSON records, streamed: one a line, indented, or the items of arrays, in any mixture."""
 
+import io
 import json
+import re
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
+from grammar_parsers.formats import deep_json
+from grammar_parsers.formats.limits import MAX_JSON_DEPTH, MAX_LINE, too_large
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.errors import InputError
 
-_MAX_DEPTH = 200
+MAX_CONTAINERS = 5_000_000
+_BLOCK = 2**16
+_WRITTEN = re.compile(r"\S")
+# A fault or a number this near the end of what is read so far may be a token that is cut in two.
+_LONGEST_TOKEN = 12
 
 
 def read_records(source: Source) -> Iterator[tuple[str, Any]]:
     """Each record, after the place where it stands."""
-    lines = source.lines()
-    is_first = True
-    for number, line in lines:
-        if not line.strip():
-            continue
-        if is_first and (line.lstrip().startswith("[") or line.strip() == "{"):
-            yield from _read_values(source, number, line + "".join(rest for _, rest in lines))
-            return
-        is_first = False
-        yield source.place(number), _decode(source, number, line.rstrip("\n"), 0, whole=True)[0]
+    text = _Window(source)
+    while text.next_mark():
+        line = text.line
+        if not text.take("["):
+            yield source.place(line), text.value()
+        elif not text.take("]"):
+            for number in count(1):
+                yield f"{source.name}, record {number} of the array on line {line}", text.value()
+                if text.take("]"):
+                    break
+                if not text.take(","):
+                    raise text.fault("Expecting ',' or ']'")
 
 
-def _read_values(source: Source, first_line: int, text: str) -> Iterator[tuple[str, Any]]:
-    at, line = 0, first_line
-    while (start := _skip_space(text, at)) < len(text):
-        line += text.count("\n", at, start)
-        value, at = _decode(source, first_line, text, start, whole=False)
-        if isinstance(value, list):
-            for count, record in enumerate(value, 1):
-                yield f"{source.name}, record {count} of the array on line {line}", record
-        else:
-            yield source.place(line), value
-        line += text.count("\n", start, at)
+def with_keys(record: Any, *keys: str) -> Any:
+    """The record, with these keys in lower case however it spells them."""
+    if isinstance(record, dict) and (missing := [key for key in keys if key not in record]):
+        for spelt in list(record):
+            if (key := spelt.strip().lower()) in missing and key not in record:
+                record[key] = record.pop(spelt)
+    return record
 
 
-def _skip_space(text: str, at: int) -> int:
-    while at < len(text) and text[at].isspace():
-        at += 1
-    return at
+class _Window:
+    """The text from the record being read to a little beyond it. `line` is that of `_at`."""
 
+    def __init__(self, source: Source) -> None:
+        self._source, self._pieces = source, source.pieces()
+        self._text, self._at, self._column, self.line = "", 0, 0, 1
 
-def _decode(source: Source, line: int, text: str, start: int, *, whole: bool) -> tuple[Any, int]:
-    try:
-        value, end = (json.loads(text), 0) if whole else json.JSONDecoder().raw_decode(text, start)
-        is_shallow = whole and text.count("{") + text.count("[") < _MAX_DEPTH
-        if not is_shallow and _is_too_deep(value):
-            raise RecursionError
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{source.place(line + error.lineno - 1)}, column {error.colno}: this is not JSON"
-            f" ({error.msg.removesuffix(' at')}). Mend the line or remove it."
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(
-            f"{source.place(line)}: the JSON nests more than {_MAX_DEPTH} deep, or has a number of"
-            " thousands of digits. Flatten the record or remove it."
-        ) from None
-    return value, end
+    def next_mark(self) -> str:
+        """Pass over white space, and give the next character, if any."""
+        while not (found := _WRITTEN.search(self._text, self._at)):
+            self._move(len(self._text))
+            if not self._extend():
+                return ""
+        self._move(found.start())
+        return found[0]
 
+    def take(self, mark: str) -> bool:
+        is_there = self.next_mark() == mark
+        self._at += is_there
+        return is_there
 
-def _is_too_deep(value: Any) -> bool:
-    level = [value] if isinstance(value, dict | list) else []
-    for _ in range(_MAX_DEPTH):
-        if not level:
+    def value(self) -> Any:
+        self.next_mark()
+        while True:
+            try:
+                value, end = deep_json.decode(self._text, self._at)
+            except json.JSONDecodeError as error:
+                may_be_cut = self._is_near_end(error.pos) or error.msg.startswith("Unterminated")
+                if not (may_be_cut and self._extend()):
+                    raise self._broken(error) from None
+            except ValueError:
+                raise InputError(
+                    f"{self._source.place(self.line)}: the JSON nests more than"
+                    f" {MAX_JSON_DEPTH:,} deep, or has a number of thousands of digits. Flatten the"
+                    " record or remove it."
+                ) from None
+            else:
+                if not (type(value) in (int, float) and self._is_near_end(end) and self._extend()):
+                    self._move(end)
+                    return value
+
+    def fault(self, what: str, start: int | None = None) -> InputError:
+        column = self._column_here() + 1
+        since = "" if start in (None, self.line) else f", in the record from line {start}"
+        return InputError(
+            f"{self._source.place(self.line)}, column {column}: this is not JSON"
+            f" ({what.removesuffix(' at')}{since}). Mend the line or remove it."
+        )
+
+    def _broken(self, error: json.JSONDecodeError) -> InputError:
+        start, at, what = self.line, error.pos, error.msg
+        end = self._text.find("\n", self._at)
+        # A line that is cut short runs on into the next record, where the fault is not.
+        if 0 <= end < at and re.match(r"\n+(?:\{|\Z)", self._text[end : end + 200]):
+            at, what = end, "the record is not closed"
+        self._move(at)
+        return self.fault(what, start)
+
+    def _is_near_end(self, at: int) -> bool:
+        return len(self._text) - at < _LONGEST_TOKEN
+
+    def _column_here(self) -> int:
+        last = self._text.rfind("\n", 0, self._at)
+        return self._at - last - 1 + (self._column if last < 0 else 0)
+
+    def _move(self, to: int) -> None:
+        self.line += self._text.count("\n", self._at, to)
+        self._at = to
+
+    def _extend(self) -> bool:
+        """Read as much again, so that all the tries at one record take linear time."""
+        held, place = len(self._text) - self._at, self._source.place(self.line)
+        if held > MAX_LINE:
+            raise too_large(place, "record", f"{MAX_LINE:,} characters")
+        if sum(self._text.count(mark, self._at) for mark in "[{") > MAX_CONTAINERS:
+            raise too_large(place, "record", f"{MAX_CONTAINERS:,} objects and arrays")
+        wanted = max(min(held, MAX_LINE - held), _BLOCK)
+        more = io.StringIO()
+        for _, piece in self._pieces:
+            if (wanted := wanted - more.write(piece)) <= 0:
+                break
+        if not more.tell():
             return False
-        level = [
-            inner
-            for outer in level
-            for inner in (outer.values() if isinstance(outer, dict) else outer)
-            if type(inner) in (dict, list)
-        ]
-    return True
+        self._column = self._column_here()
+        self._text, self._at = self._text[self._at :] + more.getvalue(), 0
+        return True
 
 
 def format_record(record: Any) -> str:
-    line = json.dumps(record, ensure_ascii=False)
+    line = deep_json.encode(record)
     # Some readers of lines also break at these.
     for separator in "\x85\u2028\u2029":
         line = line.replace(separator, f"\\u{ord(separator):04x}")

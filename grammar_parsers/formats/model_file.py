@@ -20,6 +20,8 @@ from grammar_parsers.structures.version import VERSION
 
 FORMAT_VERSION = 1
 MAX_BYTES = 2**31
+MAX_EXPANSION = 100
+_ALWAYS_ALLOWED = 2**26
 _DOCUMENT = "model.json"
 _RULE_COLUMNS = ("lhs", "left", "right", "yields")
 
@@ -113,17 +115,20 @@ def write_model(path: str | Path, contents: Section) -> None:
 def read_model(path: str | Path) -> Iterator[Section]:
     """Give a model's contents. A ValueError in the block is reported as damage to the file."""
     try:
-        data = Path(path).read_bytes()
+        with open(path, "rb") as stream:
+            data = stream.read(2)
+            data += stream.read() if data == b"PK" else b""
     except OSError as error:
         raise ModelError(f"{path}: {error.strerror}. Check the model's path.") from None
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise ValueError(f"it unpacks to over {MAX_BYTES:,} bytes")
-            document = json.loads(archive.read(_DOCUMENT))
+            most = min(MAX_BYTES, _ALWAYS_ALLOWED + MAX_EXPANSION * len(data))
+            if sum(member.file_size for member in archive.infolist()) > most:
+                raise ValueError(f"it unpacks to over {most:,} bytes")
+            document = json.loads(_member(archive, _DOCUMENT))
             _check_version(path, document)
             arrays = {
-                name.removesuffix(".npy"): _read_array(archive.read(name))
+                name.removesuffix(".npy"): _read_array(_member(archive, name))
                 for name in archive.namelist()
                 if name.endswith(".npy")
             }
@@ -137,6 +142,15 @@ def read_model(path: str | Path) -> Iterator[Section]:
         yield Section(document, arrays)
     except ValueError as error:
         raise _damaged(path, error) from None
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more than the size that the archive states, to which `ZipFile.read` does not keep."""
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is not packed with deflate")
+    with archive.open(member) as stream:
+        return stream.read(member.file_size)
 
 
 def _read_array(data: bytes) -> NDArray[Any]:

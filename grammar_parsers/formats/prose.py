@@ -1,10 +1,11 @@
 """Plain text as a document: running prose, or one discourse unit a line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from grammar_parsers.formats.limits import RecordSize
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.document import Block, Document, Segment
 from grammar_parsers.structures.errors import InputError
@@ -29,8 +30,10 @@ def looks_like_prose(head: str) -> bool:
     return 2 * letters > len("".join(head.split())) and not is_other
 
 
-def whole_text(source: Source) -> str:
-    text = "".join(line for _, line in source.lines()).removesuffix("\x1a")
+def whole_text(source: Source, lines: Iterable[tuple[int, str]] | None = None) -> str:
+    """The text of all the source's lines, or of these that stand for them."""
+    watched = RecordSize(source.name, "document").watch(lines or source.lines())
+    text = "".join(line for _, line in watched).removesuffix("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{source.place(line)}: this is binary, not text. Save it as UTF-8 text.")

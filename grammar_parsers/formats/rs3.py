@@ -56,7 +56,7 @@ def read_rs3(source: Source, ignore_links: bool = False) -> Iterator[Document]:
     """The header's relations and signal types are kept in the document's `extra`."""
     tags = ("rel", "sig", "segment", "group", "secedge", "signal")
     found: dict[str, list[tuple[str, Element]]] = {tag: [] for tag in tags}
-    for place, element in read_elements(source, *tags):
+    for place, element in read_elements(source, *tags, is_one_record=True):
         found[element.tag].append((place, element))
     texts, segments = [], []
     for place, element in found["segment"]:

@@ -11,7 +11,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from grammar_parsers.converters.rst_nodes import nodes_of
+from grammar_parsers.formats.limits import RecordSize
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.titles import below_title, lines_below_title
 from grammar_parsers.structures.document import (
     NUCLEUS,
     ROOT,
@@ -23,6 +25,7 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.tree import Leaf, Tree
 
 _ROW = r"\d+\t[^\t\n]+\t(?:\d+|_)(?:\t[^\t\n]*){3}\t"
+_START = re.compile(r"\s*\d+\t")
 _NUMBER = re.compile(r"\d{1,9}")
 
 
@@ -36,8 +39,8 @@ class _Link:
 
 
 def looks_like_rsd(head: str) -> bool:
-    is_one_root = re.fullmatch(rf"\s*{_ROW}0\tROOT\t.*\s*", head)
-    has_relations = re.search(rf"^\s*{_ROW}\d+\t[^\t\n]+_[rm]\b", head, re.MULTILINE)
+    is_one_root = re.fullmatch(rf"\s*{_ROW}0\tROOT\t.*", below_title(head, _START).strip())
+    has_relations = re.search(rf"^ *{_ROW}\d+\t[^\t\n]+_[rm]\b", head, re.MULTILINE)
     return bool(is_one_root or has_relations)
 
 
@@ -45,18 +48,11 @@ def read_rsd(source: Source, ignore_links: bool = False) -> Iterator[Document]:
     texts: list[str] = []
     links: list[_Link] = []
     has_more = False
-    for number, line in source.lines():
-        if not line.strip() or line.startswith("#"):
-            continue
-        row, place = [cell.strip() for cell in line.strip().split("\t")], source.place(number)
-        if (
-            len(row) < 8
-            or row[0] != str(len(texts) + 1)
-            or not (row[1] and _NUMBER.fullmatch(row[6]))
-        ):
+    for number, place, row in _rows(source):
+        if number != len(texts) + 1:
             raise InputError(
-                f"{place}: this is not unit {len(texts) + 1} of an .rsd file. Give its number and"
-                " text, and its head and relation in columns 7 and 8, with tabs between."
+                f"{place}: this is not unit {len(texts) + 1} of an .rsd file. Number the units"
+                " from 1, once each."
             )
         name = row[7].removesuffix("_r")
         label = f"N={row[7][:-2]}" if row[7].endswith("_m") else f"S={name}"
@@ -69,6 +65,22 @@ def read_rsd(source: Source, ignore_links: bool = False) -> Iterator[Document]:
     if texts:
         tree = None if ignore_links else _tree(links)
         yield Document.of_units(texts, tree=tree, name=source.stem, origin=source.name)
+
+
+def _rows(source: Source) -> list[tuple[int, str, list[str]]]:
+    """Each row after its unit's number and its place, in the order of those numbers."""
+    rows: list[tuple[int, str, list[str]]] = []
+    for at, line in RecordSize(source.name, "document").watch(lines_below_title(source, _START)):
+        if not line.strip() or line.startswith("#"):
+            continue
+        row = [cell.strip() for cell in line.strip().split("\t")]
+        if len(row) < 8 or not (_NUMBER.fullmatch(row[0]) and row[1] and _NUMBER.fullmatch(row[6])):
+            raise InputError(
+                f"{source.place(at)}: this is not unit {len(rows) + 1} of an .rsd file. Give its"
+                " number and text, and its head and relation in columns 7 and 8, with tabs between."
+            )
+        rows.append((int(row[0]), source.place(at), row))
+    return sorted(rows, key=lambda row: row[0])
 
 
 def _tree(links: list[_Link]) -> Tree | None:

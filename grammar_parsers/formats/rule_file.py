@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Collection, Iterable
 
+from grammar_parsers.formats.limits import MAX_TREE, RecordSize
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.rule_set import (
     GAP,
@@ -37,7 +38,7 @@ def read_rules(lines: Iterable[tuple[int, str]], name: str) -> RuleSet:
     priors: dict[str, tuple[str, float]] = {}
     senses: dict[str, tuple[str, str]] = {}
     markers: list[Marker] = []
-    for number, line in lines:
+    for number, line in RecordSize(name, "rule file", MAX_TREE).watch(lines):
         try:
             match _words(line):
                 case []:

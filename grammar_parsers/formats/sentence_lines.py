@@ -5,14 +5,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from grammar_parsers.formats.brackets import bracketed, parse_trees
-from grammar_parsers.formats.json_lines import format_record, read_records
+from grammar_parsers.formats.json_lines import format_record, read_records, with_keys
+from grammar_parsers.formats.limits import MAX_TREE, too_large
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
 
+_LISTS = re.compile(r'"(words|posts|edus|units)"\s*:\s*\[', re.IGNORECASE)
+
 
 def read_tokens(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     for number, line in source.lines():
+        if len(line) > MAX_TREE:
+            raise too_large(source.place(number), "sentence", f"{MAX_TREE:,} characters")
         if words := line.split():
             yield Sentence(tuple(words), origin=source.place(number), format="tokens")
 
@@ -26,14 +31,18 @@ def read_tagged(source: Source, ignore_links: bool = False) -> Iterator[Sentence
 
 
 def looks_like_json_sentences(head: str) -> bool:
-    return bool(re.match(r'\s*\{(?:"id": "[^"\n]*", )?"words": \[', head)) and '"posts"' not in head
+    keys = {key.lower() for key in _LISTS.findall(head)}
+    return head.lstrip("[ \t\n").startswith("{") and keys == {"words"}
 
 
 def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     for place, record in read_records(source):
-        record = record if isinstance(record, dict) else {}
+        is_object = isinstance(record, dict)
+        record = with_keys(record, "id", "words", "tags", "tree") if is_object else {}
         words, tags, tree = record.get("words", ()), record.get("tags"), record.get("tree")
         id_ = None if record.get("id") is None else str(record["id"])
+        if isinstance(tree, str) and len(tree) > MAX_TREE:
+            raise too_large(place, "tree", f"{MAX_TREE:,} characters")
         trees = list(parse_trees(tree, f"{place}, tree", 1)) if isinstance(tree, str) else []
         if len(trees) == 1 and not (record.get("fallback") and _is_text(words)):
             yield Sentence.of_tree(trees[0][1], id=id_, origin=place, format="sentences")

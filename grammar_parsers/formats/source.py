@@ -1,28 +1,27 @@
-"""Opens an input as lines of text: the one place that knows compression and encodings."""
+"""Opens an input as lines of text: the one place that knows its encoding."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
 import sys
-import zlib
+from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
-import zstandard
-
+from grammar_parsers.formats.code_pages import WESTERN, count_odd, guess, wide_encoding
+from grammar_parsers.formats.compression import DAMAGE, decompressed, peek
+from grammar_parsers.formats.limits import MAX_BLANK_LINES, MAX_LINE, too_large
 from grammar_parsers.formats.output import bare_name
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError
 
-MAX_LINE = 2**28
-_HEAD_CHARACTERS = 2**16
+Lines = Iterator[tuple[int, str]]
+_PIECE = 2**22
+_HEAD_CHARACTERS, _HEAD_LINES = 2**16, 200
+_LOOK_AHEAD = 2**18
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,10 +29,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstandard.ZstdError)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _UNDECODABLE = "\udfff"
-_BAD_BYTE = re.compile("[\udc80-\udfff]")
+_BAD_BYTE = re.compile("[\ud800-\udfff]")
+_BEYOND_ASCII = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
+_APART_FROM_A_WORD = re.compile(f"(?<![A-Za-z\udc80-\udcff]){_BEYOND_ASCII.pattern}")
 # A decoder works a block ahead of the line being read, so it marks a bad byte and goes on.
 codecs.register_error("grammar_parsers.mark", lambda error: (_UNDECODABLE, error.end))
 
@@ -60,36 +60,42 @@ class Source:
     ) -> None:
         self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
         self.name, self.path, self._encoding = name, path, text.encoding
+        self._may_guess = text.errors == "surrogateescape" and reading.encoding is None
         self._rest = self._read(text)
-        self._first: list[tuple[int, str]] = []
-        size = 0
-        for number, line in self._rest:
-            self._first.append((number, line))
-            size += len(line.strip())
-            if size > _HEAD_CHARACTERS or (size and len(self._first) >= 200):
-                break
-        self.head = _BAD_BYTE.sub("\ufffd", "".join(line for _, line in self._first))
+        self._ahead: deque[tuple[int, str]] = deque()
+        self.head = self._read_head()
 
-    def raw_lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Lines:
+        """Each line with its number from 1. Every kind of line end becomes a line feed."""
+        return self._joined(self.pieces())
+
+    def raw_lines(self) -> Lines:
         """As `lines`, with no guess at a code page and no error for a bad byte.
 
         Encoding a line as UTF-8 with "surrogateescape" gives its bytes back. A file that is UTF-16
         or UTF-32, or whose encoding is named, is decoded, and U+FFFD stands for its bad bytes.
         """
-        first, self._first = self._first, []
-        for number, line in chain(first, self._rest):
+        for number, line in self._joined(self._undecoded()):
             yield number, line.replace(_UNDECODABLE, "\ufffd")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number from 1. Every kind of line end becomes a line feed."""
-        first, self._first = self._first, []
-        for number, line in chain(first, self._rest):
-            if not line.isascii() and _BAD_BYTE.search(line):
-                raise InputError(
-                    f"{self.place(number)}: the text is not valid {self._encoding}. Name its"
-                    " encoding, as in --encoding cp1252, or save it as UTF-8."
-                )
-            yield number, line
+    def pieces(self) -> Lines:
+        """As `lines`, but a long line comes in pieces, each with its number, and has no limit."""
+        page, decoder = None, None
+        for number, piece in self._undecoded():
+            if page and page != WESTERN and decoder:
+                piece = decoder.decode(_bytes(piece))
+            elif piece.isascii() or not (page or _BAD_BYTE.search(piece)):
+                yield number, piece
+                continue
+            elif page:
+                piece = _western(piece)
+            elif page := self._code_page(piece):
+                self.tally.repaired(f"files that are not UTF-8, read as {page}")
+                decoder = codecs.getincrementaldecoder(page)("grammar_parsers.mark")
+                piece = _western(piece) if page == WESTERN else decoder.decode(_bytes(piece))
+            if _BAD_BYTE.search(piece):
+                raise self._not_text(number)
+            yield number, piece
 
     @property
     def stem(self) -> str | None:
@@ -99,20 +105,99 @@ class Source:
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}"
 
-    def _read(self, text: io.TextIOWrapper) -> Iterator[tuple[int, str]]:
-        number = 1
+    def _read_head(self) -> str:
+        pieces: deque[str] = deque(maxlen=_HEAD_LINES)
+        written = size = 0
+        for number, piece in self._rest:
+            self._ahead.append((number, piece))
+            pieces.append(piece)
+            written, size = written + len(piece.strip()), size + len(piece)
+            is_full = written and len(pieces) == _HEAD_LINES
+            if is_full or written > _HEAD_CHARACTERS or size >= _PIECE:
+                break
+        if self._may_guess and (bad := "".join(filter(_BAD_BYTE.search, pieces))):
+            page = guess(_bytes(bad[:_LOOK_AHEAD]))
+            if page == WESTERN:
+                pieces = deque(map(_western, pieces))
+            elif page:
+                return _bytes("".join(pieces)).decode(page, "replace")
+        return _BAD_BYTE.sub("\ufffd", "".join(pieces))
+
+    def _code_page(self, piece: str) -> str | None:
+        """The guess from this piece, which is not UTF-8, and those that follow it."""
+        if not self._may_guess:
+            return None
+        size = sum(len(later) for _, later in self._ahead)
+        while size < _LOOK_AHEAD and (following := next(self._rest, None)):
+            self._ahead.append(following)
+            size += len(following[1])
+        sample = [piece, *(later for _, later in self._ahead if _BAD_BYTE.search(later))]
+        return guess(b"".join(map(_bytes, sample)))
+
+    def _not_text(self, number: int) -> InputError:
+        known = ", and its code page is not clear" if self._may_guess else ""
+        return InputError(
+            f"{self.place(number)}: the text is not valid {self._encoding}{known}. Name its"
+            " encoding, as in --encoding cp1252 (Western), cp1250 (Central European) or cp1251"
+            " (Cyrillic). If the line is damaged, mend it."
+        )
+
+    def _undecoded(self) -> Lines:
+        while piece := self._ahead.popleft() if self._ahead else next(self._rest, None):
+            yield piece
+
+    def _joined(self, pieces: Lines) -> Lines:
+        held: list[str] = []
+        size = 0
+        for number, piece in pieces:
+            if not held and piece.endswith("\n"):
+                yield number, piece
+                continue
+            held.append(piece)
+            if (size := size + len(piece)) > MAX_LINE:
+                raise too_large(self.place(number), "line", f"{MAX_LINE:,} characters")
+            if piece.endswith("\n"):
+                line, held, size = "".join(held), [], 0
+                yield number, line
+        if held:
+            yield number, "".join(held)
+
+    def _read(self, text: io.TextIOWrapper) -> Lines:
+        number, written, blank_size, starts_line = 1, 0, 0, True
         try:
-            while line := text.readline(MAX_LINE):
-                if len(line) == MAX_LINE:
+            while piece := text.readline(_PIECE):
+                if not piece.isspace():
+                    written, blank_size = number, 0
+                elif number - written > MAX_BLANK_LINES or blank_size > MAX_LINE:
                     raise InputError(
-                        f"{self.place(number)}: the line has over {MAX_LINE:,} characters."
-                        " Put each record on a line of its own."
+                        f"{self.place(written + 1)}: over {MAX_BLANK_LINES:,} blank lines or"
+                        f" {MAX_LINE:,} spaces follow. Remove them."
                     )
+                else:
+                    blank_size += len(piece)
                 # Files that were joined with `cat` keep a byte-order mark at each seam.
-                yield number, line.removeprefix("\ufeff")
-                number += 1
-        except (*_DAMAGE, UnicodeError) as error:
+                yield number, piece.removeprefix("\ufeff") if starts_line else piece
+                starts_line = piece[-1] == "\n"
+                number += starts_line
+        except (*DAMAGE, UnicodeError) as error:
             raise _damaged(self.place(number), error) from None
+
+
+def _bytes(piece: str) -> bytes:
+    return piece.encode("utf-8", "surrogateescape")
+
+
+def _western(piece: str) -> str:
+    """The piece in cp1252, unless it is in UTF-8, as lines of logs and joined files may be.
+    Bad bytes stay where it is neither."""
+    if piece.isascii():
+        return piece
+    text = _bytes(piece).decode(WESTERN, "surrogateescape")
+    odd, total = count_odd(text)
+    if _BEYOND_ASCII.search(piece):
+        # A word's last letter and a quotation mark can be valid UTF-8 by chance.
+        return piece if odd or _APART_FROM_A_WORD.search(piece) else text
+    return piece if odd >= 3 and 2 * odd > total else text
 
 
 @contextmanager
@@ -132,8 +217,8 @@ def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iter
 def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | None) -> Source:
     """From an open binary stream, which it leaves open."""
     try:
-        start, stream = _peek(_decompress(*_peek(raw)))
-    except _DAMAGE as error:
+        start, stream = peek(decompressed(raw))
+    except DAMAGE as error:
         raise _damaged(name, error) from None
     reading = encoding if isinstance(encoding, Reading) else Reading(encoding=encoding)
     codec = _encoding(start, reading.encoding)
@@ -152,81 +237,16 @@ def _damaged(place: str, error: Exception) -> InputError:
     return InputError(f"{place}: the file is damaged or cut short ({error}). Get a whole copy.")
 
 
-class _Replay(io.RawIOBase):
-    """A stream with the bytes already taken from it put back. Closing it leaves the stream open."""
-
-    def __init__(self, start: bytes, rest: Any) -> None:
-        self._start, self._rest = start, rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._start[: len(buffer)] or self._rest.read1(len(buffer))
-        self._start = self._start[len(data) :]
-        buffer[: len(data)] = data
-        return len(data)
-
-
-class _Zstandard(io.RawIOBase):
-    """The library's own reader takes a file that is cut short for a whole one."""
-
-    def __init__(self, stream: Any) -> None:
-        self._stream, self._ready, self._frame = stream, memoryview(b""), None
-        # Pushshift's dumps use the largest window.
-        self._decompressor: Any = zstandard.ZstdDecompressor(max_window_size=2**31)
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        while not self._ready:
-            frame: Any = self._frame
-            between = frame is None or frame.eof
-            # Small reads bound what one step can expand to.
-            data = (frame and between and frame.unused_data) or self._stream.read(2**12)
-            if not data:
-                if between:
-                    return 0
-                raise EOFError("the last frame has no end")
-            if between:
-                frame = self._frame = self._decompressor.decompressobj()
-            self._ready = memoryview(frame.decompress(data))
-        size = min(len(buffer), len(self._ready))
-        buffer[:size], self._ready = self._ready[:size], self._ready[size:]
-        return size
-
-
-def _peek(stream: Any) -> tuple[bytes, Any]:
-    start = stream.read(100)
-    return start, io.BufferedReader(_Replay(start, stream), 2**16)
-
-
-def _decompress(start: bytes, stream: Any) -> Any:
-    if start.startswith(b"\x1f\x8b"):
-        return gzip.open(stream)
-    if start.startswith(b"BZh") and start[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
-        return bz2.open(stream)
-    if start.startswith(b"\xfd7zXZ\0"):
-        return lzma.open(stream)
-    if start.startswith(b"\x28\xb5\x2f\xfd"):
-        return io.BufferedReader(_Zstandard(stream))
-    return stream
-
-
 def _encoding(start: bytes, named: str | None) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
-    if named is None and len(start) >= 4:
-        zeros = [byte == 0 for byte in start[:4]]
-        if zeros == [False, True, False, True]:
-            return "utf-16-le"
-        if zeros == [True, False, True, False]:
-            return "utf-16-be"
-    if declared := _DECLARED.match(start):
-        # An 8-bit file that declares UTF-16 was saved again without its declaration being changed.
-        return (
-            (named or "utf-8") if declared[1].lower().startswith(b"utf") else declared[1].decode()
-        )
-    return named or "utf-8"
+    if named is None and (wide := wide_encoding(start)):
+        return wide
+    declared = found[1].decode() if (found := _DECLARED.match(start)) else "utf"
+    # An editor that saves a file in another encoding leaves its declaration as it was.
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
+    if declared.lower().startswith("utf") or not (text.isascii() or _BAD_BYTE.search(text)):
+        return named or "utf-8"
+    # As in browsers: files that say Latin-1 have Windows' quotation marks.
+    return WESTERN if declared.lower() in ("iso-8859-1", "latin1") else declared

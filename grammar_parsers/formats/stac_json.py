@@ -12,7 +12,7 @@ from grammar_parsers.formats.json_fields import (
     put,
     take,
 )
-from grammar_parsers.formats.json_lines import format_record, read_records
+from grammar_parsers.formats.json_lines import format_record, read_records, with_keys
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.errors import InputError
@@ -24,7 +24,7 @@ _LISTS = re.compile(r'"(edus|posts|relations|cdus)"\s*:\s*\[')
 
 def looks_like_dialogues(head: str) -> bool:
     """A long list of relations can push "edus" out of the first lines."""
-    keys = _LISTS.findall(head) if head.lstrip("[ \t\n").startswith("{") else []
+    keys = _LISTS.findall(head.lower()) if head.lstrip("[ \t\n").startswith("{") else []
     if deciding := [key for key in keys if key in ("edus", "posts")]:
         return deciding[0] == "edus"
     return "cdus" in keys or (bool(keys) and '"x"' in head and '"y"' in head)
@@ -32,6 +32,7 @@ def looks_like_dialogues(head: str) -> bool:
 
 def read_dialogues(source: Source, ignore_links: bool = False) -> Iterator[Dialogue]:
     for place, record in read_records(source):
+        with_keys(record, "id", "edus", "relations", "cdus")
         if not isinstance(record, dict) or not isinstance(record.get("edus"), list):
             raise InputError(
                 f'{place}: a dialogue is an object with a list of "edus".'
@@ -63,6 +64,7 @@ def _pop_list(record: dict[str, Any], key: str, place: str) -> list[Any]:
 
 
 def _read_unit(entry: Any, place: str) -> Unit:
+    with_keys(entry, "text", "speaker")
     if not isinstance(entry, dict) or "text" not in entry:
         raise InputError(f'{place}: a unit is an object with a "text". Give it one, even if empty.')
     text = take(entry, "text", as_text, place, "a string")
@@ -70,6 +72,7 @@ def _read_unit(entry: Any, place: str) -> Unit:
 
 
 def _read_relation(entry: Any, place: str) -> Relation:
+    with_keys(entry, "type", "x", "y")
     if not isinstance(entry, dict) or not {"type", "x", "y"} <= entry.keys():
         raise InputError(
             f'{place}: a relation is an object with a "type", a head "x" and a dependent "y".'

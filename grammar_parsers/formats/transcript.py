@@ -9,6 +9,7 @@ from pathlib import Path
 
 from grammar_parsers.converters.discourse_units import split_units
 from grammar_parsers.formats.irc import looks_like_log
+from grammar_parsers.formats.limits import RecordSize
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.dialogue import Dialogue, Unit
 from grammar_parsers.structures.errors import InputError, warn
@@ -94,8 +95,9 @@ def read_transcript(source: Source, ignore_links: bool = False) -> Iterator[Dial
     """A rule, such as "---", ends a dialogue. Text before the first turn is kept as a heading."""
     heading: list[str] = []
     count = first_line = 0
+    size = RecordSize(source.name, "dialogue")
     for is_rule, lines in groupby(
-        source.lines(), lambda one: bool(_RULE.fullmatch(one[1].strip()))
+        size.watch(source.lines()), lambda one: bool(_RULE.fullmatch(one[1].strip()))
     ):
         part = [] if is_rule else list(lines)
         above, turns = _read_turns(part)
@@ -106,6 +108,7 @@ def read_transcript(source: Source, ignore_links: bool = False) -> Iterator[Dial
             warn(f"{source.place(empty[0].line)}: empty turns are left out ({len(empty):,} here).")
         if units := tuple(unit for turn in turns for unit in _units(turn)):
             count += 1
+            size.restart()
             name = source.path.name.split(".")[0] if source.path else "dialogue"
             extra = {"transcript": source.path.name if source.path else "-"}
             if heading:
