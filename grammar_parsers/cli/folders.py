@@ -1,45 +1,80 @@
-"""Writes documents to a folder, a file each. Nothing appears there until all are written."""
+"""Writes outputs that are folders. Nothing appears in one until all is written."""
 
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from grammar_parsers.cli.destination import Destination
+from grammar_parsers.cli.formatting import fitting, formatted
 from grammar_parsers.cli.kinds import documents, kind_of
+from grammar_parsers.converters.graph import graph_of
 from grammar_parsers.formats.output import replace_text
 from grammar_parsers.structures.errors import InputError
 
 _SUFFIXES = {"rst-hp": "xml", "tree": "txt"}
+_UNFIT = str.maketrans(dict.fromkeys('/\\\0:*?"<>|', "_"))
 
 
-def write_folder(
-    folder: str, to: Destination, items: Iterable[documents.Item], inputs: Sequence[str]
+def write_files(folder: str, to: Destination, items: Iterable[Any], inputs: Sequence[str]) -> None:
+    """A file for each document, or for each drawing."""
+    named, places = to.format, set(map(os.path.realpath, inputs))
+    with _drafted(folder, inputs) as draft:
+        for count, item in enumerate(items, 1):
+            if (kind := kind_of(item)) is documents.KIND:
+                to.format, name = (
+                    named or documents.own_format(item),
+                    documents.document_of(item).name,
+                )
+            elif named == "svg":
+                name = graph_of(item).name
+            else:
+                raise InputError(f"{folder}: a folder takes documents alone. Name a file.")
+            # A name may come from inside a file, and must not lead out of the folder.
+            fit = (name or "").translate(_UNFIT).encode(errors="replace")[:240]
+            stem = fit.decode(errors="ignore").lstrip(".") or f"{kind.noun}-{count}"
+            file = f"{stem}.{_SUFFIXES.get(str(to.format), to.format)}"
+            if (draft / file).exists() or os.path.realpath(Path(folder, file)) in places:
+                raise InputError(
+                    f"{folder}: {file} would replace an input or another result."
+                    f" Rename the {kind.noun}, or name another folder."
+                )
+            with replace_text(draft / file) as stream:
+                stream.writelines(formatted(to, [item]))
+
+
+def write_convokit(
+    folder: str, to: Destination, items: Iterable[Any], inputs: Sequence[str]
 ) -> None:
-    target, named = Path(os.path.realpath(folder)), to.format
+    from grammar_parsers.formats.tables.convokit_writing import write_corpus
+
+    with _drafted(folder, inputs) as draft:
+        write_corpus(draft, fitting(to, items))
+
+
+def checked_folder(folder: str, inputs: Sequence[str]) -> Path:
+    target = Path(os.path.realpath(folder))
     if not target.is_dir() and (target.exists() or not target.parent.is_dir()):
         raise InputError(f"{folder}: cannot be a folder. Name one inside a folder that exists.")
-    places = [Path(os.path.realpath(path)) for path in inputs]
-    if any(target.is_relative_to(place) for place in places):
+    if any(target.is_relative_to(os.path.realpath(path)) for path in inputs):
         raise InputError(f"{folder}: the output would mix with the input. Name another folder.")
+    return target
+
+
+@contextmanager
+def _drafted(folder: str, inputs: Sequence[str]) -> Iterator[Path]:
+    target = checked_folder(folder, inputs)
     beside = target if target.is_dir() else target.parent
     with tempfile.TemporaryDirectory(".part", ".", beside) as draft:
-        for count, item in enumerate(items, 1):
-            if kind_of(item) is not documents.KIND:
-                raise InputError(f"{folder}: a folder takes documents alone. Name a file.")
-            document = documents.document_of(item)
-            to.format = named or documents.own_format(item)
-            # A name may come from inside a file, and must not lead out of the folder.
-            stem = (document.name or f"document-{count}").replace("/", "_").replace("\0", "_")
-            name = f"{stem.lstrip('.')}.{_SUFFIXES.get(to.format, to.format)}"
-            if Path(draft, name).exists() or target / name in places:
+        yield Path(draft)
+        files, places = sorted(Path(draft).iterdir()), set(map(os.path.realpath, inputs))
+        for file in files:
+            if str(target / file.name) in places:
                 raise InputError(
-                    f"{document.place}: {name} would replace an input or another result."
-                    " Rename the document, or name another folder."
+                    f"{folder}: {file.name} would replace an input. Name another folder."
                 )
-            with replace_text(Path(draft, name)) as stream:
-                assert documents.KIND.write
-                stream.writelines(documents.KIND.write(to, [item]))
         target.mkdir(exist_ok=True)
-        for file in sorted(Path(draft).iterdir()):
+        for file in files:
             file.replace(target / file.name)

@@ -5,13 +5,14 @@ import click
 from grammar_parsers.cli.convert import convert
 from grammar_parsers.cli.evaluate import evaluate
 from grammar_parsers.cli.parse import parse
+from grammar_parsers.cli.report import report
 from grammar_parsers.cli.sample import sample
 from grammar_parsers.cli.train import train
 from grammar_parsers.structures.version import VERSION
 
 
 @click.group(
-    commands=[parse, train, evaluate, convert, sample],
+    commands=[parse, report, train, evaluate, convert, sample],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION)

@@ -2,12 +2,13 @@
 
 import re
 import textwrap
+from typing import Any
 
-from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
+from grammar_parsers.converters.graph import Arc, Vertex, graph_of
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
-_LINE = 40
+_LINE, _LINES = 40, 8
 # Graphviz refuses a quoted string of over 16,384 bytes, but joins those that have + between them.
 _PIECE = 2000
 _DOUBTFUL = 0.5
@@ -20,19 +21,30 @@ def quoted(text: str) -> str:
     return " + ".join(f'"{piece.translate(_ESCAPES)}"' for piece in pieces)
 
 
-def format_dialogue_dot(item: Dialogue | DialogueParse) -> str:
-    """A box for each unit. A complex unit is a circle, with dotted lines to its members."""
-    dialogue = item if isinstance(item, Dialogue) else item.dialogue
+def format_dot(item: Any) -> str:
+    """A box for each post, unit or word, and an ellipse for what is made of those."""
+    graph = graph_of(item)
     lines = ["node [shape=box, style=rounded]"]
-    for number, unit in enumerate(dialogue.units):
-        said = unit.text if unit.speaker is None else f"{unit.speaker}: {unit.text}"
-        lines.append(f"{number} [label={quoted(textwrap.fill(f'{number}. {said}', _LINE))}]")
-    for number, members in enumerate(dialogue.complex_units, len(dialogue.units)):
-        lines.append(f"{number} [shape=circle]")
-        lines += [f"{number} -> {member} [style=dotted, arrowhead=none]" for member in members]
-    for relation in dialogue.relations:
-        is_doubtful = relation.confidence is not None and relation.confidence < _DOUBTFUL
-        style = ", style=dashed" if is_doubtful else ""
-        lines.append(f"{relation.x} -> {relation.y} [label={quoted(relation.type)}{style}]")
-    name = quoted("dialogue" if dialogue.id is None else str(dialogue.id))
-    return f"digraph {name} {{\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+    lines += [f"{at} [{_look(vertex)}]" for at, vertex in enumerate(graph.vertices)]
+    lines += [f"{arc.source} -> {arc.target} [{_style(arc)}]" for arc in graph.arcs]
+    body = "".join(f"  {line};\n" for line in lines)
+    return f"digraph {quoted(graph.name or '')} {{\n{body}}}\n"
+
+
+def _look(vertex: Vertex) -> str:
+    if vertex.text is None:
+        return f"label={quoted(vertex.name)}, shape=ellipse"
+    said = vertex.text if vertex.author is None else f"{vertex.author}: {vertex.text}"
+    shown = textwrap.fill(f"{vertex.name}. {said}"[:_PIECE], _LINE, max_lines=_LINES)
+    return f"label={quoted(shown)}"
+
+
+def _style(arc: Arc) -> str:
+    if arc.link == "member":
+        return "style=dotted, arrowhead=none"
+    parts = [] if arc.relation is None else [f"label={quoted(arc.relation)}"]
+    if arc.link == "predicted":
+        parts.append("arrowhead=empty")
+    if arc.confidence is not None and arc.confidence < _DOUBTFUL:
+        parts.append("style=dashed")
+    return ", ".join(parts)

@@ -1,7 +1,7 @@
 import click
 import pytest
 
-from grammar_parsers.formats.dot import format_dialogue_dot, quoted
+from grammar_parsers.formats.dot import format_dot, quoted
 from grammar_parsers.report.dialogue_arcs import draw_dialogue
 from grammar_parsers.report.terminal import cells_of
 from grammar_parsers.structures.dialogue import Dialogue, Relation, Unit
@@ -43,13 +43,13 @@ def test_lines_fit_and_text_stays_text(width):
 
 
 def test_dot_has_every_unit_and_relation():
-    lines = format_dialogue_dot(DIALOGUE).splitlines()
+    lines = format_dot(DIALOGUE).splitlines()
     assert '  0 [label="0. a: Ore?"];' in lines
     assert [line.strip() for line in lines if "->" in line] == [
         "4 -> 1 [style=dotted, arrowhead=none];",
         "4 -> 2 [style=dotted, arrowhead=none];",
         '0 -> 1 [label="QAP"];',
-        '0 -> 2 [label="QAP", style=dashed];',
+        '0 -> 2 [label="QAP", arrowhead=empty, style=dashed];',
         '1 -> 2 [label="Parallel"];',
         '4 -> 3 [label="Comment"];',
     ]

@@ -9,11 +9,10 @@ import click
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.console import say
 from grammar_parsers.cli.destination import Destination
-from grammar_parsers.cli.kinds.kind import Kind, Options, given, refuse
+from grammar_parsers.cli.kinds.kind import PICTURES, Kind, Options, given, refuse
 from grammar_parsers.cli.workers import map_in_order
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.dialogues import decoders, recorded
-from grammar_parsers.formats.dot import format_dialogue_dot
 from grammar_parsers.formats.stac_json import format_dialogue
 from grammar_parsers.formats.transcript import is_from_transcript
 from grammar_parsers.metrics.dialogue_scores import counts_by_dialogue, score_dialogues
@@ -82,7 +81,7 @@ def _write(to: Destination, items: Iterable[Dialogue | DialogueParse]) -> Iterat
         if to.format == "tree":
             yield from (line + "\n" for line in draw_dialogue(item, to.width, to.colour))
         else:
-            yield format_dialogue_dot(item) if to.format == "dot" else format_dialogue(item)
+            yield format_dialogue(item)
 
 
 KIND = Kind(
@@ -109,7 +108,8 @@ KIND = Kind(
     table=dialogue_table,
     counts=counts_by_dialogue,
     convert=lambda one, options: [as_dependencies(one) if options["dependencies"] else one],
-    formats=("stac", "jsonl", "dot", "tree"),
+    formats=("stac", "jsonl", "tree", "csv", "tsv", *PICTURES),
+    is_parsed=lambda dialogue: bool(dialogue.relations),
     write=_write,
     link_noun="relation",
     links=lambda parse: (relation.link for relation in parse.relations),

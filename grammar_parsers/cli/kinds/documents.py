@@ -11,7 +11,7 @@ import click
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.console import say
 from grammar_parsers.cli.destination import Destination
-from grammar_parsers.cli.kinds.kind import Kind, Options, given
+from grammar_parsers.cli.kinds.kind import PICTURES, Kind, Options, given
 from grammar_parsers.cli.workers import map_in_order
 from grammar_parsers.documents.rule_settings import OPTIONS, RuleSettings
 from grammar_parsers.formats.dis import format_dis
@@ -148,6 +148,7 @@ KIND = Kind(
     score=lambda gold, found, options: score_documents(gold, found, options["labels"] or "coarse"),
     table=document_table,
     counts=counts_by_document,
-    formats=(*_ONE_A_FILE, "jsonl", "tree"),
+    formats=(*_ONE_A_FILE, "jsonl", "tree", "csv", "tsv", *PICTURES),
+    is_parsed=lambda document: document.tree is not None,
     write=_write,
 )

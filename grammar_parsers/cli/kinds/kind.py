@@ -11,6 +11,8 @@ from grammar_parsers.cli.destination import Destination
 from grammar_parsers.metrics.matches import MatchCounts
 
 Options = Mapping[str, Any]
+# The formats that hold every kind, and are not read back.
+PICTURES = ("html", "svg", "dot", "graphml")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,6 +42,8 @@ class Kind:
     counts: Callable[..., Mapping[str, Sequence[MatchCounts]]] | None = None
     # What `convert` makes of a record, given its options.
     convert: Callable[[Any, Options], Iterable[Any]] = lambda record, options: [record]
+    # Whether a record has its structure already, so that `report` can draw it as it is.
+    is_parsed: Callable[[Any], bool] = lambda record: False
     # The formats that hold it, and the text of a run of records or parses.
     formats: tuple[str, ...] = ()
     write: Callable[[Destination, Iterable[Any]], Iterable[str]] | None = None

@@ -10,7 +10,7 @@ import click
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.console import say
 from grammar_parsers.cli.destination import Destination
-from grammar_parsers.cli.kinds.kind import Kind, Options, given
+from grammar_parsers.cli.kinds.kind import PICTURES, Kind, Options, given
 from grammar_parsers.cli.workers import map_in_order
 from grammar_parsers.formats.brackets import format_brackets
 from grammar_parsers.formats.evalb_parameters import read_parameters
@@ -104,6 +104,7 @@ KIND = Kind(
     parameters=lambda options: given(options, "formalism", "preset"),
     score=_score,
     table=sentence_table,
-    formats=("jsonl", "tree", *_TREEBANK_FORMATS, "tokens"),
+    formats=("jsonl", "tree", *_TREEBANK_FORMATS, "tokens", *PICTURES),
+    is_parsed=lambda sentence: sentence.tree is not None,
     write=_write,
 )

@@ -6,7 +6,7 @@ from typing import Any
 
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.destination import Destination
-from grammar_parsers.cli.kinds.kind import Kind, given
+from grammar_parsers.cli.kinds.kind import PICTURES, Kind, given
 from grammar_parsers.cli.workers import map_in_order
 from grammar_parsers.formats.thread_jsonl import format_thread
 from grammar_parsers.metrics.thread_scores import score_threads
@@ -46,7 +46,8 @@ KIND = Kind(
     parameters=lambda options: given(options, "formalism", "preset", "embeddings"),
     score=lambda gold, predicted, options: score_threads(gold, predicted),
     table=thread_table,
-    formats=("jsonl", "tree"),
+    formats=("jsonl", "tree", "csv", "tsv", "convokit", *PICTURES),
+    is_parsed=lambda thread: thread.posts[0].link == "start",
     write=_write,
     link_noun="link",
     links=lambda parse: (post.link for post in parse.thread.posts),
