@@ -8,8 +8,14 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKED = bool(os.environ.get("GRAMMAR_PARSERS_CHECKED_BUILD"))
+SANITISED = bool(os.environ.get("GRAMMAR_PARSERS_SANITISED_BUILD"))
 # Fused multiply-add would make results depend on the processor.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-std=c++14", "-ffp-contract=off", "-g0"]
+SANITISERS = ["-fsanitize=address,undefined,float-cast-overflow"] if SANITISED else []
+if SANITISED:
+    # Python's own flags let signed integers wrap, which would hide an overflow. The assertions see
+    # an index that is past a vector's size but within its capacity.
+    FLAGS += ["-O1", "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", "-fno-sanitize-recover=all"]
 
 kernels = [
     Extension(
@@ -18,7 +24,8 @@ kernels = [
         include_dirs=["ext"],
         depends=[header.as_posix() for header in sorted(Path("ext").glob("*.h"))],
         language="c++",
-        extra_compile_args=FLAGS,
+        extra_compile_args=FLAGS + SANITISERS,
+        extra_link_args=SANITISERS,
     )
     for source in sorted(Path("ext").glob("*.pyx"))
 ]
