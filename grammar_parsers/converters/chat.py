@@ -1,53 +1,84 @@
 """Gathers a log's linked messages into one thread for each conversation, as they stream by."""
 
+from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import itemgetter
 
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post, Thread
 
+PART_MESSAGES = 20_000
+# Messages with their positions in the log.
+_Conversation = list[tuple[int, Post]]
 
-def gather(log: ChatLog, messages: Iterable[Post], reach: int) -> Iterator[Thread]:
-    """A conversation is given once no later message can join it.
 
-    That is `reach` messages after its last one, or later if one of the log's known links says so.
+def gather(log: ChatLog, linked: Iterable[tuple[Post, int]], reach: int) -> Iterator[Thread]:
+    """From each message with its parent's position, which is its own if it has none.
+
+    A conversation is given once no later message can join it. That is `reach` messages after its
+    last one, or later if one of the log's known links says so.
     """
-    needed_until: dict[int, int] = {}
+    return (_thread(log, found) for found in _conversations(log, linked, reach))
+
+
+def recorded_threads(log: ChatLog) -> Iterator[Thread]:
+    """A log that marks where conversations start gives a thread for each.
+
+    Any other is one thread, with no parent where none is recorded. A long one comes in parts that
+    no link crosses.
+    """
+
+    def linked(line: int, message: Post) -> tuple[Post, int]:
+        parent = log.parent_of(line)
+        return message, line if parent is None else parent
+
+    marks_starts = any(line in parents for line, parents in log.links.items())
+    part: _Conversation = []
+    for found in _conversations(log, (linked(*one) for one in enumerate(log.messages)), 0):
+        part += found
+        if marks_starts or len(part) >= PART_MESSAGES:
+            yield _thread(log, part)
+            part = []
+    if part:
+        yield _thread(log, part)
+
+
+def _thread(log: ChatLog, messages: _Conversation) -> Thread:
+    posts = tuple(post for _, post in sorted(messages, key=itemgetter(0)))
+    return Thread(posts, f"{log.name}:{posts[0].id}", extra={"log": log.name}, origin=log.origin)
+
+
+def _conversations(
+    log: ChatLog, linked: Iterable[tuple[Post, int]], reach: int
+) -> Iterator[_Conversation]:
+    last_reply = array("I", [0]) * (max(log.links, default=0) + 1)
     for reply, parents in log.links.items():
         for parent in parents:
-            needed_until[parent] = max(reply, needed_until.get(parent, 0))
-    conversation_of: dict[str, list[Post]] = {}
-    ends: dict[str, int] = {}
-    ending: dict[int, list[str]] = {}
+            last_reply[parent] = max(reply, last_reply[parent])
+    held: dict[int, tuple[str, _Conversation]] = {}
+    ends: dict[int, int] = {}
+    ending: dict[int, list[int]] = {}
 
-    def close(first: str) -> Thread:
-        posts = conversation_of[first]
+    def close(first: int) -> _Conversation:
+        conversation = held[first][1]
         del ends[first]
-        for post in posts:
-            del conversation_of[post.id]
-        return Thread(
-            tuple(posts), f"{log.name}:{first}", extra={"log": log.name}, origin=log.origin
-        )
+        for line, _ in conversation:
+            del held[line]
+        return conversation
 
-    for line, message in enumerate(messages):
-        posts = [] if message.parent is None else conversation_of[message.parent]
-        posts.append(message)
-        conversation_of[message.id] = posts
-        first = posts[0].id
-        ends[first] = max(ends.get(first, 0), line + reach, needed_until.get(line, 0))
+    for line, (message, parent) in enumerate(linked):
+        parent_id, conversation = (None, []) if parent == line else held[parent]
+        if message.parent != parent_id:
+            message = replace(message, parent=parent_id)
+        conversation.append((line, message))
+        held[line] = message.id, conversation
+        first = conversation[0][0]
+        needed_until = last_reply[line] if line < len(last_reply) else 0
+        ends[first] = max(ends.get(first, 0), line + reach, needed_until)
         ending.setdefault(ends[first], []).append(first)
         for first in ending.pop(line, ()):
             if ends.get(first) == line:
                 yield close(first)
     for first in list(ends):
         yield close(first)
-
-
-def recorded_conversations(log: ChatLog) -> Iterator[Thread]:
-    """The conversations that the known links make. A message with no parent starts one."""
-
-    def linked(line: int, message: Post) -> Post:
-        parent = log.parent_of(line)
-        return replace(message, parent=None if parent in (None, line) else str(parent))
-
-    return gather(log, (linked(*numbered) for numbered in enumerate(log.messages)), 0)

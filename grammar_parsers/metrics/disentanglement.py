@@ -5,6 +5,7 @@ Only the annotated messages of a log count. Conversations are the connected part
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from math import log2
 from typing import Any
 
@@ -21,35 +22,50 @@ Links = Mapping[int, Sequence[int]]
 
 
 def score_logs(gold: Iterable[ChatLog], predicted: Iterable[Thread | ChatLog]) -> dict[str, Any]:
-    found: dict[str, dict[int, Sequence[int]]] = defaultdict(dict)
+    """Logs are matched by name, and messages by id."""
+    found: dict[str, dict[str, list[str]]] = defaultdict(dict)
     recorded = 0
     for record in predicted:
         if isinstance(record, ChatLog):
-            found[record.name].update(record.links)
+            ids = [message.id for message in record.messages]
+            for line, parents in record.links.items():
+                found[record.name][ids[line]] = [ids[parent] for parent in parents]
             continue
-        if not all(post.id.isdecimal() for post in record.posts):
-            raise InputError(f"{record.place}: the post ids are not line numbers. Parse the log.")
         links = found[str(record.extra.get("log", "chat"))]
-        links.update((int(post.id), [int(post.parent or post.id)]) for post in record.posts)
+        links.update((post.id, [post.parent or post.id]) for post in record.posts)
         recorded += sum(post.link == "recorded" for post in record.posts)
     logs = list(gold)
     if len({log.name for log in logs}) < len(logs):
         raise InputError("two gold logs have one name. Rename one, and parse it again.")
     if len(logs) == len(found) == 1:
         found = {logs[0].name: found.popitem()[1]}
+    if logs and not any(log.links for log in logs):
+        raise InputError(
+            f"{logs[0].place}: no links are known. Use an export that records replies, or put"
+            " NAME.annotation.txt beside the IRC log NAME.raw.txt."
+        )
+    pairs = []
     for log in logs:
-        if not log.links:
-            raise InputError(
-                f"{log.place}: no links are known. Put {log.name}.annotation.txt beside it."
-            )
-        if missing := log.links.keys() - found.get(log.name, {}).keys():
-            raise InputError(
-                f"{log.place}: message {min(missing)} has no prediction. Parse the whole log."
-            )
+        if log.links:
+            pairs.append((log.links, _by_position(log, found.get(log.name, {}))))
+        else:
+            warn(f"{log.place}: the log is left out, as none of its links is known.")
     if recorded:
         warn(recorded_links_warning(recorded))
-    scores = disentanglement_scores([(log.links, found[log.name]) for log in logs])
-    return {"logs": len(logs), **scores, "recorded_links": recorded}
+    return {"logs": len(pairs), **disentanglement_scores(pairs), "recorded_links": recorded}
+
+
+def _by_position(gold: ChatLog, predicted: Mapping[str, Sequence[str]]) -> Links:
+    position = {message.id: line for line, message in enumerate(gold.messages)}
+    for name, line in position.items():
+        if line in gold.links and name not in predicted:
+            raise InputError(
+                f"{gold.place}: message {name} has no prediction. Parse the whole log."
+            )
+    # A message that the gold log lacks can still join two others.
+    for name in chain(predicted, *predicted.values()):
+        position.setdefault(name, len(position))
+    return {position[name]: [position[one] for one in predicted[name]] for name in predicted}
 
 
 def disentanglement_scores(logs: Sequence[tuple[Links, Links]]) -> dict[str, Any]:

@@ -8,11 +8,12 @@ from grammar_parsers.structures.thread import Post
 
 @dataclass(frozen=True, slots=True)
 class ChatLog:
-    """Each message's id is its line number, from 0. A log that was read goes back to its file for
-    the messages each time, so it takes no memory.
+    """The messages in the order written, each with an id of its own. A long log that was read keeps
+    them on disk.
 
-    `links` gives a message's known parents, as line numbers. One that starts a conversation is its
-    own parent.
+    `links` gives the known parents of a message. Both are positions in `messages`, from 0, and one
+    that starts a conversation is its own parent. The parser goes by `links`; the readers of exports
+    also give each recorded link by id, as `Post.parent`.
     """
 
     name: str

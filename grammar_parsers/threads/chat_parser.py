@@ -22,8 +22,11 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Link, Post, ThreadParse
 from grammar_parsers.threads import anchored_storage, chat_windows
+from grammar_parsers.threads.anchored_grammar import Passage
 from grammar_parsers.threads.anchored_parsing import labelled
 from grammar_parsers.threads.anchored_training import AnchoredTrainer, Lesson
+
+_CHOICES = 16
 
 
 class ChatParser(Estimator):
@@ -59,7 +62,7 @@ class ChatParser(Estimator):
         if ignore_links:
             log = replace(log, links={})
         vocabulary = self.model_.vocabulary
-        for thread in gather(log, self._linked_messages(log), CHAT_REACH):
+        for thread in gather(log, self._linked_messages(log, ignore_links), CHAT_REACH):
             texts = Texts([post.text for post in thread.posts], Turns(thread.posts), vocabulary)
             affinities = self.model_.topics.affinities(word_inputs(texts, vocabulary))
             yield labelled(self.model_, thread, texts, affinities, thread.parents)
@@ -70,28 +73,41 @@ class ChatParser(Estimator):
         threads = (found.thread for log in gold for found in self.parse(log, ignore_links=True))
         return score_logs(gold, threads)["link_f1"] / 100
 
-    def _linked_messages(self, log: ChatLog) -> Iterator[Post]:
+    def _linked_messages(self, log: ChatLog, ignore_links: bool) -> Iterator[tuple[Post, int]]:
+        """Each message with its parent's position, which is its own if it starts a conversation."""
         decided: dict[int, int] = {}
         for window in chat_windows.windows(log):
             decided = {line: parent for line, parent in decided.items() if line >= window.offset}
-            passage = window.passage(lambda line: decided.get(line, log.parent_of(line)))  # noqa: B023
+            known = {**window.known_parents(log), **decided}
+            passage = window.passage(known.get)
             best = self.model_.analyse(passage, Search(max_items=0)).ranked[0]
             confidences = self.model_.confidences(best)
+            parents = list(best.parents)
             for position in range(passage.first, passage.stop):
                 line, message = window.line(position), passage.posts[position]
-                parent, confidence = log.parent_of(line), 1.0
+                parent, confidence = known.get(line), 1.0
                 link: Link = "recorded"
                 if parent is None:
-                    parent = window.line(best.parents[position] or position)
                     link, confidence = "predicted", confidences[position]
+                    allowed = [] if ignore_links else chat_windows.stand_ins(passage, position)
+                    if allowed and parents[position] not in allowed:
+                        settled = replace(passage, parents=parents[:position])
+                        parents[position], confidence = self._best_of(allowed, settled)
+                    parent = window.line(parents[position] or position)
                 decided[line] = parent
-                yield replace(
-                    message,
-                    id=str(line),
-                    parent=None if parent == line else str(parent),
-                    link="start" if parent == line else link,
-                    confidence=confidence,
-                )
+                link = "start" if parent == line else link
+                yield replace(message, link=link, confidence=confidence), parent
+
+    def _best_of(self, allowed: list[int], settled: Passage) -> tuple[int, float]:
+        """The best allowed parent of the first post that is not settled, with its confidence."""
+        position = len(settled.parents)
+        posts = settled.posts[: position + chat_windows.LOOKAHEAD]
+        parents = [*settled.parents, *[-1] * (len(posts) - position)]
+        passage = Passage(posts, None, parents, position, position + 1)
+        for linking in self.model_.analyse(passage, Search(max_items=0), _CHOICES).ranked:
+            if linking.parents[position] in allowed:
+                return linking.parents[position], self.model_.confidences(linking)[position]
+        return allowed[-1], 0.0
 
     def _rules(self) -> Iterable[tuple[str, bool, str]]:
         yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"

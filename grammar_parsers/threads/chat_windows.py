@@ -36,6 +36,16 @@ class Window:
     def line(self, position: int) -> int:
         return self.offset + position - 1
 
+    def known_parents(self, log: ChatLog) -> dict[int, int]:
+        """The recorded ones. A service's own message, such as a join, answers nothing else."""
+        known = {}
+        for line, message in enumerate(self.messages, self.offset):
+            if (parent := log.parent_of(line)) is not None:
+                known[line] = parent
+            elif "system" in message.extra:
+                known[line] = line
+        return known
+
     def passage(self, parent_of: Callable[[int], int | None]) -> Passage:
         lines = range(self.offset, self.offset + len(self.messages))
         parents = [self.position(line, parent_of(line)) for line in lines]
@@ -56,6 +66,17 @@ def windows(log: ChatLog, start: int = 0) -> Iterator[Window]:
         yield Window(held, offset, start, stop)
         dropped = max(stop - CHAT_REACH - offset, 0)
         held, offset, start = held[dropped:], offset + dropped, stop
+
+
+def stand_ins(passage: Passage, position: int) -> list[int]:
+    """The posts that may stand in for a recorded parent that is not in the log: the other replies
+    to it if there are any, and else every post within reach."""
+    missing = passage.posts[position].extra.get("missing_parent")
+    if missing is None:
+        return []
+    earlier = range(max(position - CHAT_REACH, 1), position)
+    siblings = [at for at in earlier if passage.posts[at].extra.get("missing_parent") == missing]
+    return siblings or list(earlier)
 
 
 def lessons(log: ChatLog) -> Iterator[Lesson]:

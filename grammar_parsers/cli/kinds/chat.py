@@ -9,7 +9,7 @@ import click
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.console import say
 from grammar_parsers.cli.kinds.kind import Kind, Options, given
-from grammar_parsers.converters.chat import recorded_conversations
+from grammar_parsers.converters.chat import recorded_threads
 from grammar_parsers.report.score_tables import chat_table
 from grammar_parsers.structures.chat import ChatLog
 
@@ -39,11 +39,11 @@ KIND = Kind(
     types=(ChatLog,),
     formalisms=("plcfrs",),
     options=("embeddings",),
-    plain_text="irc",
+    plain_text="chat",
     parse=_parse,
     parameters=_parameters,
     score=_score,
     table=chat_table,
     parsed_as="threads",
-    convert=lambda log, options: recorded_conversations(log),
+    convert=lambda log, options: recorded_threads(log),
 )
