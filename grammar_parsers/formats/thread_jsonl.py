@@ -12,15 +12,13 @@ from grammar_parsers.formats.json_fields import (
     put,
     take,
 )
-from grammar_parsers.formats.json_lines import format_record, read_records
+from grammar_parsers.formats.json_lines import format_record, read_records, with_keys
 from grammar_parsers.formats.links import arrange
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.times import Times, can_mean
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
-_THREAD_KEYS = frozenset(("id", "title", "posts"))
-_POST_KEYS = frozenset(("id", "text", "author", "time", "parent"))
 _THREAD_RESULTS = ("tree", "exact", "logprob", "fallback", "topic_words", "nbest")
 _POST_RESULTS = ("link", "confidence", "branch_words")
 
@@ -35,33 +33,23 @@ def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread]
     waiting: list[tuple[str, dict[str, Any]]] = []
     open_date = None
     for place, record in read_records(source):
-        record = _own_case(record, _THREAD_KEYS)
+        record = with_keys(record, "id", "title", "posts")
         if not isinstance(record, dict) or not isinstance(record.get("posts"), list):
             raise InputError(
                 f'{place}: a thread is an object with a list of "posts".'
                 ' Write it as {"posts": [{"text": "..."}]}.'
             )
-        record["posts"] = [_own_case(entry, _POST_KEYS) for entry in record["posts"]]
         for at, entry in enumerate(record["posts"], 1):
-            if isinstance(entry, dict) and isinstance(spelt := entry.get("time"), str):
-                if times.see(spelt, f"{place}, post {at}") and not times.is_ambiguous(open_date):
-                    open_date = spelt
+            with_keys(entry, "id", "author", "time", "text", "parent")
+            spelt = entry.get("time") if isinstance(entry, dict) else None
+            is_in_figures = isinstance(spelt, str) and times.see(spelt, f"{place}, post {at}")
+            if is_in_figures and not times.is_ambiguous(open_date):
+                open_date = spelt
         waiting.append((place, record))
         if not times.is_ambiguous(open_date):
             yield from (_read_thread(*one, times, source, ignore_links) for one in waiting)
             waiting.clear()
     yield from (_read_thread(*one, times, source, ignore_links) for one in waiting)
-
-
-def _own_case(record: Any, keys: frozenset[str]) -> Any:
-    """The record with "Text" as "text", unless it has both."""
-    if not isinstance(record, dict) or record.keys() <= keys:
-        return record
-    renamed: dict[str, Any] = {}
-    for key, value in record.items():
-        own = key.strip().lower()
-        renamed[own if own in keys and own not in record and own not in renamed else key] = value
-    return renamed
 
 
 def _read_thread(

@@ -33,10 +33,10 @@ def test_encodings_and_line_ends_are_found(tmp_path, encoding, end):
     assert read_bytes(tmp_path, (LINE * 2).replace("\n", end).encode(encoding)) == [THREAD] * 2
 
 
-def test_a_code_page_must_be_named(tmp_path):
+def test_a_code_page_is_guessed_aloud_or_named(tmp_path):
     content = b"\n\n" + LINE.encode("cp1252")
-    with pytest.raises(gp.InputError, match=r"line 3: .*--encoding cp1252"):
-        read_bytes(tmp_path, content)
+    with pytest.warns(gp.InputWarning, match="cp1252"):
+        assert read_bytes(tmp_path, content) == [THREAD]
     assert read_bytes(tmp_path, content, encoding="cp1252") == [THREAD]
 
 
@@ -113,7 +113,7 @@ def test_an_error_names_the_line_and_the_fault(jsonl, posts, message):
     [
         (LINE + '{"posts": [}\n', "line 2, column 12: this is not JSON"),
         ('{\n"posts":\n[}', "line 3, column 2: this is not JSON"),
-        (LINE + '{"a":' * 300 + "1" + "}" * 300, "line 2: the JSON nests"),
+        (LINE + '{"a":' * 20_000 + "1" + "}" * 20_000, "line 2: the JSON nests"),
         (LINE + "[" * 100_000, "line 2: the JSON nests"),
         ("", "empty"),
         ("\n \n", "empty"),
@@ -152,3 +152,11 @@ def test_a_folder_is_read_in_order_and_names_what_it_skips(tmp_path, jsonl):
     (tmp_path / "photo.png").write_bytes(b"\x89PNG\r\n\x1a\n\0\xff")
     with pytest.warns(gp.InputWarning, match="photo.png: skipped"):
         assert [thread.posts[0].id for thread in gp.read(tmp_path)] == ["first", "second"]
+
+
+def test_keys_may_be_in_any_case_and_a_later_thread_settles_a_date(jsonl):
+    first = {"ID": "t", "Posts": [{"Text": "x", "TIME": "02/01/1970"}]}
+    thread, _ = gp.read(jsonl(first, [post("a", time="13/01/1970")]))
+    assert (thread.id, thread.posts[0].text, thread.posts[0].time) == ("t", "x", 86400)
+    assert json.loads(format_thread(thread))["posts"][0]["time"] == "02/01/1970"
+    assert next(gp.read(jsonl(first), dates="mdy")).posts[0].time == 31 * 86400

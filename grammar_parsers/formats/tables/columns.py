@@ -13,18 +13,20 @@ HEADER_REACH = 30
 # that takes it: post_id is a post's own id, unless it has another.
 _NAMES = {
     "id": (
+        "idstr",
         "id commentid messageid msgid tweetid utteranceid cid kommentarid nachrichtenid idmessage"
-        " idcommentaire idcomentario idmensaje",
-        "postid statusid replyid beitragid beitragsid identifiant identificador postnumber",
-        "idstr", "ts",
+        " idcommentaire idcomentario idmensaje replyid",
+        "postid statusid beitragid beitragsid identifiant identificador postnumber",
+        "ts",
     ),
     "parent": (
+        "inreplytostatusidstr",
         "parent parentid replyto replytoid inreplyto inreplytoid inreplytostatusid inreplytotweetid"
         " parentcommentid parentpostid parentmessageid replytomessageid replytomsgid replytopostid"
         " replytocommentid replytopostnumber repliesto repliedto repliedtoid responseto"
         " inresponsetotweetid commentparent antwortauf elternid reponsea enreponsea idparent"
         " respuestaa enrespuestaa padre idpadre",
-        "inreplytostatusidstr isreplyto referencemessageid",
+        "isreplyto referencemessageid parentmessage parentcomment parentpost inreplytomessageid",
     ),
     "thread": (
         "threadid conversationid convid convoid discussionid linkid submissionid dialogueid"
@@ -32,6 +34,7 @@ _NAMES = {
         "thread conversation discussion root rootid threadts diskussion fil hilo conversacion",
         "topicid postid videoid storyid articleid issueid ticketid questionid commentpostid",
         "topic submission issuenumber thema tema",
+        "threadtitle topictitle",
     ),
     "text": (
         "text body content message comment commenttext commentbody commentcontent messagetext"
@@ -42,7 +45,7 @@ _NAMES = {
     "author": (
         "author speaker sender from autor verfasser absender auteur expediteur remitente",
         "authorname username screenname userscreenname authordisplayname sendername commentauthor"
-        " nick nickname poster commenter by benutzername",
+        " nick nickname poster commenter by benutzername userlogin postedby createdby writtenby",
         "user benutzer nutzer utilisateur usuario",
         "authorid userid speakerid senderid fromid owneruserid",
         "ownerdisplayname userdisplayname displayname",
@@ -52,7 +55,8 @@ _NAMES = {
         "timestamp createdutc createdat creationdate datetime publishedat postedat sentat"
         " createdtime timeparsed commentcreatetimestamp zeitstempel zeitpunkt horodatage fechahora",
         "time zeit uhrzeit heure hora",
-        "created posted published sent postdate commentdate datecreated dateposted erstellt",
+        "created posted published sent postdate commentdate datecreated dateposted erstellt"
+        " postedon createdon writtenat publishedon posttime commenttime",
         "date datum fecha",
         "ts epoch unixtime",
     ),
@@ -62,6 +66,7 @@ _NAMES = {
         "subject posttitle betreff sujet objet asunto",
     ),
 }  # fmt: skip
+_TWO_FIELDS = ("ts", "threadtitle", "topictitle")
 _FIELD_OF = {
     name: field for field, tiers in reversed(_NAMES.items()) for name in " ".join(tiers).split()
 }
@@ -120,7 +125,7 @@ def choose_columns(names: Sequence[str], given: Mapping[str, str], place: str) -
             )
         chosen[field] = name
     for field, tiers in _NAMES.items():
-        free = [name for name in names if name not in chosen.values() or keys[name] == "ts"]
+        free = [name for name in names if name not in chosen.values() or keys[name] in _TWO_FIELDS]
         found = ([name for name in free if keys[name] in tier.split()] for tier in tiers)
         rivals = [] if field in given else next(filter(None, found), [])
         if len(rivals) > 1:

@@ -3,18 +3,19 @@
 Its pickled metadata and its vectors are never opened.
 """
 
-import zipfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from grammar_parsers.formats.chats.archives import open_archive, zipped_names
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.json_fields import LINKS, as_name, as_probability, as_text, take
 from grammar_parsers.formats.json_lines import read_records
+from grammar_parsers.formats.json_stream import JsonStream
 from grammar_parsers.formats.mending import mended_thread
-from grammar_parsers.formats.source import Reading, Source, open_source, source_of
+from grammar_parsers.formats.source import Reading, Source, open_source
 from grammar_parsers.formats.tables.columns import FIELDS
 from grammar_parsers.formats.tables.records import first_record
 from grammar_parsers.formats.times import Times
@@ -25,7 +26,8 @@ NO_SPEAKER = "[unknown]"
 _UTTERANCES = ("utterances.jsonl", "utterances.json")
 _OLD_KEYS = {"root": "conversation_id", "user": "speaker", "reply_to": "reply-to"}
 _COMPANIONS = ("conversations.json", "speakers.json", "users.json", "corpus.json")
-_DAMAGE = (zipfile.BadZipFile, OSError, RuntimeError, ValueError)
+# Opens a file of the corpus by its name, or gives None if there is none.
+Opener = Callable[[str], AbstractContextManager[Source] | None]
 
 
 def looks_like_utterances(head: str) -> bool:
@@ -37,72 +39,41 @@ def looks_like_utterances(head: str) -> bool:
 
 def read_utterances(source: Source, ignore_links: bool = False) -> Iterator[Thread]:
     """The files that lie beside it give the titles, if it still has its own name."""
-    path, about = source.path, {}
-    if path and path.name in _UTTERANCES:
-        about = _companions(path.parent, source.reading)
-    return _threads(source, about, ignore_links)
+
+    def beside(name: str) -> AbstractContextManager[Source] | None:
+        path = source.path
+        if path and path.name in _UTTERANCES and path.with_name(name).is_file():
+            return open_source(path.with_name(name), source.reading)
+        return None
+
+    return _threads(source, beside, ignore_links)
 
 
 def is_corpus(path: Path) -> bool:
-    try:
-        if path.is_dir():
-            return any((path / name).is_file() for name in _UTTERANCES) and any(
-                (path / name).is_file() for name in _COMPANIONS
-            )
-        with open(path, "rb") as file:
-            if file.read(4) != b"PK\x03\x04":
-                return False
-        with zipfile.ZipFile(path) as archive:
-            return bool(_folders(archive))
-    except _DAMAGE:
-        return False
+    if path.is_dir():
+        groups = _UTTERANCES, _COMPANIONS
+        return all(any((path / name).is_file() for name in names) for names in groups)
+    return any(file.name in _UTTERANCES for file in zipped_names(path))
 
 
 def read_corpus(path: Path, reading: Reading, ignore_links: bool = False) -> Iterator[Thread]:
-    if path.is_dir():
-        yield from _read_folder(path, reading, ignore_links)
-        return
-    with zipfile.ZipFile(path) as archive:
-        for folder in _folders(archive):
-            yield from _read_folder(zipfile.Path(archive, folder), reading, ignore_links)
+    with open_archive(path) as archive:
+        files = {file.parent: file for file in archive.names if file.name in _UTTERANCES}
+        for folder, file in files.items():
+
+            def beside(name: str, folder: PurePosixPath = folder) -> Any:
+                is_there = folder / name in archive.names
+                return archive.open(folder / name, reading) if is_there else None
+
+            with archive.open(file, reading) as source:
+                yield from _threads(source, beside, ignore_links)
 
 
-def _folders(archive: zipfile.ZipFile) -> list[str]:
-    files = (name for name in archive.namelist() if PurePosixPath(name).name in _UTTERANCES)
-    return sorted({name[: name.rfind("/") + 1] for name in files})
-
-
-def _read_folder(folder: Any, reading: Reading, ignore_links: bool) -> Iterator[Thread]:
-    about = _companions(folder, reading)
-    file = next(folder / name for name in _UTTERANCES if (folder / name).is_file())
-    with _opened(file, reading) as source:
-        yield from _threads(source, about, ignore_links)
-
-
-@contextmanager
-def _opened(file: Any, reading: Reading) -> Iterator[Source]:
-    if isinstance(file, Path):
-        with open_source(file, reading) as source:
-            yield source
-        return
-    try:
-        with file.open("rb") as stream:
-            yield source_of(stream, str(file), None, reading)
-    except (zipfile.BadZipFile, RuntimeError) as error:
-        raise InputError(f"{file}: it cannot be unpacked ({error}). Get a whole copy.") from None
-
-
-def _companions(folder: Any, reading: Reading) -> dict[str, dict[str, Any]]:
-    about = {}
-    for name in _COMPANIONS:
-        if (folder / name).is_file():
-            with _opened(folder / name, reading) as source:
-                place, found = next(read_records(source), (source.name, {}))
-            if not isinstance(found, dict):
-                raise InputError(f"{place}: this is not a JSON object. Mend the file or remove it.")
-            about[name] = found
-    reading.tally.skipped("keys of corpus.json", len(about.pop("corpus.json", ())))
-    return about
+def _entries(beside: Opener, *names: str) -> Iterator[tuple[str, Any]]:
+    for opened in filter(None, map(beside, names)):
+        with opened as source:
+            stream = JsonStream.of(source)
+            yield from ((key, stream.value()) for key in stream.keys())  # noqa: SIM118
 
 
 def _meta(entry: Any) -> dict[str, Any]:
@@ -112,13 +83,21 @@ def _meta(entry: Any) -> dict[str, Any]:
     return dict(entry) if isinstance(entry, dict) else {}
 
 
-def _threads(source: Source, about: dict[str, Any], ignore_links: bool) -> Iterator[Thread]:
+def _threads(source: Source, beside: Opener, ignore_links: bool) -> Iterator[Thread]:
     times = Times(source.reading.dates)
-    speakers = about.get("speakers.json") or about.get("users.json") or {}
-    conversations = about.get("conversations.json", {})
-    for id_, items in grouped(_utterances(source, times), source.name):
-        posts = [_post(place, record, times, speakers, ignore_links) for place, record in items]
-        meta = _meta(conversations.get(id_))
+    source.tally.skipped("keys of corpus.json", sum(1 for _ in _entries(beside, "corpus.json")))
+    everyone = _entries(beside, "users.json", "speakers.json")
+    speakers = {name: meta for name, entry in everyone if (meta := _meta(entry))}
+    # An item with no place is a conversation's metadata.
+    about = ((id_, ("", _meta(entry))) for id_, entry in _entries(beside, "conversations.json"))
+    for id_, items in grouped(chain(_utterances(source, times), about), source.name):
+        posts = [
+            _post(place, item, times, speakers, ignore_links) for place, item in items if place
+        ]
+        if not posts:
+            source.tally.skipped("conversations with no utterances")
+            continue
+        meta = {} if items[-1][0] else items[-1][1]
         title = meta.pop("title") if isinstance(meta.get("title"), str) else None
         extra = {f"input_{k}" if k in ("id", "title", "posts") else k: v for k, v in meta.items()}
         yield mended_thread(posts, items[0][0], source.tally, ignore_links, id_, title, extra)
@@ -162,7 +141,7 @@ def _post(
     if ignore_links:
         link = confidence = None
         extra.pop("top_level_comment", None)
-    if about_speaker := _meta(speakers.get(speaker)):
-        extra["speaker_meta"] = about_speaker
+    if speaker in speakers:
+        extra["speaker_meta"] = speakers[speaker]
     author = None if speaker == NO_SPEAKER else speaker
     return Post(id_, text, author, time, parent, link, confidence, extra)

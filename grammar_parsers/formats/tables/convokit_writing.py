@@ -66,7 +66,7 @@ class _Corpus:
             if self._is_new("speakers", speaker):
                 self._enter("speakers", speaker, about)
             is_whole = post.time is not None and post.time == int(post.time)
-            utterance = {
+            utterance: dict[str, Any] = {
                 "id": ids[post.id],
                 "conversation_id": name,
                 "text": post.text,

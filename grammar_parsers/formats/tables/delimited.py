@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, islice
 
-from grammar_parsers.formats.source import MAX_LINE, Source
+from grammar_parsers.formats.limits import MAX_LINE
+from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.tables.columns import (
     HEADER_REACH,
     distinct_names,
@@ -19,6 +20,7 @@ from grammar_parsers.formats.tables.columns import (
 )
 from grammar_parsers.formats.tables.rows import Record, is_link_table
 from grammar_parsers.formats.tables.table_threads import read_table
+from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Thread
 
@@ -48,7 +50,9 @@ def looks_like_table(head: str) -> bool:
     is_even = bool(rows) and 3 * sum(abs(len(row) - len(header)) < 2 for row in rows) > 2 * len(
         rows
     )
-    is_first = not "".join(lines[:at]).strip() or bool(_DECLARED.match(head))
+    is_first = "".join(lines[:at]).strip() in ("", "```", "```csv", "```tsv") or bool(
+        _DECLARED.match(head)
+    )
     are_names = all(map(_PLAIN_NAME.fullmatch, header))
     if len(fields := fields_named(header)) >= 2:
         is_titled = (
@@ -61,7 +65,7 @@ def looks_like_table(head: str) -> bool:
     return is_first and is_exact and delimiter in ",;" and all(map(_PLAIN_NAME.fullmatch, header))
 
 
-def read_delimited(source: Source, ignore_links: bool = False) -> Iterator[Thread]:
+def read_delimited(source: Source, ignore_links: bool = False) -> Iterator[Thread | ChatLog]:
     lines = (line for _, line in source.lines())
     first = list(islice(lines, HEADER_REACH))
     if not (found := _header(first, source.reading.columns)):
@@ -109,7 +113,7 @@ def _records(
             if trimmed[0].casefold() == folded[0] and list(map(str.casefold, trimmed)) == folded:
                 source.tally.skipped("repeats of the header")
                 continue
-            if len(cells) < len(names) and cells[0].startswith("#"):
+            if len(cells) < len(names) and cells[0].startswith(("#", "```")):
                 source.tally.skipped("comment lines")
                 continue
             # Some programs end the header, or every row but the header, with a delimiter.

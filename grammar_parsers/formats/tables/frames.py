@@ -9,6 +9,7 @@ from grammar_parsers.formats.source import Reading
 from grammar_parsers.formats.tables.columns import distinct_names, fields_named
 from grammar_parsers.formats.tables.link_table import link_records
 from grammar_parsers.formats.tables.table_threads import read_table
+from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Thread
 
 
@@ -17,7 +18,9 @@ def is_frame(value: object) -> bool:
     return pandas is not None and isinstance(value, pandas.DataFrame)
 
 
-def read_frame(frame: Any, reading: Reading, ignore_links: bool = False) -> Iterator[Thread]:
+def read_frame(
+    frame: Any, reading: Reading, ignore_links: bool = False
+) -> Iterator[Thread | ChatLog]:
     """A named index counts as columns. An unnamed one holds the ids if parents need them. A row's
     place is its position, from 0."""
     labels = [*frame.columns, *frame.index.names]

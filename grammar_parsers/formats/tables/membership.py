@@ -17,7 +17,7 @@ _ROOTS = """
     CREATE INDEX replies ON posts (parent);
     CREATE TABLE roots (id PRIMARY KEY, root) WITHOUT ROWID;
     WITH RECURSIVE reached (id, root) AS (
-        SELECT id, iif(is_start, id, parent) FROM posts
+        SELECT id, CASE WHEN is_start THEN id ELSE parent END FROM posts
         WHERE parent IS NULL OR parent NOT IN (SELECT id FROM posts)
         UNION ALL SELECT posts.id, root FROM reached JOIN posts ON posts.parent = reached.id
     ) INSERT INTO roots SELECT * FROM reached;

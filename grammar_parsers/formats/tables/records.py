@@ -1,16 +1,16 @@
 """JSON with one post a record, as pandas writes it with orient="records"."""
 
-import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from grammar_parsers.formats.json_lines import read_records
+from grammar_parsers.formats.json_stream import opening_fields
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.tables.columns import fields_named
 from grammar_parsers.formats.tables.rows import Record
 from grammar_parsers.formats.tables.spool import spooled
 from grammar_parsers.formats.tables.table_threads import read_table
+from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Thread
 
@@ -18,12 +18,8 @@ _LISTS_OF_OTHERS = {"posts", "edus", "units", "words", "relations", "messages"}
 
 
 def first_record(head: str) -> dict[str, Any]:
-    """Empty if the head does not start with a whole object, alone or in an array."""
-    start = re.match(r"\s*(?:\[\s*)?(?=\{)", head)
-    try:
-        return json.JSONDecoder().raw_decode(head, start.end())[0] if start else {}
-    except (ValueError, RecursionError):
-        return {}
+    """As much of it as the head shows, whether it stands alone or in an array."""
+    return opening_fields(head, "[" if head.lstrip().startswith("[") else "{")
 
 
 def looks_like_posts(head: str) -> bool:
@@ -33,14 +29,15 @@ def looks_like_posts(head: str) -> bool:
     fields = fields_named(
         key for key, value in record.items() if not isinstance(value, dict | list)
     )
-    return len(fields - {"title"}) >= 2
+    # A thread whose line is broken before its posts must not pass for a post.
+    return len(fields - {"title"}) >= 2 and ("text" in fields or '"posts"' not in head)
 
 
 def _is_count(value: Any) -> bool:
     return isinstance(value, int | float)
 
 
-def read_posts(source: Source, ignore_links: bool = False) -> Iterator[Thread]:
+def read_posts(source: Source, ignore_links: bool = False) -> Iterator[Thread | ChatLog]:
     names: dict[str, Any] = {}
 
     def checked() -> Iterator[Record]:

@@ -16,6 +16,9 @@ from grammar_parsers.structures.thread import Post
 Record = tuple[str, dict[str, Any]]
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[AaPp]\.?[Mm]\.?)?")
 _NO_TIME = {*NULLS, "None", "none", "-", "0000-00-00 00:00:00"}
+_DISCORD = {"author", "date", "content", "attachments"}
+_DISCORD_ALL = {*_DISCORD, "authorid", "reactions"}
+_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "ergebnis"}
 _PERSON_KEYS = ("username", "login", "screen_name", "name", "id")
 
 
@@ -39,7 +42,9 @@ def is_link_table(names: Sequence[Any]) -> bool:
 
 
 class RowReader:
-    def __init__(self, names: Sequence[str], place: str, reading: Reading) -> None:
+    def __init__(
+        self, names: Sequence[str], place: str, reading: Reading, ignore_links: bool
+    ) -> None:
         self.columns = choose_columns(names, reading.columns, place)
         self._tally, self._times = reading.tally, Times(reading.dates, serial_days=True)
         self._is_ours = is_link_table(names)
@@ -51,14 +56,30 @@ class RowReader:
         if self._is_ours:
             ours = ("link", "confidence", "extra")
             self._kept |= {name: name_key(name) for name in others if name_key(name) in ours}
+        self.channel = None
+        if "thread" in self.columns:
+            if ignore_links:
+                self.columns.pop("parent", None)
+        # A YouTube comment's channel is its author.
+        elif not column_named(names, "cid commentid"):
+            self.channel = column_named(others, "channel channelid channelname room kanal canal")
+        self.is_chat = bool(self.channel) or _DISCORD <= set(map(name_key, names)) <= _DISCORD_ALL
 
     def rows(self, records: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
         count = 0
         for place, cells in records:
+            if self._is_total(cells):
+                self._tally.skipped("rows of totals")
+                continue
             count += 1
             yield tuple(self._row(place, cells))
         taken = ", ".join(f"{field}={name}" for field, name in self.columns.items())
         self._tally.read(f"rows (columns {taken})", count)
+
+    def _is_total(self, cells: dict[str, Any]) -> bool:
+        if str(next(iter(cells.values()), "")).rstrip(":").lower() not in _TOTALS:
+            return False
+        return not self._is_ours and not cells.get(self.columns["text"])
 
     def _row(self, place: str, cells: dict[str, Any]) -> Row:
         column = self.columns.get
@@ -66,21 +87,25 @@ class RowReader:
             id_in(cells.get(name), name, place) if (name := column(field)) else None
             for field in ("thread", "id", "parent")
         )
+        if self.channel:
+            thread = id_in(cells.get(self.channel), self.channel, place)
         if self._is_ours:
-            cells = {name: unguarded(cell) for name, cell in cells.items()}
+            cells = {
+                name: unguarded(cell, name == column("author")) for name, cell in cells.items()
+            }
         extra = {key: cells[name] for name, key in self._kept.items() if name in cells}
         author, text, title = (self._words(cells, f, place) for f in ("author", "text", "title"))
         if not text and self._selftext and isinstance(extra.get(self._selftext), str):
             text = extra.pop(self._selftext)
         time = self._time(cells, extra)
         self._times.see(time, place)
-        author, title = (None if one in NULLS else one or None for one in (author.strip(), title))
-        return Row(place, thread, id_, parent, author, time, text, title, extra)
+        name, heading = (None if one in NULLS else one or None for one in (author.strip(), title))
+        return Row(place, thread, id_, parent, name, time, text, heading, extra)
 
     def _words(self, cells: dict[str, Any], field: str, place: str) -> str:
         cell = cells.get(self.columns.get(field, ""))
         if isinstance(cell, str):
-            return unguarded(cell, is_id=True) if self._is_ours and field == "author" else cell
+            return cell
         if isinstance(cell, dict) and field == "author":
             cell = next((cell[key] for key in _PERSON_KEYS if cell.get(key)), cell or None)
         if isinstance(cell, dict | list):

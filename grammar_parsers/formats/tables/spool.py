@@ -15,7 +15,7 @@ def spooled(items: Iterable[Any], place: str) -> Iterator[Callable[[], Iterator[
     with ExitStack() as stack:
         try:
             file = stack.enter_context(tempfile.SpooledTemporaryFile(2**22))
-            for data in map(marshal.dumps, items):
+            for data in (_packed(item, place) for item in items):
                 file.write(len(data).to_bytes(8, "little") + data)
         except OSError as error:
             raise InputError(
@@ -29,3 +29,12 @@ def spooled(items: Iterable[Any], place: str) -> Iterator[Callable[[], Iterator[
                 yield marshal.loads(file.read(size))
 
         yield replay
+
+
+def _packed(item: Any, place: str) -> bytes:
+    try:
+        return marshal.dumps(item)
+    except ValueError:
+        raise InputError(
+            f"{place}: a value nests hundreds deep. Flatten it or remove it."
+        ) from None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from grammar_parsers.formats.chats.channels import channel_log
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.links import arrange, parents_first
 from grammar_parsers.formats.mending import mended_thread
@@ -11,6 +12,7 @@ from grammar_parsers.formats.tables.cells import bare, means_no_parent
 from grammar_parsers.formats.tables.membership import by_column, by_links
 from grammar_parsers.formats.tables.rows import Record, Row, RowReader
 from grammar_parsers.formats.tables.spool import spooled
+from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
 
@@ -22,12 +24,16 @@ def read_table(
     reading: Reading,
     ignore_links: bool,
     name: str | None = None,
-) -> Iterator[Thread]:
-    """`name` is the id of the thread, if the whole table is one."""
-    reader = RowReader(names, place, reading)
+) -> Iterator[Thread | ChatLog]:
+    """`name` is the id of the thread, if the whole table is one. A channel is a chat log."""
+    reader = RowReader(names, place, reading, ignore_links)
     for key, items in _groups(reader, records, place, reading):
         rows = [Row(*item) for item in items]
         posts = _posts(rows, reader, ignore_links)
+        if reader.is_chat:
+            log = channel_log(posts, key or name or "chat", place, reading.tally)
+            yield from [log] if log else []
+            continue
         first = min(range(len(rows)), key=lambda at: (not rows[at].title, posts[at].time or 0))
         title = rows[first].title
         for at, row in enumerate(rows):
@@ -43,7 +49,7 @@ def _groups(
     reader: RowReader, records: Iterable[Record], place: str, reading: Reading
 ) -> Iterator[tuple[str, list[tuple]]]:
     items = reader.rows(records)
-    if column := reader.columns.get("thread"):
+    if column := reader.columns.get("thread") or reader.channel:
         keyed = by_column(map(Row._make, items), column, reading.tally)
         yield from grouped(((key, tuple(row)) for key, row in keyed), place)
     elif "parent" in reader.columns and "id" in reader.columns:

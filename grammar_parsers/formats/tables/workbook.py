@@ -21,6 +21,7 @@ from grammar_parsers.formats.tables.columns import (
 )
 from grammar_parsers.formats.tables.rows import Record, is_link_table
 from grammar_parsers.formats.tables.table_threads import read_table
+from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Thread
 
@@ -53,7 +54,9 @@ def is_workbook(path: Path) -> bool:
         return False
 
 
-def read_workbook(path: Path, reading: Reading, ignore_links: bool = False) -> Iterator[Thread]:
+def read_workbook(
+    path: Path, reading: Reading, ignore_links: bool = False
+) -> Iterator[Thread | ChatLog]:
     _check(path)
     wanted = name_key(reading.columns.get("text", ""))
     with ExitStack() as stack:
