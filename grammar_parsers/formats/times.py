@@ -59,6 +59,10 @@ def readings(value: object) -> float | dict[str, float] | None:
         return None
     if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) > 1e20:
         raise ValueError(value)
+    # As milliseconds, 20250403143000 would be in the year 2611.
+    if 1.9e13 < value < 2.1e13:
+        with suppress(ValueError):
+            return datetime.strptime(f"{int(value)}Z", "%Y%m%d%H%M%S%z").timestamp()
     while abs(value) >= _FINER_THAN_SECONDS:
         value /= 1000
     return value if math.isfinite(value) else None

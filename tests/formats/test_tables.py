@@ -69,6 +69,7 @@ SAVED = {
     "utf-16 tabs": written([HEADER, *ROWS], delimiter="\t").encode("utf-16"),
     "sep": "\ufeffsep=;\r\n" + written([HEADER, *ROWS], delimiter=";", quoting=csv.QUOTE_ALL),
     "title": written([["Forum export, May"], [], HEADER, ROWS[0], [""] * 6, HEADER, *ROWS[1:]]),
+    "heading": "Author:,Ann,Date:,May\n\n" + PLAIN,
     "total": PLAIN + "Total,,,,,\n",
     "fenced": f"```csv\n{PLAIN}```\n",
     "reversed": written([HEADER, *ROWS[::-1]]),
@@ -109,6 +110,10 @@ def test_reddit_prefixes_match_bare_ids(read):
     assert links([thread]) == [{"s": None, "b": "s", "c": "b", "d": None}]
     assert (thread.title, thread.posts[0].text) == ("Why", "Tell me")
     assert thread.posts[3].extra["missing_parent"] == "t1_gone"
+
+
+def test_numbered_rows_are_the_ids_that_parents_name(read):
+    assert links(read("No.,Text,Reply to\n7,x,\n8,y,#7\n")) == [{"7": None, "8": "7"}]
 
 
 def test_zero_is_a_parent_only_where_a_post_has_that_id(read):

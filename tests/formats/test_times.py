@@ -31,6 +31,7 @@ def read_all(values, dates=None, **options):
         "Dienstag, 4. März 2025 um 15:30 Uhr MEZ", "mardi 4 mars 2025 à 14h30",
         "mar, 4 de marzo de 2025, 2:30 p. m.", "2025年3月4日 14:30", "4.3.25, 14:30",
         "04.03.2025 14:30:00", "4.3.2025 klo 14.30", "14:30 4 Mar 2025", "4.3.25 14.30.00",
+        "20250304143000",
     ],
 )  # fmt: skip
 def test_every_spelling_gives_the_same_moment(spelt):

@@ -66,6 +66,7 @@ _NAMES = {
         "subject posttitle betreff sujet objet asunto",
     ),
 }  # fmt: skip
+_ROW_NUMBERS = ("", "no", "nr", "n", "num", "number", "index", "column1", "unnamed0")
 _TWO_FIELDS = ("ts", "threadtitle", "topictitle")
 _FIELD_OF = {
     name: field for field, tiers in reversed(_NAMES.items()) for name in " ".join(tiers).split()
@@ -88,11 +89,15 @@ def fields_named(cells: Iterable[Any]) -> set[str]:
 
 
 def header_at(rows: Sequence[Sequence[Any]], given: Mapping[str, str]) -> int:
-    """The first row that names two fields, or else the first of the fullest."""
+    """The first row that names most fields, if that is two, or else the first of the fullest."""
     wanted = {name_key(name) for name in given.values() if name}
-    for at, row in enumerate(rows):
-        if len(fields_named(row)) + len(wanted & set(map(name_key, row))) >= 2:
-            return at
+    named = [len(fields_named(row)) for row in rows]
+    if wanted:
+        named = [
+            n + len(wanted & set(map(name_key, row))) for n, row in zip(named, rows, strict=True)
+        ]
+    if max(named) >= 2:
+        return named.index(max(named))
     filled = [sum(cell not in (None, "") for cell in row) for row in rows]
     alone = (at for at, row in enumerate(rows) if fields_named(row) == {"text"})
     return next(alone, filled.index(max(filled)))
@@ -135,6 +140,9 @@ def choose_columns(names: Sequence[str], given: Mapping[str, str], place: str) -
             )
         if rivals:
             chosen[field] = rivals[0]
+    is_numbered = names and keys[names[0]] in _ROW_NUMBERS
+    if is_numbered and "parent" in chosen and "id" not in {*chosen, *given}:
+        chosen["id"] = names[0]
     if "text" not in chosen:
         raise InputError(
             f"{place}: no column is known to hold the posts' text. The columns are {listed}. Name"

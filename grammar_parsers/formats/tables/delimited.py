@@ -113,7 +113,7 @@ def _records(
             if trimmed[0].casefold() == folded[0] and list(map(str.casefold, trimmed)) == folded:
                 source.tally.skipped("repeats of the header")
                 continue
-            if len(cells) < len(names) and cells[0].startswith(("#", "```")):
+            if len(cells) < len(names) and cells[0].startswith(("# ", "```")):
                 source.tally.skipped("comment lines")
                 continue
             # Some programs end the header, or every row but the header, with a delimiter.

@@ -72,7 +72,7 @@ def by_links(rows: Callable[[], Iterator[Row]]) -> Iterator[tuple[str, Row]]:
 
 def _link(row: Row) -> tuple[bytes, bytes | None, bool]:
     id_, parent = (
-        bare(name).encode(errors="surrogatepass")
+        bare(name).removeprefix("#").encode(errors="surrogatepass")
         for name in (row.id or row.place, row.parent or "")
     )
     is_start = means_no_parent(row.parent or "-")

@@ -26,11 +26,12 @@ def looks_like_posts(head: str) -> bool:
     record = first_record(head)
     if any(key.lower() in _LISTS_OF_OTHERS and not _is_count(record[key]) for key in record):
         return False
-    fields = fields_named(
-        key for key, value in record.items() if not isinstance(value, dict | list)
-    )
+    flat = [key for key, value in record.items() if not isinstance(value, dict | list)]
+    fields = fields_named(flat) - {"title"}
+    if "text" in fields and len(fields) > 1:
+        return True
     # A thread whose line is broken before its posts must not pass for a post.
-    return len(fields - {"title"}) >= 2 and ("text" in fields or '"posts"' not in head)
+    return (len(fields) > 1 or len(flat) == len(record) > 2) and '"posts"' not in head
 
 
 def _is_count(value: Any) -> bool:

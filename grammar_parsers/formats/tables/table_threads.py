@@ -84,7 +84,7 @@ def _posts(rows: list[Row], reader: RowReader, ignore_links: bool) -> list[Post]
                 f"{rows[at].place}: the post has a parent, but no column is known to hold ids. Name"
                 " it, as in --columns id=NAME, or pass --ignore-links."
             )
-        parent = ids.get(post.parent) or ids.get(bare(post.parent))
+        parent = ids.get(post.parent) or ids.get(bare(post.parent).removeprefix("#"))
         if means_no_parent(post.parent) and (parent == post.id or parent not in taken):
             parent = None
         elif parent is None:
