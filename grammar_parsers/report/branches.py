@@ -42,7 +42,8 @@ def branch_sizes(parents: list[int]) -> list[int]:
 
 
 def branch_colours(parents: list[int], labels: dict[int, str]) -> list[int]:
-    """0 for the posts before the first fork. Branches with the same words have the same colour."""
+    """0 for the posts before the first fork, and for lone replies to those. Branches with the same
+    words have the same colour."""
     sizes, replies = branch_sizes(parents), Counter(parents)
     colours, palette = [0] * len(parents), cycle(range(1, COLOURS + 1))
     colour_of: dict[str | int, int] = {}
@@ -50,7 +51,8 @@ def branch_colours(parents: list[int], labels: dict[int, str]) -> list[int]:
         if parent < 0:
             continue
         colours[post] = colours[parent]
-        is_topic = not colours[parent] or (post in labels and sizes[post] >= _LEAST_TOPIC)
+        is_large = post in labels and sizes[post] >= _LEAST_TOPIC
+        is_topic = is_large if colours[parent] else sizes[post] > 1
         if replies[parent] > 1 and is_topic:
             topic = labels.get(post, post)
             if topic not in colour_of:

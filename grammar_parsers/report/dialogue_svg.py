@@ -20,7 +20,8 @@ from grammar_parsers.report.drawing import (
 from grammar_parsers.report.terminal import DOUBTFUL
 from grammar_parsers.structures.dialogue import Dialogue, Relation, relation_key
 
-_CARD, _LINE, _SLOT, _LANE = 460, 17, 19, 11
+_CARD, _LINE, _SLOT, _LANE = 420, 17, 19, 11
+_NO_LINK = "no such link"
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,8 +43,11 @@ class _Arc:
 
     @property
     def label(self) -> str:
-        signs = "gold: " if self.is_missed else "≠ " * bool(self.gold) + "? " * self.is_doubtful
-        return signs + shortened(self.relation.type, 170, 11)
+        name = shortened(self.relation.type, 170, 11)
+        if self.is_missed:
+            return f"gold: {name}"
+        instead = "" if self.gold in ("", _NO_LINK) else f" (gold: {shortened(self.gold, 130, 11)})"
+        return "≠ " * bool(self.gold) + "? " * self.is_doubtful + name + instead
 
 
 def dialogue_drawing(dialogue: Dialogue, gold: Dialogue | None = None) -> Drawing:
@@ -88,8 +92,7 @@ def dialogue_drawing(dialogue: Dialogue, gold: Dialogue | None = None) -> Drawin
             shapes.append(text(shortened(speaker, 340), left + 38, top + 19, f"name c{colour}"))
             for at, line in enumerate(lines[unit], bool(speaker)):
                 shapes.append(text(line, left + 38, top + 19 + _LINE * at))
-            facts = [("Speaker", speaker)] if speaker else []
-            drawing.add(Part(f"Unit {unit}", runs[unit], head, facts), "unit", *shapes)
+            drawing.add(Part(f"Unit {unit}", runs[unit], head), "unit", *shapes)
             continue
         members = dialogue.complex_units[unit - size]
         listed, ends = ", ".join(map(str, members)), [tops[one] + 14 for one in (unit, *members)]
@@ -97,7 +100,7 @@ def dialogue_drawing(dialogue: Dialogue, gold: Dialogue | None = None) -> Drawin
         drawing.width = max(drawing.width, edge + MARGIN)
         ticks = (step for end in ends for step in ("M", left + _CARD, end, "H", edge))
         shapes.append(path("line", "M", edge, min(ends), "V", max(ends), *ticks))
-        shapes.append(text(shortened(f"Complex unit of {listed}", 400), left + 38, top + 19, "dim"))
+        shapes.append(text(shortened(f"Complex unit of {listed}", 360), left + 38, top + 19, "dim"))
         part = Part(f"Complex unit {unit}", runs[unit], head, [("Members", listed)])
         drawing.add(part, "complex", *shapes)
     return drawing
@@ -109,12 +112,14 @@ def _compared(dialogue: Dialogue, gold: Dialogue) -> list[_Arc]:
     right: dict[tuple[int, int], dict[str, Relation]] = defaultdict(dict)
     for one in as_dependencies(gold).relations:
         right[one.x, one.y][relation_key(one.type)] = one
-    arcs, found = [], set()
+    arcs: list[_Arc] = []
+    found: set[tuple[tuple[int, int], str]] = set()
     for one in dialogue.relations:
         pair, key = (heads[one.x], heads[one.y]), relation_key(one.type)
         known = right.get(pair, {})
-        found.add((pair, key))
-        names = ", ".join(other.type for other in known.values()) or "no such link"
+        # A wrong label on a right link is one difference, and its arc names the right labels.
+        found.update((pair, one) for one in ([key] if key in known else known))
+        names = ", ".join(other.type for other in known.values()) or _NO_LINK
         arcs.append(_Arc(one, "" if key in known or pair[0] == pair[1] else names))
     for pair, known in right.items():
         missed = (one for key, one in known.items() if (pair, key) not in found)

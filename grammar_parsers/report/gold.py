@@ -89,7 +89,8 @@ def _threads(threads: list[Thread], gold: list[Thread]) -> Iterator[GoldLinks]:
 
 
 def _logs(threads: list[Thread], gold: list[Thread | ChatLog]) -> Iterator[GoldLinks]:
-    """A whole log says which of its messages are annotated. In conversations, all count."""
+    """A whole log says which of its messages are annotated. In a thread, all count, unless it
+    lacks some links: then those are not known."""
     remedy = "Both must hold the same logs, under the same names."
     logs: dict[str | None, GoldLinks] = defaultdict(lambda: GoldLinks({}, {}))
     for right in gold:
@@ -102,7 +103,9 @@ def _logs(threads: list[Thread], gold: list[Thread | ChatLog]) -> Iterator[GoldL
                 links.parents[posts[line].id] = tuple(ids)
         else:
             links.posts.update((post.id, post) for post in right.posts)
-            links.parents.update((post.id, (post.parent,)) for post in right.posts)
+            replies = (post for post in right.posts if post.parent is not None)
+            judged = right.posts if right.is_linked else replies
+            links.parents.update((post.id, (post.parent,)) for post in judged)
     if len(logs) == len(set(map(log_of, threads))) == 1:
         logs = {log_of(threads[0]): logs.popitem()[1]}
     unseen = {name: set(links.parents) for name, links in logs.items()}

@@ -1,11 +1,14 @@
-"""Dialogues, documents and sentences as the page's script reads them: a drawing for each tree."""
+"""Dialogues, documents and sentences as the page's script reads them: a drawing for each tree.
+
+A tree is marked where it differs from gold or, without gold, from the best tree.
+"""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
 from grammar_parsers.report.dialogue_svg import dialogue_drawing
-from grammar_parsers.report.drawing import Drawing, Part, counted
+from grammar_parsers.report.drawing import Drawing, Part, counted, shortened
 from grammar_parsers.report.gold import record_of
 from grammar_parsers.report.rst_svg import document_drawing, passages
 from grammar_parsers.report.sentence_svg import tree_drawing
@@ -38,12 +41,14 @@ def _dialogue(item: Any, dialogue: Dialogue, gold: Dialogue | None) -> dict[str,
     units = [f"{u.speaker}: {u.text}" if u.speaker else u.text for u in dialogue.units]
     notes = [counted(len(units), "unit"), counted(len(dialogue.relations), "relation")]
     notes += [] if dialogue.id is None else [str(dialogue.id)]
-    return _entry("dialogue", None, units, notes, views, gold)
+    title = shortened(" / ".join(unit.text for unit in dialogue.units[:8]), 480)
+    return _entry("dialogue", title, units, notes, views, gold)
 
 
 def _document(ranked: list[Any], document: Document, gold: Document | None) -> dict[str, Any]:
-    drawings = [document_drawing(one, gold) for one in ranked]
-    shown = document_drawing(gold, document, "Predicted") if gold else None
+    other = (gold, "Gold") if gold else (document, "Best tree")
+    drawings = [document_drawing(one, *other, is_coarse=bool(gold)) for one in ranked]
+    shown = document_drawing(gold, document, "Predicted", is_coarse=True) if gold else None
     views = _views(ranked, drawings, shown)
     units = passages(document)
     if gold and passages(gold) != units:
@@ -55,8 +60,9 @@ def _document(ranked: list[Any], document: Document, gold: Document | None) -> d
 
 def _sentence(ranked: list[Any], sentence: Sentence, gold: Sentence | None) -> dict[str, Any]:
     words, best, right = sentence.words, ranked[0].tree, gold.tree if gold else None
+    other = (right, "Gold") if right else (best if len(ranked) > 1 else None, "Best tree")
     drawings = [
-        tree_drawing(one.tree, words, right) if one.tree else drawing_of(one) for one in ranked
+        tree_drawing(one.tree, words, *other) if one.tree else drawing_of(one) for one in ranked
     ]
     shown = tree_drawing(right, gold.words, best, "Predicted") if gold and right else None
     views = _views(ranked, drawings, shown)

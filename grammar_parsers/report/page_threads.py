@@ -1,5 +1,6 @@
 """Threads as the page's script reads them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,6 +27,7 @@ def thread_entry(item: Thread | ThreadParse, gold: GoldLinks | None) -> dict[str
         (thread.extra.get(key) if item is thread else getattr(item, key)) is True
         for key in ("exact", "fallback")
     )
+    exact = exact and any(post.link == "predicted" for post in thread.posts)
     notes = [
         counted(len({post.author for post in thread.posts} - {None}), "author"),
         thread.id if thread.title or log_of(thread) else None,
@@ -59,14 +61,17 @@ def _posts(posts: Sequence[Post], gold: GoldLinks | None) -> list[dict[str, Any]
     position: dict[str | None, int] = {post.id: at for at, post in enumerate(posts)}
     entries = []
     for post in posts:
-        entry: dict[str, Any] = {"id": post.id, "author": post.author, "time": post.time}
+        entry: dict[str, Any] = {"id": post.id, "author": post.author}
+        # JSON has no NaN.
+        if post.time is not None and math.isfinite(post.time):
+            entry["time"] = float(post.time)
         entry["link"] = "start" if post.parent is None else post.link or "recorded"
         entry["text"] = post.text
         # A row has room for a few words, and those should not be a quotation.
         start = opening(post, _OPENING)[:_OPENING]
         if not " ".join(post.text.split(None, _OPENING)).startswith(start):
             entry["opening"] = start
-        if post.link == "predicted" and post.confidence is not None:
+        if post.link == "predicted" and post.confidence is not None and post.confidence >= 0:
             entry["confidence"] = round(float(post.confidence), 3)
             entry["doubtful"] = bool(post.confidence < DOUBTFUL) or None
         if "missing_parent" in post.extra:

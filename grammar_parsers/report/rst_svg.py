@@ -1,6 +1,7 @@
 """Draws an RST tree as Mann and Thompson do: a bar over each span, a line down to each nucleus,
 and an arrow from each satellite."""
 
+from collections.abc import Callable
 from itertools import accumulate, pairwise
 
 from grammar_parsers.converters.rst_binary import Attachment, attachments
@@ -32,14 +33,17 @@ def passages(document: Document) -> list[str]:
 
 
 def document_drawing(
-    item: Document | DocumentParse, other: Document | None = None, other_name: str = "Gold"
+    item: Document | DocumentParse,
+    other: Document | None = None,
+    other_name: str = "Gold",
+    is_coarse: bool = False,
 ) -> Drawing:
-    """The relations that `other` lacks are marked."""
+    """The relations that `other` lacks are marked, by their coarse class or by their full name."""
     document = item if isinstance(item, Document) else item.document
     if document.tree is None:
         return dialogue_drawing(Dialogue(tuple(map(Unit, passages(document)))))
     nodes = nodes_of(item)
-    by_split = _differences(document, other) if other else {}
+    by_split = _differences(document, other, coarse if is_coarse else str) if other else {}
     number = {id(node): at for at, node in enumerate(nodes)}
     anchors: dict[int, float] = {}
     for node in reversed(nodes):
@@ -62,7 +66,8 @@ def document_drawing(
             shapes += _arrow(x, anchors[id(target)], y)
         elif node.nuclearity:
             top = "M", anchors[id(node.parent)], y - _LEVEL + 20
-            shapes.append(path("line", *top, *(("L", x, y - 32) if target else ()), "L", x, y))
+            round_label = ("L", x, y - 32, "m 0 15") if target and node.relation else ()
+            shapes.append(path("line", *top, *round_label, "L", x, y))
         if node.relation not in ("", "span"):
             shapes += _label(node, part, x, y)
         drawing.add(part, "satellite" if node.nuclearity == "S" else "nucleus", *shapes)
@@ -99,10 +104,10 @@ def _targets(parent: Node) -> dict[int, tuple[Node, tuple[int, ...]]]:
     return found
 
 
-def _differences(document: Document, other: Document) -> dict[int, str]:
+def _differences(document: Document, other: Document, name: Callable[[str], str]) -> dict[int, str]:
     """What `other` has in place of each attachment that it lacks, by the attachment's split.
 
-    As in `evaluate`, spans are of characters and relations are compared by their coarse class.
+    As in `evaluate`, spans are of characters, so that trees over different units compare.
     """
 
     def by_span(side: Document) -> dict[tuple[int, int], Attachment]:
@@ -114,7 +119,7 @@ def _differences(document: Document, other: Document) -> dict[int, str]:
         if not (one := theirs.get(span)):
             found[ours.split] = f"no span {ours.start + 1}–{ours.stop}"
         elif one.relation and (
-            one.nuclearity != ours.nuclearity or coarse(one.relation) != coarse(ours.relation)
+            one.nuclearity != ours.nuclearity or name(one.relation) != name(ours.relation)
         ):
             found[ours.split] = f"{one.relation}, {_NUCLEARITY[one.nuclearity]}"
     return found

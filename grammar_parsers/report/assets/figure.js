@@ -1,7 +1,7 @@
 // A dialogue, a document or a sentence: a finished drawing, whose parts can be chosen.
 
 const ZOOM_STEP = 1.4;
-const LEAST_START_ZOOM = 0.75;
+const LEAST_START_ZOOM = 0.9;
 const LONGEST_QUOTE = 600;
 
 const covers = (runs = [], unit) => runs.some(([first, stop]) => first <= unit && unit < stop);
@@ -29,6 +29,10 @@ class FigureView {
       class: "canvas", role: "listbox", tabindex: 0, "aria-label": `The ${entry.kind}'s structure`,
       "aria-orientation": isUpright ? "vertical" : "horizontal",
       onclick: (event) => this.select(this.shapes.indexOf(event.target.closest(".part")), false),
+      onpointermove: (event) => {
+        const isDragging = event.pointerType === "mouse" && event.buttons === 1 && event.target !== this.canvas;
+        if (isDragging) this.canvas.scrollBy(-event.movementX, -event.movementY);
+      },
     });
     const [back, on, up, down] = isUpright ? ["Up", "Down", "Left", "Right"] : ["Left", "Right", "Up", "Down"];
     onKeys(this.canvas, {
@@ -51,7 +55,7 @@ class FigureView {
   }
 
   tools() {
-    const { views, kind } = this.entry;
+    const { views, kind, differences } = this.entry;
     const any = (key) => views.some((view) => view.parts.some((part) => part[key]));
     const drawn = (style) => views.some((view) => view.svg.includes(`<g class="part ${style}`));
     const next = (label, key) =>
@@ -74,14 +78,15 @@ class FigureView {
         [drawn("arc missed"), stroke("missed"), "only in gold"],
         [drawn("satellite"), "an arrow runs from a satellite to its nucleus"],
         [drawn("phrase gap"), stroke("gap"), "phrase with a gap"],
-        [any("doubtful"), badge("doubtful", "?"), "confidence under 0.5"],
-        [any("differs"), badge("differs", "≠"), "differs from gold"],
+        [any("doubtful"), badge("doubtful", "?"), `${kind === "document" ? "score" : "confidence"} under 0.5`],
+        [any("differs"), badge("differs", "≠"), `differs from ${differences === null ? "the best tree" : "gold"}`],
       ),
     );
   }
 
   start() {
     this.show(0);
+    if (this.entry.kind === "sentence") this.select(0, false);
   }
 
   // The choice moves to the part of the new tree that is most like the one chosen in the old.
@@ -169,10 +174,10 @@ class FigureView {
   reveal() {
     const shape = this.shapes[this.chosen];
     if (!shape) return;
-    const place = (shape.querySelector(".span, .label") ?? shape.querySelector("text, rect")).getBoundingClientRect();
+    const place = (shape.querySelector("text") ?? shape).getBoundingClientRect();
     const frame = this.canvas.getBoundingClientRect();
     const [x, y] = [place.left + place.width / 2 - frame.left, place.top - frame.top];
-    if (x < 70 || x > frame.width - 70) this.canvas.scrollLeft += x - frame.width / 2;
+    if (x < 40 || x > frame.width - 150) this.canvas.scrollLeft += x - frame.width / 2;
     if (y < 45 || y > frame.height - 90) this.canvas.scrollTop += y - frame.height / 2;
   }
 }

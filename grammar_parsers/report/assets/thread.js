@@ -4,6 +4,8 @@
 const INDENT = 20;
 const GUTTER = 62;
 const DOT = 18;
+// An arc over more rows than this is faint until its post is chosen.
+const NEAR = 8;
 const MOST_TOPICS = 12;
 // A log without dates counts its times from day 0.
 const UNDATED = 365 * 86400;
@@ -207,13 +209,14 @@ class ThreadView {
     const match = this.pattern ? post.text.search(this.pattern) : -1;
     const from = Math.max(match - 24, 0);
     const text = match < 0 ? (post.opening ?? post.text) : (from ? "…" : "") + post.text.slice(from);
+    const goldParent = typeof post.gold === "number" ? ` #${post.gold + 1}` : "";
     return [
       html(
         "div", { class: "byline" },
         html("b", { dir: "auto" }, marked(authorOf(post), this.pattern)),
         html("span", { class: "dim" }, `#${at + 1}`),
         post.doubtful && badge("doubtful", "?", `Doubtful link: confidence ${post.confidence}`),
-        "gold" in post && badge("differs", typeof post.gold === "number" ? `≠ #${post.gold + 1}` : "≠", "Differs from gold"),
+        "gold" in post && badge("differs", `≠ gold${goldParent}`, "Differs from gold"),
         ...extras,
       ),
       html("div", { class: "line-of-text", dir: "auto" }, marked(text.slice(0, 240), this.pattern)),
@@ -284,23 +287,30 @@ class ThreadView {
     return shapes;
   }
 
-  // The timeline's arcs. The further a link reaches, the further out it runs.
+  // The timeline's arcs. Those to one post share a line, which runs further out the longer it is.
   arcs(first, stop) {
     const y = (at) => (Math.min(Math.max(at, first - 2), stop + 1) - first) * ROW + DOT;
-    const arc = (from, to, kind, extra = 0) => {
-      const out = Math.min(12 + 11 * Math.log2(Math.abs(to - from)), GUTTER - 10) + extra;
-      const [top, bottom] = [y(Math.min(from, to)), y(Math.max(from, to))];
-      const bend = Math.min((bottom - top) / 2, 1.6 * out);
-      const d = `M${GUTTER} ${top}a${out} ${bend} 0 0 0 ${-out} ${bend}V${bottom - bend}a${out} ${bend} 0 0 0 ${out} ${bend}`;
-      return svg("path", { d, class: kind, style: colourOf(this.posts[to]) });
+    const arc = (one, other, kind, reach, elder) => {
+      const out = Math.min(12 + 7 * Math.log2(reach), GUTTER - 8);
+      const [top, bottom] = [y(Math.min(one, other)), y(Math.max(one, other))];
+      const turn = (way) => `a${out} ${ROW / 2} 0 0 0 ${way * out} ${ROW / 2}`;
+      const start = elder ? `M${GUTTER - out} ${y(elder) - ROW / 2}` : `M${GUTTER} ${top}${turn(-1)}`;
+      const d = `${start}V${bottom - ROW / 2}${turn(1)}`;
+      return svg("path", { d, class: kind, style: colourOf(this.posts[other]) });
     };
     const shown = this.timeline.items.slice(first, stop);
     const shapes = [];
-    for (const at of new Set([...shown, this.chosen])) {
+    for (const at of [...shown.filter((other) => other !== this.chosen), this.chosen]) {
       const post = this.posts[at];
-      const weight = at === this.chosen ? "chosen" : at - post.parent > SPARE_ROWS - 4 ? "far" : "";
-      if (post.parent >= 0) shapes.push(arc(post.parent, at, `${linkKind(post)} ${weight}`));
-      if (typeof post.gold === "number") shapes.push(arc(post.gold, at, `missed ${at === this.chosen ? "" : "far"}`, 5));
+      const isChosen = at === this.chosen;
+      if (post.parent >= 0) {
+        const replies = this.siblings(at);
+        const elder = isChosen ? undefined : replies[this.shape[at].rank - 2];
+        const weight = isChosen ? "chosen" : at - (elder ?? post.parent) > NEAR ? "far" : "";
+        shapes.push(arc(post.parent, at, `${linkKind(post)} ${weight}`, replies.at(-1) - post.parent, elder));
+      }
+      const toGold = typeof post.gold === "number" ? Math.abs(at - post.gold) : 0;
+      if (toGold && (isChosen || toGold <= NEAR)) shapes.push(arc(post.gold, at, "missed", 1.4 * toGold));
     }
     const dot = (at) => svg("circle", { cx: GUTTER, cy: y(at), r: 4, style: colourOf(this.posts[at]) });
     return [...shapes, ...shown.map(dot)];
