@@ -45,7 +45,12 @@ def as_text(value: Any) -> str:
 
 
 def as_probability(value: Any) -> float | None:
-    if value is None or (type(value) in (int, float) and 0 <= value <= 1):
+    if isinstance(value, str):
+        is_gap = value.strip().lower() in ("", "na", "n/a", "null")
+        value = None if is_gap else float(value.replace(",", "."))
+    if value is None or value != value:
+        return None
+    if type(value) in (int, float) and 0 <= value <= 1:
         return value
     raise ValueError(value)
 

@@ -80,6 +80,7 @@ def _read_post(entry: Any, position: int, place: str, times: Times, ignore_links
     if entry.get("link") in LINKS:
         link = entry.pop("link")
         confidence = take(entry, "confidence", as_probability, place, "a number from 0 to 1")
+        entry.pop("confidence", None)
     if id_ is None:
         id_ = str(position)
         entry.pop("id", None)

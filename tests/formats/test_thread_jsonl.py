@@ -160,3 +160,9 @@ def test_keys_may_be_in_any_case_and_a_later_thread_settles_a_date(jsonl):
     assert (thread.id, thread.posts[0].text, thread.posts[0].time) == ("t", "x", 86400)
     assert json.loads(format_thread(thread))["posts"][0]["time"] == "02/01/1970"
     assert next(gp.read(jsonl(first), dates="mdy")).posts[0].time == 31 * 86400
+
+
+@pytest.mark.parametrize(("spelt", "value"), [("0,5", 0.5), ("n/a", None), (float("nan"), None)])
+def test_a_confidence_may_be_text_or_a_gap(jsonl, spelt, value):
+    (thread,) = gp.read(jsonl([post("a", link="start", confidence=spelt)]))
+    assert (thread.posts[0].confidence, thread.posts[0].extra) == (value, {})

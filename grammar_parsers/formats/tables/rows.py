@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from grammar_parsers.formats.json_fields import LINKS
+from grammar_parsers.formats.json_fields import LINKS, as_probability, take
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.formats.tables.cells import NULLS, id_in, unguarded
 from grammar_parsers.formats.tables.columns import FIELDS, choose_columns, column_named, name_key
@@ -137,19 +137,12 @@ class RowReader:
         if self._is_ours:
             extra = {key: cell for key, cell in extra.items() if cell not in (None, "")}
             if extra.get("link") in LINKS:
-                link, confidence = extra.pop("link"), _confidence(extra, row.place)
+                link = extra.pop("link")
+                confidence = take(extra, "confidence", as_probability, row.place, "0 to 1")
+                extra.pop("confidence", None)
             extra |= _packed(extra)
         id_ = str(position) if row.id is None else row.id
         return Post(id_, row.text, row.author, time, row.parent, link, confidence, extra)
-
-
-def _confidence(extra: dict[str, Any], place: str) -> float | None:
-    cell = extra.pop("confidence", None)
-    if cell is None or cell in NULLS:
-        return None
-    if not re.fullmatch(r"0?[.,]\d+|0|1(?:[.,]0*)?|\d(?:\.\d+)?e-\d+", str(cell).strip()):
-        raise InputError(f'{place}: "confidence" is {cell}. Write it as a number from 0 to 1.')
-    return float(str(cell).replace(",", "."))
 
 
 def _packed(extra: dict[str, Any]) -> dict[str, Any]:
