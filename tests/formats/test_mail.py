@@ -252,12 +252,33 @@ def test_threads_run_across_the_files_of_a_folder(tmp_path, files):
     ]
 
 
-def test_a_mail_past_the_limits_is_refused(read, monkeypatch):
+def test_one_person_has_one_name_in_a_thread(read):
+    senders = ["ada <ak@x.org>", "Ada King <ak@x.org>", "AK@x.org", "Bo <hub@x>", "Cyd <hub@x>"]
+    [thread] = read(*(mail(n + 1, parent=n, From=one) for n, one in enumerate(senders)))
+    assert [post.author for post in thread.posts] == [senders[1]] * 3 + senders[3:]
+
+
+def test_an_undeclared_charset_is_guessed(read):
+    text = "Привет, как настроить сервер, если он не отвечает на запросы?"
+    assert read(mail("a", body=text.encode("cp1251")))[0].posts[0].text == text
+
+
+def test_a_damaged_mail_does_not_stop_the_mailbox(read):
     nested = "".join(
         f"--{n}\nContent-Type: multipart/mixed; boundary={n + 1}\n\n" for n in range(1200)
     )
-    with pytest.raises(InputError, match=r"Inbox, line 1: .* nest"):
-        read(mail("a", body=nested, Content_Type="multipart/mixed; boundary=0"))
+    [thread] = read(
+        mail("a", body=nested, Content_Type="multipart/mixed; boundary=0"),
+        mail("b", parent="a", Content_Type="text/plain; charset*0=a; charset*=b"),
+        mail("c", parent="b", To="ada@x.org,\nbo@x.org"),
+        b">" + ENVELOPE + mail("d", parent="c"),
+    )
+    assert (thread.parents, [p.text for p in thread.posts[1:]]) == ([-1, 0, 1, 2], ["Text"] * 3)
+    assert "stray line in their header 1" in read.tally
+    assert "nests hundreds deep" in read.tally
+
+
+def test_a_mail_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(mailboxes, "MAX_MESSAGE_BYTES", 1000)
     with pytest.raises(InputError, match=r"line 10: .* 1,000 bytes"):
         read(mail("a"), mail("b", body="x" * 1000))

@@ -41,7 +41,7 @@ def read_discourse(sources: Iterator[Source], ignore_links: bool) -> Iterator[Th
             present.add(about.pop("post"))
         export.tally.skipped(
             "posts that a topic lists but the file lacks (get its other pages)",
-            len(listed - present),
+            max(len(listed) - len(present), 0),
         )
         posts = [entry for entry in entries if not entry[5].pop("is_notice")]
         export.tally.skipped("notices that a topic was closed or moved", len(entries) - len(posts))

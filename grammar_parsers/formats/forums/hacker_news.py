@@ -86,5 +86,5 @@ def _entry(item: dict[str, Any], id_: str, parent: str | None, source: Source) -
 
 
 def _number(value: Any) -> str | None:
-    name = as_name(value)
+    name = as_name(value or None)
     return name and str(int(name))

@@ -58,9 +58,9 @@ class Clues:
         is_on_list = self._is_on_list and earlier._is_on_list
         if not (self.is_marked_reply or mail.parent):
             # Pipermail takes the Re: off. Notices that share a subject share a sender too.
-            is_archived = mail.subject.startswith("[") and not mail.recipients
+            is_tagged = mail.subject.startswith("[")
             is_echo = len(self._words) >= 3 and mail.author != other.author
-            return int(is_archived and is_echo and seconds <= 7 * _DAY)
+            return int(is_tagged and is_echo and seconds <= 7 * _DAY)
         if seconds > 30 * _DAY:
             return 0
         if other.sender in mail.recipients and (is_on_list or mail.sender in other.recipients):

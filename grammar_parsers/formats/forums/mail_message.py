@@ -6,13 +6,13 @@ from contextlib import suppress
 from datetime import timezone
 from email import message_from_bytes
 from email.message import Message
+from email.parser import BytesHeaderParser
 from email.utils import parsedate_to_datetime
 from typing import NamedTuple
 
 from grammar_parsers.formats.forums.mail_text import body_text, charset_of, decoded, header_text
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.formats.times import epoch_seconds
-from grammar_parsers.structures.errors import InputError
 
 _FIELDS = frozenset({
     "message-id", "in-reply-to", "references", "from", "to", "cc", "date", "received", "subject",
@@ -24,6 +24,8 @@ _NAME_FIRST = re.compile(r"(.*)<([^<>]*)>[^<>]*")
 _NAME_LAST = re.compile(r"([^(]*)\((.*)\)")
 _ENVELOPE_DATE = re.compile(r"(\w{3}) +(\d\d?) (\d\d:\d\d(?::\d\d)?) (?:(\S+) )?(\d{4})(?: (\S+))?")
 _THUNDERBIRD_DELETED = re.compile(r"[0-9a-f]{3}[89a-f]", re.IGNORECASE)
+_STRAY_LINE = re.compile(rb"\n(?![ \t]|From |[!-9;-~]+:)")
+_MAIN_FIELD = re.compile(rb"\n(?:From|Date|Subject|Message-ID|Content-Type):", re.IGNORECASE)
 _MAX_FIELD = 2**16
 _MAX_NAME = 500
 # Outlook's Thread-Index starts with 22 bytes that name the conversation: this much base 64.
@@ -53,18 +55,20 @@ class Mail(NamedTuple):
 
 
 def read_mail(data: bytes, place: str, tally: Tally) -> Mail | None:
+    data = _refolded(data, tally)
     try:
         message = message_from_bytes(data)
-        fields = _fields(message, tally)
+        fields = _fields(message, charset_of(message), tally)
         if "x-imap" in fields or _THUNDERBIRD_DELETED.fullmatch(fields.get("x-mozilla-status", "")):
             tally.skipped("mails that the mail program has deleted or keeps for itself")
             return None
         text, signature = body_text(message, tally)
     except (RecursionError, TypeError, ValueError):
-        raise InputError(
-            f"{place}: the mail's MIME parts nest hundreds deep, or their parameters are damaged."
-            " Remove the mail."
-        ) from None
+        # One piece of spam must not stop a mailbox.
+        tally.repaired("mails whose MIME is damaged or nests hundreds deep (read as plain text)")
+        message = BytesHeaderParser().parsebytes(data)
+        fields = _fields(message, None, tally)
+        text, signature = decoded(data.partition(b"\n\n")[2], None, tally).strip("\n"), ""
     author, sender = _author(fields.get("from", "")[:_MAX_NAME], tally)
     subject = header_text(fields.get("subject", ""), tally)
     time = _time(fields, message.get_unixfrom() or "", tally)
@@ -95,12 +99,23 @@ def read_mail(data: bytes, place: str, tally: Tally) -> Mail | None:
     )  # fmt: skip
 
 
-def _fields(message: Message, tally: Tally) -> dict[str, str]:
+def _refolded(data: bytes, tally: Tally) -> bytes:
+    """The library ends a header at a stray line, and would take the other fields for the text."""
+    end = data.find(b"\n\n", 0, _MAX_FIELD)
+    header = data[: max(end, 0)]
+    stray = _STRAY_LINE.search(header)
+    if not (stray and _MAIN_FIELD.search(header, stray.end())):
+        return data
+    tally.repaired("mails with a stray line in their header")
+    return _STRAY_LINE.sub(b"\n ", header) + data[end:]
+
+
+def _fields(message: Message, charset: str | None, tally: Tally) -> dict[str, str]:
     fields: dict[str, str] = {}
     for name, value in message.raw_items():
         if (name := name.lower()) in _FIELDS and name not in fields:
             if not value.isascii():
-                value = decoded(value.encode(errors="surrogateescape"), charset_of(message), tally)
+                value = decoded(value.encode(errors="surrogateescape"), charset, tally)
             fields[name] = " ".join(value[:_MAX_FIELD].split())
     return fields
 

@@ -8,6 +8,7 @@ from email.header import decode_header
 from email.message import Message
 from typing import Any
 
+from grammar_parsers.formats.code_pages import WESTERN, guess
 from grammar_parsers.formats.html_text import html_text
 from grammar_parsers.formats.tally import Tally
 
@@ -43,7 +44,7 @@ def decoded(data: bytes, charset: str | None, tally: Tally) -> str:
         text = data.decode(declared, "replace").encode(errors="replace").decode()
         if 2 * text.count("\ufffd") <= sum(not letter.isascii() for letter in text):
             return text
-    return data.decode("cp1252", "replace")
+    return data.decode(guess(data) or WESTERN, "replace")
 
 
 def header_text(value: str, tally: Tally) -> str:

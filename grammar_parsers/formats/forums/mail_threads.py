@@ -5,6 +5,7 @@ link that is not recorded to the parser, and in asking for more than a shared su
 """
 
 import marshal
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -64,7 +65,8 @@ class _Store:
         if first := self._get(mail.id):
             # A list's copy of a mail has a footer, and a tag in its subject.
             texts = sorted((" ".join(one.text.split()) for one in (mail, first.mail)), key=len)
-            if first.topic == clues.topic and texts[1].startswith(texts[0]):
+            is_same_sending = first.mail.author == mail.author or first.mail.time == mail.time
+            if is_same_sending and first.topic == clues.topic and texts[1].startswith(texts[0]):
                 self._tally.skipped("repeats of a post")
                 return
             self._tally.repaired("different posts with one id (the later gets a #)")
@@ -136,14 +138,13 @@ def _loaded(stored: bytes) -> Clues:
 
 def _thread(members: list[tuple[Mail, bool]], tally: Tally, ignore_links: bool) -> Thread:
     clues = {mail.id: Clues(mail) for mail, _ in members}
-    # A mail with no time goes first if it looks like the opening, and else stays in its place.
-    members.sort(
-        key=lambda one: (
-            bool(one[0].ancestors) or clues[one[0].id].is_marked_reply or one[0].time is not None
-        )
-    )
+    authors = _authors([mail for mail, _ in members])
+
+    def is_undated_opening(mail: Mail) -> bool:
+        return mail.time is None and not (mail.ancestors or clues[mail.id].is_marked_reply)
+
     posts = []
-    for mail, is_cut in members:
+    for mail, is_cut in sorted(members, key=lambda one: not is_undated_opening(one[0])):
         extra = {"signature": mail.signature} if mail.signature else {}
         parent = mail.parent
         # Yahoo gives a first mail a reference to a message that never was.
@@ -152,7 +153,7 @@ def _thread(members: list[tuple[Mail, bool]], tally: Tally, ignore_links: bool) 
             parent = mail.ancestors[0] if is_reply else None
         if is_cut and not ignore_links:
             parent, extra["cut_parent"] = None, mail.ancestors[0]
-        posts.append(Post(mail.id, mail.text, mail.author, mail.time, parent, extra=extra))
+        posts.append(Post(mail.id, mail.text, authors[mail.id], mail.time, parent, extra=extra))
     thread = mended_thread(posts, "", tally, ignore_links)
     first = clues[thread.posts[0].id]
     posts = [
@@ -162,3 +163,20 @@ def _thread(members: list[tuple[Mail, bool]], tally: Tally, ignore_links: bool) 
         for post in thread.posts
     ]
     return Thread(tuple(posts), first.mail.id, first.title or None, origin=first.mail.place)
+
+
+def _authors(mails: list[Mail]) -> dict[str, str | None]:
+    """One spelling for a person who signs "Ada King" at a desk and "ada" on a phone. Other names at
+    one address stay apart, since a service sends everyone's mail from its own."""
+    fullest = {
+        mail.sender: mail.author or "" for mail in sorted(mails, key=lambda m: len(m.author or ""))
+    }
+    authors = {}
+    for mail in mails:
+        name, other = (
+            set(re.findall(r"\w+", (author or "").rpartition("<")[0].lower()))
+            for author in (mail.author, fullest[mail.sender])
+        )
+        is_same = mail.sender and name <= other | {mail.sender.partition("@")[0]}
+        authors[mail.id] = fullest[mail.sender] if is_same else mail.author
+    return authors

@@ -21,7 +21,7 @@ _KNOWN_FIELDS = frozenset({
     "return-path", "delivered-to", "mime-version", "content-type", "x-mozilla-status",
     "x-gm-thrid", "dkim-signature", "arc-seal",
 })  # fmt: skip
-_DATED = re.compile(rb"From .{0,999}\d\d:\d\d")
+_DATED = re.compile(rb"From .{0,999}\d:\d\d.{0,20} \d{4}\b|From .{0,999}\d{4}.{0,9}\d\d:\d\d:")
 # git format-patch gives every patch this date.
 _PATCH = re.compile(rb"From \w{40,64} Mon Sep 17 00:00:00 2001")
 _ESCAPED_FROM = re.compile(rb"^>(>*From )", re.MULTILINE)
@@ -46,13 +46,15 @@ def looks_like_mail(head: str) -> bool:
 
 
 def _known_fields(text: str) -> set[str]:
-    """Those of the header that the text starts with."""
-    names = set()
+    """Those of the header that the text starts with, which may have one stray line."""
+    names, strays = set(), 0
     for line in text.partition("\n\n")[0].split("\n"):
         if field := _FIELD.match(line):
             names.add(field[1].lower())
         elif not (names and line.startswith((" ", "\t"))):
-            break
+            strays += 1
+            if strays > 1 or not (names or line.startswith(">From ")):
+                break
     return names & _KNOWN_FIELDS
 
 
