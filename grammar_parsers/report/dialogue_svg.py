@@ -147,7 +147,7 @@ def _arrow(arc: _Arc, left: float, lane: float, start: float, end: float) -> lis
         box("pad", left - width - 8, end - 15, width, 17),
         path("line", *out, "V", end - bend, "q 0", bend, 8, bend, "H", left - 6),
         path("tip", "M", left, end, "l -7 -4 v 8 z"),
-        text(arc.label, left - 12, end - 4, "label end"),
+        text(arc.label, left - 12, end - 5, "label end"),
     ]
 
 

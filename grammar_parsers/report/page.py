@@ -22,7 +22,7 @@ from grammar_parsers.report.terminal import printable
 from grammar_parsers.structures.thread import Post, Thread
 
 _STYLES = ("drawing.css", "page.css")
-_SCRIPTS = ("elements.js", "rows.js", "thread.js", "figure.js", "page.js")
+_SCRIPTS = ("elements.js", "rows.js", "links.js", "thread.js", "figure.js", "page.js")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 

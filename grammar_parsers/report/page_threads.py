@@ -40,7 +40,7 @@ def thread_entry(item: Thread | ThreadParse, gold: GoldLinks | None) -> dict[str
 def lone_entry(log: str, messages: list[Post], gold: GoldLinks | None) -> dict[str, Any]:
     """A log's conversations of one message, as one entry, so that they do not drown the others."""
     posts = [{**post, "parent": -1, "colour": 0} for post in _posts(messages, gold)]
-    return _entry(f"Messages with no reply in {log}", posts, [], gold)
+    return {**_entry(f"Messages with no reply in {log}", posts, [], gold), "size": 1}
 
 
 def _entry(

@@ -124,12 +124,16 @@ def page(browser, tmp_path):
 
 
 def test_a_post_is_chosen_in_both_views_and_shown_whole(page):
-    long = "word " * 400 + "\n\nthe end"
+    long = "word " * 400 + "\n> a quotation\n\nthe end"
     page.open([thread([-1, 0, 0, 1], {3: long})])
     assert (page.rows("timeline"), page.rows("tree")) == ([0, 1, 2, 3], [0, 1, 3, 2])
     page.click("#timeline-3")
     assert page.chosen("tree") == page.chosen("timeline") == 3
     assert page.text(".whole") == long
+    assert page.each(".quoted") == ["> a quotation"]
+    [height] = page.each(".details", "node.offsetHeight")
+    page.press("Reading view")
+    assert page.each(".details", "node.offsetHeight")[0] > height
     page.press("#2 u1")
     assert page.chosen("tree") == page.chosen("timeline") == 1
 
@@ -279,7 +283,7 @@ def test_a_sentence_switches_trees_and_shows_a_phrase_with_a_gap(page):
     page.click(".gap .mid")
     assert page.text(".whole") == "pick … up"
     page.press("#2")
-    assert page.each(".gap") == []
+    assert page.each(".canvas .gap") == []
 
 
 def test_differences_from_gold_are_marked_in_every_kind(page):
@@ -340,7 +344,7 @@ def test_a_phone_never_scrolls_sideways(page):
         page.click(f"#index-{at}")
         assert page.each("html, main", "node.scrollWidth") == [360, 360]
         assert page.is_within(".details", "body")
-        assert page.each(".panes", "node.offsetHeight")[0] > 200
+        assert sum(page.each(".panes, .details", "node.offsetHeight")) > 740 / 2
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

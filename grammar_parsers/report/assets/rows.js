@@ -27,7 +27,7 @@ class Rows {
   }
 
   resized() {
-    if (!this.width) this.reveal();
+    this.reveal();
     this.width = this.node.clientWidth;
     this.draw();
   }

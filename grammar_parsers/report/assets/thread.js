@@ -2,17 +2,13 @@
 // An only reply goes straight below its parent, so the indent grows at forks alone.
 
 const INDENT = 20;
-const GUTTER = 62;
-const DOT = 18;
-// An arc over more rows than this is faint until its post is chosen.
-const NEAR = 8;
+const QUOTED = /^(>.*)/m;
+const LONG_POST = 400;
 const MOST_TOPICS = 12;
 // A log without dates counts its times from day 0.
 const UNDATED = 365 * 86400;
 
-const colourOf = (post) => ({ "--c": `var(--c${post.colour})` });
 const authorOf = (post) => post.author || "(unknown)";
-const linkKind = (post) => `${post.link}${post.doubtful ? " doubtful" : ""}`;
 
 function timeOf(post) {
   const date = new Date(post.time * 1000);
@@ -42,12 +38,15 @@ class ThreadView {
     for (let at = posts.length - 1; at >= 0; at--) {
       if (posts[at].parent >= 0) this.shape[posts[at].parent].size += this.shape[at].size;
     }
+    this.lanes = lanesOf(this.shape);
     this.buildLists();
     this.details = html("section", { class: "details", tabindex: 0, "aria-label": "The chosen post" });
     const pane = (kind, caption, rows) =>
       html("section", { class: `pane ${kind}` }, html("div", { class: "caption" }, caption), rows.node);
     this.panes = [pane("tree", "Reply tree", this.tree), pane("aside", "Timeline", this.timeline)];
-    const panes = html("div", { class: "panes" }, this.panes[1], this.panes[0]);
+    // The room that a short thread leaves goes to the chosen post's text.
+    const style = { "max-height": `${posts.length * ROW + 36}px` };
+    const panes = html("div", { class: "panes", style }, this.panes[1], this.panes[0]);
     this.nodes = [html("div", { class: "notes" }, notes(entry.notes)), this.tools(entry)];
     this.nodes.push(this.topics(), panes, this.details);
   }
@@ -57,13 +56,13 @@ class ThreadView {
       id: "timeline", role: "listbox", label: "Timeline",
       row: (at) => this.timelineRow(at),
       choose: (at) => this.select(at),
-      links: (first, stop) => this.arcs(first, stop),
+      links: (first, stop) => arcs(this, first, stop),
     });
     this.tree = new Rows({
       id: "tree", role: "tree", label: "Reply tree",
       row: (at) => this.treeRow(at),
       choose: (at, event) => (event?.target.matches(".fold") ? this.toggle(at) : this.select(at)),
-      links: (first, stop) => this.rails(first, stop),
+      links: (first, stop) => rails(this, first, stop),
     });
     const toParent = () => this.select(this.posts[this.chosen].parent);
     const toReply = () => this.select(this.shape[this.chosen].replies[0] ?? -1);
@@ -89,12 +88,18 @@ class ThreadView {
       fold.textContent = isFolding ? "Unfold all" : "Fold all";
       this.foldAll(isFolding);
     });
+    const enlarge = button(
+      "Reading view",
+      () => enlarge.setAttribute("aria-pressed", this.details.classList.toggle("tall")),
+      { "aria-pressed": false },
+    );
     return html(
       "div", { class: "tools" },
       switcher("View", ["Tree", "Timeline"], show, "narrow-only"),
       this.roots.length < this.posts.length && fold,
       next("Next doubtful", (post) => post.doubtful),
       next("Next difference", (post) => "gold" in post),
+      this.posts.some((post) => post.text.length > LONG_POST) && enlarge,
       legend(
         [has("recorded") || has("predicted"), stroke("recorded"), "recorded"],
         [has("predicted"), stroke("predicted"), "predicted"],
@@ -197,14 +202,15 @@ class ThreadView {
       fact("Id", post.id),
     ];
     const hadFocus = this.details.contains(document.activeElement);
-    const whole = html("p", { class: "whole" }, marked(post.text, this.pattern));
+    const passage = (text, at) => html("span", { class: at % 2 ? "quoted" : undefined }, marked(text, this.pattern));
+    const whole = html("p", { class: "whole" }, post.text.split(QUOTED).map(passage));
     this.details.replaceChildren(html("div", { class: "facts" }, facts), whole);
     this.details.scrollTop = 0;
     if (hadFocus) this.details.focus();
   }
 
   // A row's two lines. Where the search matches far into the post, the text starts near there.
-  lines(at, ...extras) {
+  lines(at, parent, ...extras) {
     const post = this.posts[at];
     const match = this.pattern ? post.text.search(this.pattern) : -1;
     const from = Math.max(match - 24, 0);
@@ -215,6 +221,7 @@ class ThreadView {
         "div", { class: "byline" },
         html("b", { dir: "auto" }, marked(authorOf(post), this.pattern)),
         html("span", { class: "dim" }, `#${at + 1}`),
+        parent,
         post.doubtful && badge("doubtful", "?", `Doubtful link: confidence ${post.confidence}`),
         "gold" in post && badge("differs", `≠ gold${goldParent}`, "Differs from gold"),
         ...extras,
@@ -237,8 +244,8 @@ class ThreadView {
     const x = this.indent(at);
     const lines = this.lines(
       at,
-      post.link === "unknown" && note("link not known"),
       post.parent >= 0 && !this.hasRail(at) && note(`→ #${post.parent + 1} (${post.link})`),
+      post.link === "unknown" && note("link not known"),
       this.folded.has(at) && note(`+${number(size - 1)}`),
       size > 1 && post.words && html("bdi", { class: "topic" }, marked(post.words, this.pattern)),
     );
@@ -260,60 +267,6 @@ class ThreadView {
 
   hasRail(at) {
     return this.shape[at].rank === 1 || this.indent(this.posts[at].parent) < this.indent(at);
-  }
-
-  // The tree's lines. A reply's line starts where its elder sibling's turned off.
-  rails(first, stop) {
-    const { items, places } = this.tree;
-    const y = (at) => (Math.min(Math.max(places.get(at), first - 1), stop) - first) * ROW + DOT;
-    const shapes = [];
-    for (const at of items.slice(first)) {
-      const post = this.posts[at];
-      if (post.parent < 0 || !this.hasRail(at)) continue;
-      const elder = this.siblings(at)[this.shape[at].rank - 2];
-      if (places.get(elder ?? post.parent) >= stop) continue;
-      const [rail, x] = [this.indent(post.parent), this.indent(at)];
-      const top = elder === undefined ? y(post.parent) : y(elder) - 10;
-      const d = `M${rail} ${top}V${rail < x ? `${y(at) - 10}q0 10 10 10H${x}` : y(at)}`;
-      shapes.push(svg("path", { d, class: linkKind(post), style: colourOf(post) }));
-    }
-    for (const at of items.slice(first, stop)) {
-      const [cx, cy, style] = [this.indent(at), y(at), colourOf(this.posts[at])];
-      const [forks, open] = [this.shape[at].size > 1, this.isOpen(at)];
-      shapes.push(svg("circle", { cx, cy, r: forks ? 7 : 4, class: open ? "open" : "", style }));
-      const d = `M${cx - 3.5} ${cy}h7${open ? "" : "m-3.5 -3.5v7"}`;
-      if (forks) shapes.push(svg("path", { d, class: open ? "sign" : "sign folded", style }));
-    }
-    return shapes;
-  }
-
-  // The timeline's arcs. Those to one post share a line, which runs further out the longer it is.
-  arcs(first, stop) {
-    const y = (at) => (Math.min(Math.max(at, first - 2), stop + 1) - first) * ROW + DOT;
-    const arc = (one, other, kind, reach, elder) => {
-      const out = Math.min(12 + 7 * Math.log2(reach), GUTTER - 8);
-      const [top, bottom] = [y(Math.min(one, other)), y(Math.max(one, other))];
-      const turn = (way) => `a${out} ${ROW / 2} 0 0 0 ${way * out} ${ROW / 2}`;
-      const start = elder ? `M${GUTTER - out} ${y(elder) - ROW / 2}` : `M${GUTTER} ${top}${turn(-1)}`;
-      const d = `${start}V${bottom - ROW / 2}${turn(1)}`;
-      return svg("path", { d, class: kind, style: colourOf(this.posts[other]) });
-    };
-    const shown = this.timeline.items.slice(first, stop);
-    const shapes = [];
-    for (const at of [...shown.filter((other) => other !== this.chosen), this.chosen]) {
-      const post = this.posts[at];
-      const isChosen = at === this.chosen;
-      if (post.parent >= 0) {
-        const replies = this.siblings(at);
-        const elder = isChosen ? undefined : replies[this.shape[at].rank - 2];
-        const weight = isChosen ? "chosen" : at - (elder ?? post.parent) > NEAR ? "far" : "";
-        shapes.push(arc(post.parent, at, `${linkKind(post)} ${weight}`, replies.at(-1) - post.parent, elder));
-      }
-      const toGold = typeof post.gold === "number" ? Math.abs(at - post.gold) : 0;
-      if (toGold && (isChosen || toGold <= NEAR)) shapes.push(arc(post.gold, at, "missed", 1.4 * toGold));
-    }
-    const dot = (at) => svg("circle", { cx: GUTTER, cy: y(at), r: 4, style: colourOf(this.posts[at]) });
-    return [...shapes, ...shown.map(dot)];
   }
 }
 
