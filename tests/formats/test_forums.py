@@ -123,7 +123,7 @@ def test_flat_hacker_news_items_find_their_story_in_any_order(read):
         return {"by": "ada", "id": id, "time": 1700000000 + id, "type": "comment", **fields}
 
     first, second = read([
-        item(4, parent=3, text="It&#x27;s so"), item(9, parent=8, text="x"), None,
+        None, item(4, parent=3, text="It&#x27;s so"), item(9, parent=8, text="x"),
         item(3, parent=1, by=None, deleted=True, kids=[4]), item(10, parent=8, text="y"),
         item(5, parent=1, by=None, deleted=True), item(1, type="story", title="Ask"),
     ])  # fmt: skip

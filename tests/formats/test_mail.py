@@ -82,12 +82,13 @@ def test_a_body_is_decoded(read, kind, encoding, body, text):
 def test_plain_text_is_preferred_and_attachments_are_counted(read):
     body = (
         "--m\nContent-Type: multipart/alternative; boundary=a\n\n--a\n\nPlain\n-- \nAda\n--a\n"
-        "Content-Type: text/html\n\n<b>Rich</b>\n--a--\n--m\nContent-Type: image/png\n\nxx\n"
+        "Content-Type: text/html\n\n<b>Rich</b>\n--a\nContent-Type: application/pdf\n\nxx\n"
+        "--a--\n--m\nContent-Type: image/png\n\nxx\n"
         "--m\nContent-Disposition: attachment; filename=log.txt\n\nA log\n--m--"
     )
     [thread] = read(mail("a", body=body, Content_Type="multipart/mixed; boundary=m"))
     assert (thread.posts[0].text, thread.posts[0].extra) == ("Plain", {"signature": "-- \nAda"})
-    assert "attachments 2" in read.tally
+    assert "attachments 3" in read.tally
 
 
 @pytest.mark.parametrize(

@@ -91,9 +91,13 @@ def _shown_parts(message: Message, tally: Tally) -> Iterator[Message]:
         kind = part.get_content_type()
         disposition = part.get_content_disposition()
         is_attached = disposition == "attachment" or (disposition is None and part.get_filename())
-        if kind.startswith("multipart/") and part.is_multipart():
-            parts = part.get_payload()
-            waiting += [max(parts, key=_rank)] if kind.endswith("/alternative") else parts[::-1]
+        if kind == "multipart/alternative" and part.is_multipart():
+            best, *others = sorted(part.get_payload(), key=_rank, reverse=True)
+            kinds = [inner.get_content_maintype() for other in others for inner in other.walk()]
+            tally.skipped("attachments", sum(one not in ("text", "multipart") for one in kinds))
+            waiting.append(best)
+        elif kind.startswith("multipart/") and part.is_multipart():
+            waiting += reversed(part.get_payload())
         elif kind.startswith("multipart/"):
             tally.repaired("mails whose MIME parts cannot be told apart")
             yield part

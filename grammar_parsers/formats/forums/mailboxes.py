@@ -71,10 +71,7 @@ def is_mail_folder(path: Path) -> bool:
 
 
 def _is_mailbox(path: Path) -> bool:
-    if path.suffix == ".mbox":
-        return path.is_dir()
-    folders = {name for name in ("cur", "new", "tmp") if os.path.isdir(path / name)}
-    return len(folders) > 1 or "cur" in folders
+    return os.path.isdir(path if path.suffix == ".mbox" else path / "cur")
 
 
 def read_folder(path: Path, reading: Reading, ignore_links: bool) -> Iterator[Thread]:

@@ -4,7 +4,8 @@ anywhere in that record, so it is scanned and not parsed."""
 import re
 from functools import lru_cache
 
-_OPENING = re.compile(r"[\s\[\]]*\{")
+# An API gives an empty page as [], and an item that it lacks as null.
+_OPENING = re.compile(r"(?:[\s\[\],]|null){0,10000}\{")
 _TOKEN = re.compile(r'"([^"\\]*(?:\\.[^"\\]*)*)(?:"\s*(:)?)?|[{}]')
 _MAX_CHARACTERS = 2**20
 _MAX_DEPTH = 3

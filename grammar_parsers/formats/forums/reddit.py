@@ -18,7 +18,7 @@ _SIGNS = (
     {"all_awardings", "approved_at_utc"},
     {"data.link_id", "data.body"},
     {"data.selftext"},
-    {"data.children.kind"},
+    {"kind", "data.children"},
     {"data.children.data"},
     {"json.data.things"},
 )
