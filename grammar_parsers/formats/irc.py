@@ -28,7 +28,7 @@ _EVENT = re.compile(r"\s*(?:===|--|-!-|=!=|\*\*\*|<--)")
 # HexChat and mIRC write an event as they write an action, and Textual gives it no mark.
 _WORDED_EVENT = re.compile(
     r"""\s*(?:\*\s+)?(?:\S+\ \(\S+@\S*\)\ (?:has\ )?(?:joined|left|quit)\b
-      | \S+\ (?:is\ now\ known\ as\ |sets\ mode\b|was\ kicked\ (?:by|from)\ ))
+      | \S+\ (?:is\ now\ known\ as\ |sets\ mode(?::|\ \S+\ on\ )|was\ kicked\ (?:by|from)\ ))
     | \s*\*\s+(?:(?:Joins|Parts|Quits):|Now\ talking\ |Topic\ (?:is|for)\ |Set\ by\ |Disconnected\b
       | You\ are\ now\ |Rejoined\ |Attempting\ to\ rejoin
       | \S+\ (?:has\ (?:(?:joined|left|kicked\ \S+\ from)\ \#|quit(?:\ IRC)?(?:\ \(|$))

@@ -293,3 +293,13 @@ def test_a_bad_message_is_placed(tmp_path, messages, error):
 def test_a_thread_with_an_exports_keys_is_still_a_thread(jsonl):
     thread = {**discord(), **telegram(), "posts": [{"text": "x"}]}
     assert isinstance(next(gp.read(jsonl(thread))), gp.Thread)
+
+
+def test_exports_that_other_tools_wrote_again_are_read(tmp_path):
+    write(tmp_path / "d.json", {"messages": [posted("10", "x", "default", timestampEdited=None)]})
+    dates = ["13/02/2025 00:00", "01/03/2025 00:00"]
+    sents = [sent(at, to=1.0 * at - 1, date_unixtime=None, date=dates[at]) for at in (0, 1)]
+    write(tmp_path / "t.json", telegram(*sents))
+    found = read(tmp_path)
+    assert shown(found["d"]) == [("Ann", "x", None)]
+    assert (found["Club"][1].parent, found["Club"][1].time) == ("0", 1735689600 + 59 * 86400)

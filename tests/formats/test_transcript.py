@@ -43,7 +43,9 @@ def said(dialogue):
 )
 def test_layouts(read, layout):
     turns = [("Dr. Ann Lee", "Is it 10:30?"), ("Bo", "See http://a.example"), ("Dr. Ann Lee", "Ok")]
-    (dialogue,) = read("".join(layout.format(*turn) for turn in turns))
+    # WhatsApp's layouts are those of a chat log, unless a transcript is asked for.
+    format = ["transcript"] if "/25" in layout else []
+    (dialogue,) = read("".join(layout.format(*turn) for turn in turns), *format)
     assert said(dialogue) == turns
 
 

@@ -8,7 +8,15 @@ from itertools import groupby
 from typing import Any
 
 from grammar_parsers.formats.chats.channels import channel_log
-from grammar_parsers.formats.chats.messages import Names, message, part, parts, posts_of, word
+from grammar_parsers.formats.chats.messages import (
+    Names,
+    first_message,
+    message,
+    part,
+    parts,
+    posts_of,
+    word,
+)
 from grammar_parsers.formats.json_stream import JsonStream, opening_fields
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.times import Times
@@ -18,7 +26,8 @@ from grammar_parsers.structures.thread import Post
 
 # The types that somebody wrote, with the answers to commands. The exporter gives a type that it
 # has no name for as Discord's number. Any other type is a system message.
-_WRITTEN = {"", "Default", "Reply", "0", "19", "20", "23", "ChatInputCommand", "ContextMenuCommand"}
+_REPLY = {"reply", "19"}
+_WRITTEN = {*_REPLY, "", "default", "0", "20", "23", "chatinputcommand", "contextmenucommand"}
 _MENTION = re.compile(r"<@!?(\d+)>")
 _EMOJI = re.compile(r"<a?(:\w+:)\d+>")
 
@@ -31,8 +40,10 @@ class _Channel:
 
 def looks_like_export(head: str) -> bool:
     fields = opening_fields(head)
+    if "posts" in fields or "messages" not in fields:
+        return False
     is_headed = all(isinstance(fields.get(key), dict) for key in ("guild", "channel"))
-    return is_headed and "messages" in fields and "posts" not in fields
+    return is_headed or bool({"timestampEdited", "callEndedTimestamp"} & first_message(head).keys())
 
 
 def read_export(sources: Iterator[Source], ignore_links: bool = False) -> Iterator[ChatLog]:
@@ -50,7 +61,7 @@ def read_export(sources: Iterator[Source], ignore_links: bool = False) -> Iterat
 
 def _channel(source: Source) -> _Channel:
     channel = part(opening_fields(source.head), "channel")
-    return _Channel(word(channel, "id"), word(channel, "name"))
+    return _Channel(word(channel, "id") or source.name, word(channel, "name"))
 
 
 def _records(source: Source) -> Iterator[tuple[str, Any]]:
@@ -72,7 +83,7 @@ def _post(
     record: dict[str, Any],
     place: str,
 ) -> Post:
-    author, kind = part(record, "author"), word(record, "type")
+    author, kind = part(record, "author"), word(record, "type").strip()
     # The text of a mention has the nickname, so that is the name by which the parser knows people.
     name = word(author, "nickname", "name")
     # A bridge's webhook is one account that posts under many names.
@@ -86,8 +97,8 @@ def _post(
     )
     # A pin, a forward and a post from a followed channel have a reference too.
     reference = {} if ignore_links else part(record, "reference")
-    is_reply = kind in ("Reply", "19") or (
-        kind in _WRITTEN
+    is_reply = kind.lower() in _REPLY or (
+        kind.lower() in _WRITTEN
         and word(reference, "channelId") in ("", channel.id)
         and word(reference, "type") not in ("Forward", "1")
         and not record.get("forwardedMessage")
@@ -99,7 +110,7 @@ def _post(
         times.read(record.get("timestamp"), place),
         word(reference, "messageId") if is_reply else "",
         author_id=word(author, "id"),
-        system=kind not in _WRITTEN and kind,
+        system=kind.lower() not in _WRITTEN and kind,
         refers_to=not is_reply and word(reference, "messageId"),
         edited=bool(record.get("timestampEdited")),
         attachments=[

@@ -1,8 +1,10 @@
 """What the readers of JSON exports share: fields that may be absent or odd, and people's names."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from grammar_parsers.formats.json_stream import opening_fields
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post
@@ -12,6 +14,8 @@ def word(record: Any, *keys: str) -> str:
     """The first of these fields that holds a string or a whole number, or else ""."""
     for key in keys:
         value = record.get(key) if isinstance(record, dict) else None
+        if type(value) is float and value.is_integer():
+            value = int(value)
         if type(value) in (str, int) and value != "":
             return str(value)
     return ""
@@ -25,6 +29,12 @@ def part(record: Any, key: str) -> dict[str, Any]:
 def parts(record: Any, key: str) -> list[dict[str, Any]]:
     value = record.get(key) if isinstance(record, dict) else None
     return [one for one in value if isinstance(one, dict)] if isinstance(value, list) else []
+
+
+def first_message(head: str) -> dict[str, Any]:
+    """The fields of the first in a list of "messages", as far as `head` shows them."""
+    start = re.search(r'"messages"\s*:', head)
+    return opening_fields(head[start.end() :], "[") if start else {}
 
 
 def posts_of(

@@ -8,9 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from grammar_parsers.formats.chats.channels import channel_log
-from grammar_parsers.formats.chats.messages import Names, message, part, parts, posts_of, word
+from grammar_parsers.formats.chats.messages import (
+    Names,
+    first_message,
+    message,
+    part,
+    parts,
+    posts_of,
+    word,
+)
 from grammar_parsers.formats.json_stream import JsonStream, opening_fields
 from grammar_parsers.formats.source import Reading, Source, open_source
+from grammar_parsers.formats.tally import Tally
 from grammar_parsers.formats.times import Times
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
@@ -25,7 +34,6 @@ _SECTIONS = {
     "sessions", "web_sessions", "other_data", "chats", "left_chats",
 }  # fmt: skip
 _CHAT_LIST = re.compile(r'\s*\{\s*"(left_)?chats"\s*:\s*\{\s*"(about|list)"')
-_FIRST_MESSAGE = re.compile(r'"messages"\s*:\s*(?=\[)')
 _MEDIA_FOLDERS = {
     "chats", "contacts", "files", "lists", "photos", "profile_pictures", "round_video_messages",
     "stickers", "stories", "video_files", "voice_messages", "css", "images", "js",
@@ -37,8 +45,8 @@ def looks_like_export(head: str) -> bool:
     fields = opening_fields(head)
     if "posts" in fields:
         return False
-    if "messages" in fields and (start := _FIRST_MESSAGE.search(head)):
-        first = opening_fields(head[start.end() : start.end() + 2**16], "[")
+    if "messages" in fields:
+        first = first_message(head)
         is_message = "date" in first and bool({"from_id", "actor_id"} & first.keys())
         return is_message or bool(_CHAT_TYPE.fullmatch(word(fields, "type")))
     is_account = "about" in fields and bool(_SECTIONS & fields.keys())
@@ -64,7 +72,7 @@ def read_folder(path: Path, reading: Reading, ignore_links: bool = False) -> Ite
 
 
 def read_export(source: Source, ignore_links: bool = False) -> Iterator[ChatLog]:
-    export = _Export(JsonStream.of(source), source.reading, ignore_links)
+    export = _Export(JsonStream.of(source), source.tally, Times(source.reading.dates), ignore_links)
     yield from export.logs(is_top=True)
     if export.stream.peek():
         raise InputError(
@@ -75,7 +83,8 @@ def read_export(source: Source, ignore_links: bool = False) -> Iterator[ChatLog]
 @dataclass(slots=True)
 class _Export:
     stream: JsonStream
-    reading: Reading
+    tally: Tally
+    times: Times
     ignore_links: bool
     people: Names = field(default_factory=Names)
     titles: Names = field(default_factory=Names)
@@ -83,7 +92,7 @@ class _Export:
     def logs(self, is_top: bool = False) -> Iterator[ChatLog]:
         """Of the object that comes next: a chat, or at the top an account with lists of them."""
         chat: dict[str, Any] = {}
-        log, tally = None, self.reading.tally
+        log, tally = None, self.tally
         place = self.stream.name if is_top else self.stream.place
         for key in self.stream.keys():  # noqa: SIM118
             if key == "messages":
@@ -112,7 +121,7 @@ class _Export:
         # Each chat numbers its own messages, so this one may have another with the parent's id.
         peer = parent and word(record, "reply_to_peer_id")
         is_elsewhere = peer and peer.lstrip("abcdefghijklmnopqrstuvwxyz") != word(chat, "id")
-        self.reading.tally.repaired("messages whose parent is in another chat", bool(is_elsewhere))
+        self.tally.repaired("messages whose parent is in another chat", bool(is_elsewhere))
         text = _text(record)
         if action and not text:
             text = f"{action.replace('_', ' ')} {word(record, 'title', 'new_title')}".strip()
@@ -120,9 +129,7 @@ class _Export:
             word(record, "id"),
             text,
             author,
-            Times(self.reading.dates).read(
-                record.get("date_unixtime") or record.get("date"), place
-            ),
+            self.times.read(record.get("date_unixtime") or record.get("date"), place),
             "" if is_elsewhere else parent,
             author_id=account,
             system=action,

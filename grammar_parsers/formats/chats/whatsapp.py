@@ -39,7 +39,8 @@ _STAMP = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _MARK = "\u200e"
-_DIRECTION = re.compile("[\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+# Marks of direction, and terminal colours.
+_INVISIBLE = re.compile(r"[\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]|\x1b\[[0-9;]*m")
 _SENDER = re.compile(r"(?:~\s)?([^\n]{1,100}?):(?: |$)", re.MULTILINE)
 # On Android a system line has no sender, but what it quotes may hold a colon.
 _NOTICE = re.compile(
@@ -64,7 +65,7 @@ class _Entry:
 
 
 def looks_like_chat(head: str) -> bool:
-    lines = [line for line in _DIRECTION.sub("", head[: 2**17]).split("\n") if line.strip()]
+    lines = [line for line in _INVISIBLE.sub("", head[: 2**17]).split("\n") if line.strip()]
     stamps = [_STAMP.match(line) for line in lines]
     bodies = [stamp.string[stamp.end() :] for stamp in stamps if stamp]
     # A title may stand above the messages, but a text that quotes a few is not a chat.
@@ -134,12 +135,12 @@ def _posts(source: Source) -> Iterator[Post]:
 def _entries(source: Source) -> Iterator[_Entry]:
     entry, layout, rest, size = None, None, [], RecordSize(source.name, "message")
     for number, line in size.watch(source.lines()):
-        stamp = _STAMP.match(plain := _DIRECTION.sub("", line))
+        stamp = _STAMP.match(plain := _INVISIBLE.sub("", line).rstrip())
         layout = layout or (stamp and stamp.group("bracket", "mark"))
         # Messages that were pasted from another phone have their own layout.
         if stamp and stamp.group("bracket", "mark") == layout:
             if entry:
-                yield replace(entry, body="".join(rest))
+                yield replace(entry, body="\n".join(rest))
             is_marked = line[0] == "[" and line.partition(": ")[2].startswith(_MARK)
             seconds = _seconds(stamp, source.place(number))
             entry = _Entry(number, stamp["date"].replace(" ", ""), seconds, is_marked, "")
@@ -154,7 +155,7 @@ def _entries(source: Source) -> Iterator[_Entry]:
             f'{source.name}: no line starts as in "31/12/2025, 21:15 - Ann:" or'
             ' "[31/12/2025, 21:15:00] Ann:". Check that this is a WhatsApp export.'
         )
-    yield replace(entry, body="".join(rest))
+    yield replace(entry, body="\n".join(rest))
 
 
 def _seconds(stamp: re.Match[str], place: str) -> int:
