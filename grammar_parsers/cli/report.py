@@ -60,7 +60,6 @@ def report(
 def read_gold(
     gold: str | None, inputs: Sequence[str], output: str | None, reading: Reading
 ) -> Iterable[Any] | None:
-    """A chat log gives its conversations."""
     if gold is None:
         return None
     if gold == "-" and "-" in inputs:
@@ -68,8 +67,4 @@ def read_gold(
     refuse_to_replace(output or "", [gold])
     # --from speaks of the input, which may be a parser's output in another format.
     own = replace(reading, format=reading.format if gold in inputs else None, tally=Tally())
-    return [
-        one
-        for record in records.read_all([gold], own)
-        for one in kind_of(record).convert(record, {"dependencies": False})
-    ]
+    return list(records.read_all([gold], own))
