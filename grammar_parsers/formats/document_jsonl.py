@@ -6,7 +6,7 @@ The tree is a flat list of nodes in preorder, since JSON readers limit how deep 
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any
 
@@ -19,6 +19,7 @@ from grammar_parsers.structures.document import (
     Block,
     Document,
     DocumentParse,
+    Evidence,
     Segment,
 )
 from grammar_parsers.structures.errors import InputError
@@ -63,10 +64,13 @@ def _analysis(item: Document | DocumentParse) -> dict[str, Any]:
 
 
 def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Document]:
-    """Evidence, scores and runners-up are not read."""
+    """A parser's evidence, scores and runners-up are kept as a parse, in `extra["parse"]`."""
     for place, record in read_records(source):
         try:
-            yield _document(record, place, ignore_links)
+            document = _document(record, place, ignore_links)
+            if document.tree and isinstance(record.get("exact"), bool):
+                document = replace(document, extra={"parse": _earlier_parse(document, record)})
+            yield document
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
             raise InputError(
                 f'{place}: this is not a document. It needs "text", "units" whose "start" and "end"'
@@ -90,6 +94,24 @@ def _document(record: dict[str, Any], place: str, ignore_links: bool) -> Documen
         raise ValueError
     tree = _tree(nodes, len(units)) if nodes else None
     return Document(text, units, tree, blocks, name=name and str(name), origin=place)
+
+
+def _earlier_parse(document: Document, record: dict[str, Any]) -> DocumentParse:
+    def number(value: Any) -> float | None:
+        return None if value is None else float(value)
+
+    def parse_of(one: dict[str, Any]) -> DocumentParse:
+        evidence = {
+            tuple(n["units"]): Evidence(n.get("rule"), n.get("marker"), number(n["score"]))
+            for n in one["tree"]
+            if "score" in n
+        }
+        ranked = replace(document, tree=_tree(one["tree"], len(document.units)))
+        flags = one.get("exact") is True, one.get("fallback") is True
+        return DocumentParse(ranked, number(one.get("logprob")), *flags, evidence)
+
+    runners_up = tuple(map(parse_of, (record.get("nbest") or [])[1:]))
+    return replace(parse_of(record), runners_up=runners_up or None)
 
 
 def _spans(entries: list[dict[str, Any]], text: str) -> Iterator[tuple[int, int]]:

@@ -6,24 +6,26 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.limits import MAX_LINE, MAX_RULES, RecordSize
+from grammar_parsers.formats.limits import MAX_LINE, MAX_LINES, RecordSize
 from grammar_parsers.formats.source import open_source
+from grammar_parsers.formats.tab_rows import with_tabs
 from grammar_parsers.formats.titles import lines_below_title
 from grammar_parsers.grammar.rules import Grammar, Rule
 from grammar_parsers.structures.errors import InputError, warn
 
-_START = re.compile(r"\s*[#%]|.*(?:->|\t\d[\d.eE+-]*\s*$)")
+_START = re.compile(r'\s*[#%]|.*(?:->|[\t;,]"?\d[\d.eE+-]*"?\s*$)')
 
 
 def read_grammar(path: str | Path, encoding: str | None = None) -> Any:
     """An `nltk.PCFG`, or for rule counts a `Grammar`."""
     with open_source(path, encoding) as source:
-        size = RecordSize(source.name, "grammar", MAX_LINE, MAX_RULES)
+        size = RecordSize(source.name, "grammar", MAX_LINE, MAX_LINES)
         watched = size.watch(lines_below_title(source, _START))
         lines = [(number, line.rstrip("\n")) for number, line in watched]
     if changes := source.tally.lines():
         warn(f"{source.name}: {' '.join(changes)}")
-    filled = [(number, line) for number, line in lines if line.strip()]
+    rows = ((number, line if "->" in line else with_tabs(line, 4)) for number, line in lines)
+    filled = [(number, line) for number, line in rows if line.strip()]
     if not filled:
         raise InputError(f"{source.name}: the grammar is empty. Check that it is the one meant.")
     if filled[0][1].count("\t") >= 3 and "->" not in filled[0][1].split():

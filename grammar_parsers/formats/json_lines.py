@@ -8,11 +8,16 @@ from itertools import count
 from typing import Any
 
 from grammar_parsers.formats import deep_json
-from grammar_parsers.formats.limits import MAX_JSON_DEPTH, MAX_LINE, too_large
+from grammar_parsers.formats.limits import (
+    MAX_JSON_DEPTH,
+    MAX_JSON_VALUES,
+    MAX_LINE,
+    MAX_LINES,
+    too_large,
+)
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.errors import InputError
 
-MAX_CONTAINERS = 5_000_000
 _BLOCK = 2**16
 _WRITTEN = re.compile(r"\S")
 # A fault or a number this near the end of what is read so far may be a token that is cut in two.
@@ -118,12 +123,14 @@ class _Window:
         held, place = len(self._text) - self._at, self._source.place(self.line)
         if held > MAX_LINE:
             raise too_large(place, "record", f"{MAX_LINE:,} characters")
-        if sum(self._text.count(mark, self._at) for mark in "[{") > MAX_CONTAINERS:
-            raise too_large(place, "record", f"{MAX_CONTAINERS:,} objects and arrays")
+        if sum(self._text.count(mark, self._at) for mark in "[{,") > MAX_JSON_VALUES:
+            raise too_large(place, "record", f"{MAX_JSON_VALUES:,} commas and opening brackets")
+        if self._text.count("\n", self._at) > MAX_LINES:
+            raise too_large(place, "record", f"{MAX_LINES:,} lines")
         wanted = max(min(held, MAX_LINE - held), _BLOCK)
         more = io.StringIO()
-        for _, piece in self._pieces:
-            if (wanted := wanted - more.write(piece)) <= 0:
+        for number, piece in self._pieces:
+            if (wanted := wanted - more.write(piece)) <= 0 or number - self.line > MAX_LINES:
                 break
         if not more.tell():
             return False

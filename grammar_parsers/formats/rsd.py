@@ -13,6 +13,7 @@ from itertools import groupby
 from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.formats.limits import RecordSize
 from grammar_parsers.formats.source import Source
+from grammar_parsers.formats.tab_rows import with_tabs
 from grammar_parsers.formats.titles import below_title, lines_below_title
 from grammar_parsers.structures.document import (
     NUCLEUS,
@@ -25,7 +26,8 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.tree import Leaf, Tree
 
 _ROW = r"\d+\t[^\t\n]+\t(?:\d+|_)(?:\t[^\t\n]*){3}\t"
-_START = re.compile(r"\s*\d+\t")
+_START = re.compile(r'\s*"?\d+"?[\t;,]')
+_WIDTH = 8
 _NUMBER = re.compile(r"\d{1,9}")
 
 
@@ -39,7 +41,10 @@ class _Link:
 
 
 def looks_like_rsd(head: str) -> bool:
-    is_one_root = re.fullmatch(rf"\s*{_ROW}0\tROOT\t.*", below_title(head, _START).strip())
+    if not _START.match(head := below_title(head, _START)) and "\t" not in head:
+        return False
+    head = "\n".join(with_tabs(line, _WIDTH) for line in head.split("\n"))
+    is_one_root = re.fullmatch(rf"\s*{_ROW}0\tROOT\t.*", head.strip())
     has_relations = re.search(rf"^ *{_ROW}\d+\t[^\t\n]+_[rm]\b", head, re.MULTILINE)
     return bool(is_one_root or has_relations)
 
@@ -71,10 +76,13 @@ def _rows(source: Source) -> list[tuple[int, str, list[str]]]:
     """Each row after its unit's number and its place, in the order of those numbers."""
     rows: list[tuple[int, str, list[str]]] = []
     for at, line in RecordSize(source.name, "document").watch(lines_below_title(source, _START)):
+        line = with_tabs(line, _WIDTH)
         if not line.strip() or line.startswith("#"):
             continue
         row = [cell.strip() for cell in line.strip().split("\t")]
-        if len(row) < 8 or not (_NUMBER.fullmatch(row[0]) and row[1] and _NUMBER.fullmatch(row[6])):
+        if len(row) < _WIDTH or not (
+            _NUMBER.fullmatch(row[0]) and row[1] and _NUMBER.fullmatch(row[6])
+        ):
             raise InputError(
                 f"{source.place(at)}: this is not unit {len(rows) + 1} of an .rsd file. Give its"
                 " number and text, and its head and relation in columns 7 and 8, with tabs between."

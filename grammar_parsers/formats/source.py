@@ -132,7 +132,7 @@ class Source:
             self._ahead.append(following)
             size += len(following[1])
         sample = [piece, *(later for _, later in self._ahead if _BAD_BYTE.search(later))]
-        return guess(b"".join(map(_bytes, sample)))
+        return guess(_bytes("".join(sample)))
 
     def _not_text(self, number: int) -> InputError:
         known = ", and its code page is not clear" if self._may_guess else ""
@@ -193,10 +193,10 @@ def _western(piece: str) -> str:
     if piece.isascii():
         return piece
     text = _bytes(piece).decode(WESTERN, "surrogateescape")
-    odd, total = count_odd(text)
     if _BEYOND_ASCII.search(piece):
         # A word's last letter and a quotation mark can be valid UTF-8 by chance.
-        return piece if odd or _APART_FROM_A_WORD.search(piece) else text
+        return piece if _APART_FROM_A_WORD.search(piece) or count_odd(text)[0] else text
+    odd, total = count_odd(text[:_HEAD_CHARACTERS])
     return piece if odd >= 3 and 2 * odd > total else text
 
 

@@ -5,7 +5,13 @@ from itertools import chain, dropwhile
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from grammar_parsers.formats.limits import MAX_PARTS, MAX_RECORD, MAX_XML_DEPTH, too_large
+from grammar_parsers.formats.limits import (
+    MAX_LINES,
+    MAX_PARTS,
+    MAX_RECORD,
+    MAX_XML_DEPTH,
+    too_large,
+)
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.errors import InputError
 
@@ -29,7 +35,8 @@ def read_elements(
     for _, piece in chain([(first, opening.lstrip())], pieces):
         held.append(piece)
         # Expat starts an unfinished tag or comment again with each block, so blocks must grow.
-        if (size := size + len(piece)) > max(_BLOCK, elements.characters // 2):
+        size += len(piece)
+        if size > _BLOCK and (2 * size > elements.characters or len(held) >= MAX_PARTS):
             yield from elements.feed("".join(held))
             held, size = [], 0
     yield from elements.feed("".join(held), is_last=True)
@@ -42,7 +49,9 @@ class _Elements:
         self._source, self._tags, self._is_one_record = source, tags, is_one_record
         self._lines_above, self._builder, self._place = first - 1, TreeBuilder(), ""
         self._done: list[tuple[str, Element]] = []
-        self.characters = self._count = self._depth = self._inside = self._defaults = 0
+        self.characters = self._lines = self._count = self._depth = self._inside = (
+            self._defaults
+        ) = 0
         parser = self._parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -51,6 +60,7 @@ class _Elements:
 
     def feed(self, text: str, is_last: bool = False) -> Iterator[tuple[str, Element]]:
         self.characters += len(text)
+        self._lines += text.count("\n")
         fault = None
         try:
             self._parser.Parse(text, is_last)
@@ -66,6 +76,8 @@ class _Elements:
             raise fault
         if self.characters > MAX_RECORD:
             raise self._too_large(f"{MAX_RECORD:,} characters")
+        if self._lines > MAX_LINES:
+            raise self._too_large(f"{MAX_LINES:,} lines")
 
     def _here(self) -> str:
         return self._source.place(self._lines_above + self._parser.CurrentLineNumber)
@@ -94,7 +106,7 @@ class _Elements:
             if not self._inside:
                 self._done.append((self._place, element))
                 if not self._is_one_record:
-                    self.characters = self._count = 0
+                    self.characters = self._lines = self._count = 0
 
     def _text(self, data: str) -> None:
         if self._inside:

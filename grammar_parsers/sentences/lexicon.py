@@ -126,7 +126,7 @@ class Lexicon:
     def restore(cls, section: Section, tag_of: NDArray[np.int32]) -> "Lexicon":
         words, cells = section.strings("words"), section.array("cells", np.int32, 2, None)
         counts = section.array("counts", np.float32, cells.shape[1])
-        if counts.min() < 0:
+        if counts.min() < 0 or counts.max() > 2**40:
             raise ValueError("its word counts are out of range")
         return cls(words, csr_matrix((counts, tuple(cells)), (len(words), len(tag_of))), tag_of)
 
