@@ -1,8 +1,8 @@
 """`parse` on large inputs: -j 2 against -j 1, memory against size, and rates on a Dask cluster.
 
-The inputs are copies of reddit/train under new ids. Exits with 1 if -j 2 is under 1.7 times as fast,
-if any two runs differ in their bytes, or if ten times the posts take 1.25 times the memory. Name
-parts to run only those: jobs, memory, cluster. The times need a quiet machine.
+The inputs are copies of reddit/train under new ids. Exits with 1 if -j 2 is under 1.7 times as
+fast, if any two runs differ in their bytes, or if ten times the posts take 1.25 times the memory.
+Name parts to run only those: jobs, memory, cluster. The times need a quiet machine.
 """
 
 import gzip

@@ -12,6 +12,7 @@ from grammar_parsers.cli.formatting import fitting, formatted
 from grammar_parsers.cli.kinds import documents, kind_of
 from grammar_parsers.converters.graph import graph_of
 from grammar_parsers.formats.output import replace_text
+from grammar_parsers.formats.tables.convokit_writing import write_corpus
 from grammar_parsers.structures.errors import InputError
 
 _SUFFIXES = {"rst-hp": "xml", "tree": "txt"}
@@ -48,8 +49,6 @@ def write_files(folder: str, to: Destination, items: Iterable[Any], inputs: Sequ
 def write_convokit(
     folder: str, to: Destination, items: Iterable[Any], inputs: Sequence[str]
 ) -> None:
-    from grammar_parsers.formats.tables.convokit_writing import write_corpus
-
     with _drafted(folder, inputs) as draft:
         write_corpus(draft, fitting(to, items))
 

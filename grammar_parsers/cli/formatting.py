@@ -11,21 +11,20 @@ from grammar_parsers.cli.kinds import KINDS, kind_of
 from grammar_parsers.cli.kinds.kind import listed
 from grammar_parsers.formats.dot import format_dot
 from grammar_parsers.formats.graphml import format_graphml
+from grammar_parsers.formats.tables.link_table import format_links
+from grammar_parsers.report.page import format_page
+from grammar_parsers.report.svg import draw_svg
 
 
 def formatted(to: Destination, records: Iterable[Any]) -> Iterator[str]:
     records = fitting(to, records)
     if to.format == "html":
-        from grammar_parsers.report.page import format_page
-
         yield from format_page(records, to.gold, to.title)
     elif to.format == "graphml":
         yield from format_graphml(records)
     elif to.format == "dot":
         yield from map(format_dot, records)
     elif to.format == "svg":
-        from grammar_parsers.report.svg import draw_svg
-
         drawing = draw_svg(next(records))
         if next(records, None) is not None:
             raise click.UsageError(
@@ -44,8 +43,6 @@ def _by_kind(to: Destination, records: Iterable[Any]) -> Iterator[str]:
         elif count:
             raise click.UsageError(f"{to.format} holds one kind of input. Write each on its own.")
         else:
-            from grammar_parsers.formats.tables.link_table import format_links
-
             yield from format_links(run, "," if to.format == "csv" else "\t")
         to.wants_array = False
 

@@ -1,6 +1,6 @@
 """Brings together the items of each thread from a file that has them scattered, in flat memory."""
 
-import marshal
+import pickle
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -19,11 +19,11 @@ _IN_GROUPS = """
 
 
 def grouped(items: Iterable[tuple[str, Any]], place: str) -> Iterator[tuple[str, list[Any]]]:
-    """Each key with its items, both in the order of the input. Items are plain data, as in JSON.
+    """Each key with its items, both in the order of the input. Plain data is the quickest.
 
     They wait in a temporary database, which has no name and so cannot be left behind.
     """
-    rows = ((key.encode(errors="surrogatepass"), marshal.dumps(item)) for key, item in items)
+    rows = ((key.encode(errors="surrogatepass"), pickle.dumps(item)) for key, item in items)
     try:
         with closing(sqlite3.connect("", check_same_thread=False)) as database:
             database.executescript(
@@ -32,7 +32,7 @@ def grouped(items: Iterable[tuple[str, Any]], place: str) -> Iterator[tuple[str,
             )
             database.executemany("INSERT INTO items VALUES (?, ?)", rows)
             for key, run in groupby(database.execute(_IN_GROUPS), itemgetter(0)):
-                yield key.decode(errors="surrogatepass"), [marshal.loads(item) for _, item in run]
+                yield key.decode(errors="surrogatepass"), [pickle.loads(item) for _, item in run]
     except sqlite3.OperationalError as error:
         raise InputError(
             f"{place}: its posts cannot be grouped on disk ({error}). Set TMPDIR to a folder with"

@@ -1,11 +1,11 @@
 """Finds an input's format from its content, and streams its records."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from grammar_parsers.formats import (
     brackets,
@@ -32,8 +32,12 @@ from grammar_parsers.formats import (
 from grammar_parsers.formats.output import format_suffix
 from grammar_parsers.formats.reader import Bundle, Pool, Reader, never
 from grammar_parsers.formats.source import Reading, Source, open_source
+from grammar_parsers.formats.tables import frames
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # In the order in which they are tried.
 READERS: dict[str, Reader | Pool] = {
@@ -74,7 +78,7 @@ _DOCUMENT_SUFFIXES = {
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | DataFrame",
     format: str | None = None,
     *,
     encoding: str | None = None,
@@ -84,7 +88,8 @@ def read(
     dates: Literal["dmy", "mdy", "ymd"] | None = None,
     tally: Tally | None = None,
 ) -> Iterator[Any]:
-    """Stream the records of a file, of the files under a folder, or of standard input ("-").
+    """Stream the records of a file, of the files under a folder, of standard input ("-"), of
+    several of those, or of a DataFrame.
 
     With `ignore_links`, the links in the input are neither checked nor kept. `plain_text`
     names the format of a file that is not JSON, XML or a treebank. `columns` maps a post's fields
@@ -92,9 +97,14 @@ def read(
     skipped. Without one, a warning at the end says what was repaired or skipped.
     """
     reading = Reading(format, encoding, columns or {}, dates, tally or Tally())
-    yield from read_with([os.fspath(path)], reading, ignore_links, plain_text)
+    if frames.is_frame(path):
+        names = ["the frame"]
+        yield from frames.read_frame(path, reading, ignore_links)
+    else:
+        names = [os.fspath(p) for p in ([path] if isinstance(path, str | os.PathLike) else path)]
+        yield from read_with(names, reading, ignore_links, plain_text)
     if tally is None and any(+reading.tally.counts[verb] for verb in ("repaired", "skipped")):
-        warn(f"{os.fspath(path)}: {' '.join(reading.tally.lines())}")
+        warn(f"{names[0]}: {' '.join(reading.tally.lines())}")
 
 
 def read_with(
@@ -189,6 +199,10 @@ def _recognise(
     for reader in READERS.values():
         if reader.recognises(source.head) and not (plain_text and reader.is_plain):
             return reader
+    # A table whose column names are all strange shows nothing of its kind.
+    is_called_table = source.reading.columns or (suffix in (".csv", ".tsv") and not in_folder)
+    if is_called_table and source.head.strip():
+        return READERS["csv"]
     if plain_text not in (None, "text"):
         return READERS[plain_text]
     is_named_text = suffix in _TEXT_SUFFIXES and has_texts

@@ -13,7 +13,7 @@ from grammar_parsers.report.gold import record_of
 from grammar_parsers.report.rst_svg import document_drawing, passages
 from grammar_parsers.report.sentence_svg import tree_drawing
 from grammar_parsers.report.svg import drawing_of
-from grammar_parsers.structures.dialogue import Dialogue
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.sentence import Sentence
 
@@ -22,6 +22,7 @@ _TITLE = 120
 
 def figure_entry(item: Any, gold: Any) -> dict[str, Any]:
     record = record_of(item)
+    item = _as_saved(record) if item is record else item
     ranked = [item, *(getattr(item, "runners_up", None) or ())]
     if isinstance(record, Dialogue):
         return _dialogue(item, record, gold)
@@ -33,6 +34,19 @@ def figure_entry(item: Any, gold: Any) -> dict[str, Any]:
         f"a {type(item).__name__} cannot go on a page."
         " Give threads, dialogues, documents, sentences, or parses of those."
     )
+
+
+def _as_saved(record: Any) -> Any:
+    """The parse that a record was written from, if it was."""
+    if isinstance(record, Document):
+        earlier = record.extra.get("parse")
+        return earlier if earlier and earlier.tree == record.tree else record
+    if isinstance(record, Dialogue) and isinstance(exact := record.extra.get("exact"), bool):
+        logprob, fallback = record.extra.get("logprob"), record.extra.get("fallback") is True
+        return DialogueParse(
+            record, None, logprob if type(logprob) is float else None, exact, fallback
+        )
+    return record
 
 
 def _dialogue(item: Any, dialogue: Dialogue, gold: Dialogue | None) -> dict[str, Any]:

@@ -1,0 +1,74 @@
+import csv
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import grammar_parsers as gp
+
+THREADS = gp.sample_path("threads")
+
+
+@pytest.mark.parametrize("sample", ["thread", "chat", "dialogue", "article"])
+def test_report_writes_the_page_that_parse_does(run, sample):
+    assert "Parsed" in run("report", gp.sample_path(sample)).stderr
+    run("parse", gp.sample_path(sample), "-o", "parsed.html")
+    assert Path("report.html").read_bytes() == Path("parsed.html").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("sample", "options"),
+    [
+        ("threads", ["--ignore-links", "--baseline", "art"]),
+        ("dialogue", ["--formalism", "collins"]),
+        ("article", ["--formalism", "rules", "--nbest", 3]),
+    ],
+)
+def test_saved_results_are_drawn_as_they_are(run, sample, options):
+    live = run("parse", gp.sample_path(sample), *options, "--to", "html").stdout
+    run("parse", gp.sample_path(sample), *options, "-o", "saved.jsonl")
+    saved = run("report", "saved.jsonl", "-o", "-")
+    assert "Parsed" not in saved.stderr
+    assert saved.stdout.replace("saved.jsonl", gp.sample_path(sample).name) == live
+
+
+def test_gold_marks_a_page_and_nothing_else(run):
+    plain = run("report", THREADS, "--ignore-links", "-o", "-").stdout
+    assert run("report", THREADS, "--ignore-links", "--gold", THREADS, "-o", "-").stdout != plain
+    assert "-o page.html" in run("parse", THREADS, "--gold", THREADS, status=2).stderr
+
+
+def test_each_drawing_needs_a_file(run):
+    assert "-o drawings/" in run("convert", THREADS, "-o", "all.svg", status=2).stderr
+    assert list(Path().iterdir()) == []
+    run("convert", THREADS, "--to", "svg", "-o", "drawings/")
+    drawings = {path.stem: ElementTree.parse(path) for path in Path("drawings").iterdir()}
+    assert drawings.keys() == {f"t{number}" for number in range(1, 13)}
+
+
+@pytest.mark.parametrize("command", ["parse", "convert", "report"])
+def test_no_output_replaces_its_input(run, command):
+    Path("a.csv").write_text("author,text,likes\nann,hello,3\n")
+    assert "replace an input" in run(command, "a.csv", "-o", "./a.csv", status=1).stderr
+    assert Path("a.csv").read_text() == "author,text,likes\nann,hello,3\n"
+
+
+def test_a_table_of_strange_names_needs_only_its_columns(run):
+    Path("a.tsv").write_text("wer\twas\nann\thello\n")
+    assert "--columns" in run("convert", "a.tsv", status=1).stderr
+    table = run("convert", "a.tsv", "--columns", "author=wer,text=was", "--to", "csv").stdout
+    [row] = csv.DictReader(table.splitlines())
+    assert (row["author"], row["text"]) == ("ann", "hello")
+
+
+def test_every_real_export_parses_to_every_output(run, data):
+    folder = data("corpora/exports")
+    expected = json.loads((folder / "expected.json").read_text())
+    inputs = [folder / name for name in expected]
+    posts = sum(one["messages"] for one in expected.values())
+    run("parse", *inputs, "-o", "all.jsonl")
+    assert sum(len(thread.posts) for thread in gp.read("all.jsonl")) == posts
+    for name in ("a.html", "a.csv", "a.dot", "a.graphml"):
+        run("convert", "all.jsonl", "-o", name)
+    assert len(ElementTree.parse("a.graphml").findall(".//{*}node")) == posts
