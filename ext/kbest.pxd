@@ -4,7 +4,7 @@
 # earlier one in a single choice, where it takes the next edge in rank, and takes best edges from
 # there on. So each derivation found proposes one candidate for each choice from its own last
 # departure onward, and the agenda gives them in order.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from agenda cimport Agenda, Entry, pop, push
@@ -47,7 +47,8 @@ cdef inline int64_t ranked_edges(
     cdef HashTable seen
     cdef Slot* slot
     cdef Edge edge
-    cdef int64_t first = ranking.edges.size(), at, key
+    cdef int64_t first = ranking.edges.size(), at
+    cdef uint64_t key
     if not every:
         source(forest, node, False, ranking.edges)
         return first
@@ -62,7 +63,7 @@ cdef inline int64_t ranked_edges(
     while not order.empty():
         edge = found[pop(order).item]
         # Within a node, the step and the left child settle the right child.
-        key = (edge.step << 32) ^ (edge.left + 1)
+        key = (<uint64_t>edge.step << 32) ^ <uint64_t>(edge.left + 1)
         slot = probe(seen, key)
         if slot.value < 0:
             occupy(seen, slot, key, 0)
