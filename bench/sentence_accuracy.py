@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+import plain_grammars
 from measuring import cpu_seconds, data_path, in_fork, peak_megabytes, print_table
 from threadpoolctl import threadpool_limits
 
@@ -52,8 +53,7 @@ def main() -> None:
         formalism, suffix = TREEBANKS[name]
         train = data_path(f"corpora/syntax/{name}/train.{suffix}")
         dev = list(gp.read(data_path(f"corpora/syntax/{name}/dev.{suffix}")))
-        sample = list(gp.read(data_path(f"reference/{formalism}/gold.{suffix}")))
-        plain = gp.GrammarParser(data_path(f"reference/{formalism}/grammar.tsv.gz"))
+        sample, plain = plain_grammars.sample(formalism), plain_grammars.plain_parser(formalism)
         # Training in a fork keeps its memory out of the figure for the long sentence.
         parser = in_fork(partial(trained, formalism, None, train))[0]
         words = list(islice((word for sentence in dev for word in sentence.words), LONG))

@@ -1,7 +1,6 @@
 """Exact parsing with the tree built, beside disco-dop and NLTK, on the reference grammars."""
 
 import argparse
-import gzip
 import json
 import math
 import subprocess
@@ -16,6 +15,7 @@ from typing import Any
 
 import nltk
 from measuring import cpu_seconds, data_path, in_fork, print_table
+from plain_grammars import plain_parser, rule_rows, sample
 from plots import plot_time_and_memory
 
 import grammar_parsers as gp
@@ -64,8 +64,7 @@ def time_ours(formalism: str, sentences: list[Tags]) -> Run:
             sys.exit(f"not proved best: {tags}")
         return -math.inf if result.logprob is None else result.logprob
 
-    path = data_path(f"reference/{formalism}/grammar.tsv.gz")
-    return time_each(lambda: partial(parse, gp.GrammarParser(path, exact=True)), sentences)
+    return time_each(lambda: partial(parse, plain_parser(formalism, exact=True)), sentences)
 
 
 def time_disco(python: str, formalism: str, rules: list[Tags], sentences: list[Tags]) -> Run | None:
@@ -143,12 +142,7 @@ def main() -> None:
     options = arguments.parse_args()
     curves = {}
     for formalism in ("pcfg", "plcfrs"):
-        with gzip.open(
-            data_path(f"reference/{formalism}/grammar.tsv.gz"), "rt", encoding="utf-8"
-        ) as file:
-            rules = [line.rstrip("\n").split("\t") for line in file]
-        lines = data_path(f"reference/{formalism}/dev.tsv").read_text("utf-8").splitlines()
-        sentences = [line.split("\t")[0].split() for line in lines]
+        rules, sentences = rule_rows(formalism), [list(one.tags) for one in sample(formalism)]
         name = formalism.upper()
         ours = time_ours(formalism, sentences)
         theirs = time_disco(options.disco_python, formalism, rules, sentences)
