@@ -26,7 +26,7 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         metavar="FORMAT",
         help="The input's format. By default it is known from the content.",
     )
-    @click.option("--encoding", metavar="NAME", help="The input's encoding, if not Unicode.")
+    @click.option("--encoding", metavar="NAME", help="The encoding, if it is not guessed right.")
     @click.option(
         "--columns",
         metavar="FIELD=COLUMN,...",

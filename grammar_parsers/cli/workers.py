@@ -1,5 +1,6 @@
 """Maps a function over records in several processes, in order and in bounded memory."""
 
+import gc
 import multiprocessing
 import signal
 from collections import deque
@@ -25,7 +26,7 @@ def map_in_order(
     records = iter(records)
     pending: deque[Future[list[Any]]] = deque()
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(jobs, context, _start, (function,))
+    pool = ProcessPoolExecutor(jobs, context, _start, (function, gc.get_threshold()))
     try:
         while batch := list(islice(records, _BATCH)):
             pending.append(pool.submit(_run, batch))
@@ -43,12 +44,13 @@ def map_in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def _start(function: Callable[[Any], Any]) -> None:
+def _start(function: Callable[[Any], Any], thresholds: tuple[int, int, int]) -> None:
     global _function
     _function = function
     # Ctrl-C reaches the whole process group. The parent answers it, and ends the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threadpool_limits(1)
+    gc.set_threshold(*thresholds)
 
 
 def _run(batch: list[Any]) -> list[Any]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
 from typing import Any, Literal
 
 from grammar_parsers.structures.drawn import Drawn
@@ -28,6 +29,13 @@ class Post:
     link: Link | None = None
     confidence: float | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Every post goes to a worker and back, and a dataclass's own way is slow."""
+        return Post, _values_of_post(self)
+
+
+_values_of_post = attrgetter(*(one.name for one in fields(Post)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,6 +23,9 @@ class Leaf:
     def __str__(self) -> str:
         return str(self.position) if self.word is None else f"{self.position}={self.word}"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Leaf, (self.position, self.word)
+
 
 @dataclass(frozen=True, slots=True)
 class Note:

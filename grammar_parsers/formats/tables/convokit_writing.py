@@ -1,12 +1,14 @@
 """Writes threads as a ConvoKit corpus, in flat memory."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, TextIO
 
+from grammar_parsers.formats.deep_json import encode
 from grammar_parsers.formats.tables.convokit import NO_SPEAKER
 from grammar_parsers.formats.thread_jsonl import thread_record
 from grammar_parsers.structures.thread import Thread, ThreadParse
@@ -29,6 +31,10 @@ def write_corpus(folder: Path, items: Iterable[Thread | ThreadParse]) -> None:
     index = {f"{kind}-index": types for kind, types in corpus.index.items()}
     (folder / "index.json").write_text(json.dumps({**index, "version": 1, "vectors": []}) + "\n")
     (folder / "corpus.json").write_text("{}\n")
+
+
+def _in_ascii(value: Any) -> str:
+    return re.sub(r"[^\0-\x7f]+", lambda run: json.dumps(run[0])[1:-1], encode(value))
 
 
 class _Corpus:
@@ -76,7 +82,7 @@ class _Corpus:
                 "timestamp": int(post.time or 0) if is_whole else post.time,
                 "vectors": [],
             }
-            self._utterances.write(json.dumps(utterance) + "\n")
+            self._utterances.write(_in_ascii(utterance) + "\n")
 
     def _is_new(self, kind: str, name: str) -> bool:
         key = f"{kind[0]}{name}".encode(errors="surrogatepass")
@@ -91,7 +97,7 @@ class _Corpus:
         return found
 
     def _enter(self, kind: str, name: str, meta: Mapping[str, Any]) -> None:
-        entry = json.dumps({"meta": self._indexed(kind, meta), "vectors": []})
+        entry = _in_ascii({"meta": self._indexed(kind, meta), "vectors": []})
         self.maps[kind].write(f"{', ' if kind in self.started else '{'}{json.dumps(name)}: {entry}")
         self.started.add(kind)
 

@@ -1,12 +1,12 @@
 """Writes links as a table that is safe to open in a spreadsheet. docs/tables.md has its columns."""
 
-import json
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta, timezone
 from typing import Any
 
 from grammar_parsers.converters.rst_nodes import nodes_of
+from grammar_parsers.formats.deep_json import encode
 from grammar_parsers.formats.tables.cells import guarded
 from grammar_parsers.formats.tables.columns import fields_named, name_key
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
@@ -41,7 +41,7 @@ def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
         for record in records:
             cells = [_cell(name, record.pop(name, None)) for name in header]
             if record:
-                cells[-1] = json.dumps(record, ensure_ascii=False)
+                cells[-1] = encode(record)
             lines.append(_line(cells, delimiter))
         yield "".join(lines)
 
@@ -128,7 +128,7 @@ def _cell(name: str, value: Any) -> str:
         return (_EPOCH + timedelta(seconds=value)).isoformat().replace("+00:00", "Z")
     if name in ("confidence", "score") and isinstance(value, float):
         value = round(value, 3)
-    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    text = value if isinstance(value, str) else encode(value)
     is_number = name not in (*_IDS, "text", "title") and _NEGATIVE.fullmatch(text)
     return text if is_number else guarded(text, name in _IDS)
 
