@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from grammar_parsers.formats.channels import channel_log
 from grammar_parsers.formats.irc_clock import HEADING, STAMP, Clock
 from grammar_parsers.formats.source import Source, open_source
 from grammar_parsers.formats.tally import Tally
@@ -38,8 +39,10 @@ _WORDED_EVENT = re.compile(
 )
 # The Ubuntu logs write an action as they write an event, with no time.
 _UNTIMED_ACTION = re.compile(
-    r"=== (?!Topic |mode/|\.\.\[)(\S+) (?!\s*\[|is now known|has |was kicked)"
+    r"=== (?!Topic |mode/|\.\.\[)(\S+) (?!\s*\[|is now known|has |was kicked"
+    r"|(?:joined|left|quit)(?: #| the channel|$))"
 )
+_MARKUP = re.compile(r'</|="|^\s*<[^<>]*>\s*$')
 _LINK = re.compile(r"\s*(\d{1,12})\s+(\d{1,12})(?:\s+-)?\s*")
 _LOG_SUFFIX = re.compile(
     r"(\.(raw|ascii|tok|annotation))?(\.(txt|log|weechatlog))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE
@@ -55,7 +58,7 @@ def looks_like_log(head: str) -> bool:
         stamp = STAMP.match(line)
         speech = _SPEECH.match(line, stamp.end() if stamp else 0)
         # Without a time, only <nick> tells a message from a list or from markup.
-        if speech and (stamp or (speech[1] and not re.search('</|="', line))):
+        if speech and (stamp or (speech[1] and not _MARKUP.search(line))):
             spoken += 1
         elif stamp or HEADING.match(line) or (_EVENT.match(line) and line.split()[0] != "--"):
             events += 1
@@ -70,6 +73,12 @@ def read_log(source: Source, ignore_links: bool = False) -> Iterator[ChatLog]:
     """An annotation file stands for its log, and a log takes its links from the one beside it."""
     path = source.path
     source.tally.read("chats")
+    if path is None and source.stem:
+        # A member of a zip cannot be opened again.
+        posts = _messages(source, source.stem)
+        if stored := channel_log(posts, source.stem, source.name, Tally(), by_time=False):
+            yield stored
+        return
     if path is None or not path.is_file():
         yield ChatLog("chat", _messages(source, "chat"), origin=source.name)
         return

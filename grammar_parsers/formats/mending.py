@@ -34,7 +34,9 @@ def mended_thread(
         tally.repaired("links that go round in a circle", len(circular))
         cut = absent | circular
         found, moved = parents_first([orphan(post) if post.id in cut else post for post in found])
-        tally.repaired("replies dated before their parent", len(moved))
+        undated = sum(post.time is None for post in moved)
+        tally.repaired("replies dated before their parent", len(moved) - undated)
+        tally.repaired("undated replies that stood above their parent", undated)
     tally.read("threads")
     tally.read("posts", len(found))
     return Thread(tuple(found), id, title, extra or {}, place)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -29,6 +30,7 @@ from grammar_parsers.formats import (
     transcript,
     treebank_xml,
 )
+from grammar_parsers.formats.archives import is_zip, open_archive, saved_zip
 from grammar_parsers.formats.output import format_suffix
 from grammar_parsers.formats.reader import Bundle, Pool, Reader, never
 from grammar_parsers.formats.source import Reading, Source, open_source
@@ -71,6 +73,7 @@ READERS: dict[str, Reader | Pool] = {
 BUNDLES = {**forums.BUNDLES, **chats.BUNDLES, **tables.BUNDLES}
 FORMATS = list({**READERS, **BUNDLES})
 _TEXT_SUFFIXES = (".txt", ".text", ".tok", "", *markdown.SUFFIXES)
+_OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
 _DOCUMENT_SUFFIXES = {
     ".rs3": "rs3", ".rs4": "rs3", ".dis": "dis", ".rsd": "rsd", ".conllu": "conllu",
     ".edus": "units",
@@ -148,17 +151,47 @@ def _opened(
     has_texts = not bundles and all(format_suffix(file) in _TEXT_SUFFIXES for file in files)
     is_empty = not bundles
     for file in files:
-        if reading.format and reading.format not in READERS:
-            raise InputError(f"{file}: this is not {reading.format}. Leave out --from.")
         with open_source(file, reading) as source:
-            reader = READERS.get(reading.format or "") or _recognise(
-                source, in_folder, plain_text, has_texts or not in_folder
-            )
-            if reader:
+            if source.zipped and not in_folder:
+                is_empty = False
+                yield from _unzipped(source, plain_text)
+            elif reader := _reader(source, in_folder, plain_text, has_texts or not in_folder):
                 is_empty = is_empty and not source.head.strip()
                 yield reader, source
     if is_empty:
         raise _empty(name)
+
+
+def _unzipped(
+    source: Source, plain_text: str | None
+) -> Iterator[tuple[Reader | Pool | Bundle, Source | Path]]:
+    """A zip that is no bundle is read as a folder is."""
+    reading = source.reading
+    with ExitStack() as stack:
+        path = source.path
+        if not (path and path.is_file() and is_zip(path)):
+            path = stack.enter_context(saved_zip(source.zipped, source.name))
+            if bundles := _contents(str(path), reading.format)[0]:
+                yield bundles[0][1], path
+                return
+        archive = stack.enter_context(open_archive(path))
+        if _OFFICE_PARTS.intersection(map(str, archive.names)):
+            raise InputError(f"{source.name}: this is an office document. Save it as text or CSV.")
+        has_texts = all(format_suffix(name.name) in _TEXT_SUFFIXES for name in archive.names)
+        for name in archive.names:
+            with archive.open(name, reading) as member:
+                if reader := _reader(member, len(archive.names) > 1, plain_text, has_texts):
+                    yield reader, member
+
+
+def _reader(
+    source: Source, in_folder: bool, plain_text: str | None, has_texts: bool
+) -> Reader | Pool | None:
+    if not (format := source.reading.format):
+        return _recognise(source, in_folder, plain_text, has_texts)
+    if format not in READERS:
+        raise InputError(f"{source.name}: this is not {format}. Leave out --from.")
+    return READERS[format]
 
 
 def _empty(name: str) -> InputError:
@@ -189,6 +222,8 @@ def _contents(name: str, format: str | None) -> tuple[list[tuple[Path, Bundle]],
 def _recognise(
     source: Source, in_folder: bool, plain_text: str | None, has_texts: bool
 ) -> Reader | Pool | None:
+    if source.zipped and not in_folder:
+        raise InputError(f"{source.name}: this is a zip or a workbook. Extract it, and name it.")
     if irc.is_annotation(source.name):
         return READERS["irc"]
     if source.path and glozz.is_text(source.path):
@@ -199,6 +234,8 @@ def _recognise(
     for reader in READERS.values():
         if reader.recognises(source.head) and not (plain_text and reader.is_plain):
             return reader
+    if suffix in (".eml", ".mbox") and source.head.strip() and not in_folder:
+        return READERS["mbox"]
     # A table whose column names are all strange shows nothing of its kind.
     is_called_table = source.reading.columns or (suffix in (".csv", ".tsv") and not in_folder)
     if is_called_table and source.head.strip():

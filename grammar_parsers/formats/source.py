@@ -19,6 +19,8 @@ from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.errors import InputError
 
 Lines = Iterator[tuple[int, str]]
+ZIP_START = b"PK\3\4"
+_STDIN = "standard input"
 _PIECE = 2**22
 _HEAD_CHARACTERS, _HEAD_LINES = 2**16, 200
 _LOOK_AHEAD = 2**18
@@ -53,17 +55,21 @@ class Reading:
 
 
 class Source:
-    """An open input. `head` is its first lines, by which its format is known."""
+    """An open input. `head` is its first lines, by which its format is known.
+
+    If it is a zip, `zipped` has all of its bytes until a line is read.
+    """
 
     def __init__(
-        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading
+        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading, zipped: Any
     ) -> None:
         self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
         self.name, self.path, self._encoding = name, path, text.encoding
         self._may_guess = text.errors == "surrogateescape" and reading.encoding is None
         self._rest = self._read(text)
         self._ahead: deque[tuple[int, str]] = deque()
-        self.head = self._read_head()
+        self.zipped = zipped
+        self.head = ZIP_START.decode() if zipped else self._read_head()
 
     def lines(self) -> Lines:
         """Each line with its number from 1. Every kind of line end becomes a line feed."""
@@ -100,7 +106,7 @@ class Source:
     @property
     def stem(self) -> str | None:
         """The file's name, without its folder and suffixes."""
-        return bare_name(self.path) if self.path else None
+        return None if self.name == _STDIN else bare_name(Path(self.name))
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}"
@@ -205,7 +211,7 @@ def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iter
     """Open a file, or standard input for "-". What the file marks or declares overrides
     `encoding`."""
     is_stdin = str(path) == "-"
-    name = "standard input" if is_stdin else str(path)
+    name = _STDIN if is_stdin else str(path)
     with ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if is_stdin else stack.enter_context(open(path, "rb"))
@@ -230,7 +236,7 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
         raise InputError(
             f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
         ) from None
-    return Source(name, path, text, reading)
+    return Source(name, path, text, reading, stream if start.startswith(ZIP_START) else None)
 
 
 def _damaged(place: str, error: Exception) -> InputError:

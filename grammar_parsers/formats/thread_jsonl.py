@@ -102,6 +102,10 @@ def thread_record(item: Thread | ThreadParse) -> dict[str, Any]:
     for post, entry in zip(thread.posts, posts, strict=True):
         spelling[post.id], entry["parent"] = entry["id"], spelling.get(post.parent)
     if isinstance(item, ThreadParse):
+        # A table of an earlier parse has no tree by which it would be known as one.
+        for entry in posts:
+            if isinstance(entry.get("branch_words"), list):
+                del entry["branch_words"]
         _make_room(record, posts, thread.place)
         record.update(_results(item, [entry["id"] for entry in posts]))
         for position, words in (item.branch_words or {}).items():

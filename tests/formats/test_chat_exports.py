@@ -8,7 +8,7 @@ import pytest
 
 import grammar_parsers as gp
 from grammar_parsers.converters import chat
-from grammar_parsers.formats.chats import archives, channels
+from grammar_parsers.formats import archives, channels
 from grammar_parsers.formats.tally import Tally
 
 SAMPLES = [

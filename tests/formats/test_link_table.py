@@ -1,6 +1,8 @@
 import csv
 import io
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -67,3 +69,13 @@ def test_a_document_has_a_row_for_each_relation():
         ["2", "1", "condition", "S", "2..3", "1..1", "If so"],
         ["2", "3", "list", "N", "2..2", "3..3", "and wait"],
     ]
+
+
+def test_the_words_of_a_branch_come_back_as_a_list_and_give_way_to_a_new_parse(run):
+    posts = [{"id": "a", "text": "No sound.", "link": "start", "branch_words": ["old", "words"]}]
+    Path("old.jsonl").write_text(json.dumps({"posts": posts}))
+    run("convert", "old.jsonl", "-o", "old.csv")
+    assert next(gp.read("old.csv")).posts[0].extra == {"branch_words": ["old", "words"]}
+    again = run("parse", "old.csv", "--to", "jsonl")
+    assert "words" not in json.loads(again.stdout)["posts"][0].get("branch_words", ())
+    assert "input_branch_words" not in again.stdout

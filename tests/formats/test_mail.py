@@ -196,8 +196,8 @@ def test_a_shared_subject_is_not_enough(read):
 def test_a_new_topic_is_cut_from_the_mail_that_it_replied_to(read):
     mails = [
         mail("a"),
-        mail("b", "Lunch", hour=1, parent="a"),
-        mail("c", "Re: Lunch", hour=2, parent="b", refs="a b"),
+        mail("b", "Lunch", hour=25, parent="a"),
+        mail("c", "Re: Lunch", hour=26, parent="b", refs="a b"),
         mail("d", "Paint (was: Blue widgets)", hour=3, parent="a"),
         mail("e", "[PATCH 1/2] Fix it", hour=4, parent="a"),
     ]
@@ -207,6 +207,22 @@ def test_a_new_topic_is_cut_from_the_mail_that_it_replied_to(read):
     assert "new topic" in read.tally
     blind = read(*mails, ignore_links=True)[1].posts
     assert [(post.parent, post.extra) for post in blind] == [(None, {})] * 2
+
+
+def test_a_prompt_reply_keeps_its_link_under_any_subject(read):
+    threads = read(mail("a"), mail("b", "Solved", hour=1, parent="a"))
+    assert shape(threads) == [{"a": None, "b": "a"}]
+
+
+def test_an_endless_mime_field_is_cut_short(read):
+    [thread] = read(mail("a", Content_Type='text/plain; a="' + ";" * 2**20))
+    assert thread.posts[0].text == "Text"
+
+
+def test_a_memo_is_prose_unless_it_is_named_as_mail(tmp_path):
+    for name, kind in (("memo.txt", gp.Document), ("memo.eml", gp.Thread)):
+        (tmp_path / name).write_text("From: the editor\nTo: readers\n\nWe are glad. It works.\n")
+        assert isinstance(next(gp.read(tmp_path / name, tally=Tally())), kind)
 
 
 def test_a_link_into_another_thread_gives_way_to_the_subject(read):

@@ -94,7 +94,14 @@ def test_the_zip_from_ios_is_read_and_its_media_are_counted(tmp_path):
 )
 def test_the_whole_file_settles_day_and_month(tmp_path, dates, option, day):
     text = "".join(f"{date}, 00:00 - Ann: x\n" for date in dates)
-    assert messages(tmp_path, text, dates=option)[0].time == NEW_YEAR + day * DAY
+    assert messages(tmp_path, text, dates=option, tally=Tally())[0].time == NEW_YEAR + day * DAY
+
+
+@pytest.mark.parametrize(("date", "day"), [("01/02/2025", 31), ("1/2/25", 1)])
+def test_a_chat_of_one_ambiguous_day_is_read_with_a_warning(tmp_path, date, day):
+    with pytest.warns(UserWarning, match=r"line 1: the date .* is ambiguous.*--dates"):
+        found = messages(tmp_path, f"{date}, 00:00 - Ann: x\n{date}, 00:01 - Bo: y\n")
+    assert [post.time - NEW_YEAR for post in found] == [day * DAY, day * DAY + 60]
 
 
 def test_dates_that_stay_ambiguous_are_refused(tmp_path):

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from grammar_parsers.formats.chats.channels import channel_log
+from grammar_parsers.formats.channels import channel_log
 from grammar_parsers.formats.chats.messages import (
     Names,
     first_message,
@@ -42,8 +42,11 @@ def looks_like_export(head: str) -> bool:
     fields = opening_fields(head)
     if "posts" in fields or "messages" not in fields:
         return False
-    is_headed = all(isinstance(fields.get(key), dict) for key in ("guild", "channel"))
-    return is_headed or bool({"timestampEdited", "callEndedTimestamp"} & first_message(head).keys())
+    if all(isinstance(fields.get(key), dict) for key in ("guild", "channel")):
+        return True
+    first = first_message(head)
+    is_message = {"id", "timestamp", "content"} <= first.keys() and bool(part(first, "author"))
+    return is_message or bool({"timestampEdited", "callEndedTimestamp"} & first.keys())
 
 
 def read_export(sources: Iterator[Source], ignore_links: bool = False) -> Iterator[ChatLog]:

@@ -7,8 +7,8 @@ from itertools import groupby, islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from grammar_parsers.formats.chats.archives import Archive, open_archive, zipped_names
-from grammar_parsers.formats.chats.channels import channel_log
+from grammar_parsers.formats.archives import Archive, open_archive, zipped_names
+from grammar_parsers.formats.channels import channel_log
 from grammar_parsers.formats.chats.messages import Names, message, part, parts, posts_of, word
 from grammar_parsers.formats.json_stream import JsonStream, opening_fields
 from grammar_parsers.formats.source import Reading, Source, open_source

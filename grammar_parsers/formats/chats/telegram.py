@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.chats.channels import channel_log
+from grammar_parsers.formats.channels import channel_log
 from grammar_parsers.formats.chats.messages import (
     Names,
     first_message,
@@ -38,6 +38,7 @@ _MEDIA_FOLDERS = {
     "chats", "contacts", "files", "lists", "photos", "profile_pictures", "round_video_messages",
     "stickers", "stories", "video_files", "voice_messages", "css", "images", "js",
 }  # fmt: skip
+_MESSAGE_KEYS = {"from", "from_id", "actor", "actor_id", "date_unixtime", "text_entities"}
 _OTHER_CONTENT = ("photo", "location_information", "contact_information", "file")
 
 
@@ -47,7 +48,7 @@ def looks_like_export(head: str) -> bool:
         return False
     if "messages" in fields:
         first = first_message(head)
-        is_message = "date" in first and bool({"from_id", "actor_id"} & first.keys())
+        is_message = {"id", "date"} <= first.keys() and bool(_MESSAGE_KEYS & first.keys())
         return is_message or bool(_CHAT_TYPE.fullmatch(word(fields, "type")))
     is_account = "about" in fields and bool(_SECTIONS & fields.keys())
     return is_account or "personal_information" in fields or bool(_CHAT_LIST.match(head))

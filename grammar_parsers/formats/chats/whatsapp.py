@@ -1,21 +1,21 @@
 """WhatsApp's "Export chat", from Android and iOS. It records no links and no ids."""
 
-import marshal
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path, PurePath
-from tempfile import TemporaryFile
+from typing import NamedTuple
 
-from grammar_parsers.formats.chats.archives import open_archive, zipped_names
-from grammar_parsers.formats.chats.channels import channel_log
+from grammar_parsers.formats.archives import open_archive, zipped_names
+from grammar_parsers.formats.channels import channel_log
 from grammar_parsers.formats.chats.messages import message
 from grammar_parsers.formats.limits import RecordSize
+from grammar_parsers.formats.scratch import spooled
 from grammar_parsers.formats.source import Reading, Source
 from grammar_parsers.formats.times import Times, readings
 from grammar_parsers.structures.chat import ChatLog
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.thread import Post
 
 # The halves of the day, without their dots and spaces.
@@ -54,8 +54,9 @@ _NOT_WHATSAPP = re.compile(
 _PHONE_MENTION = re.compile(r"@(\d{7,15})\b")
 
 
-@dataclass(frozen=True, slots=True)
-class _Entry:
+class _Entry(NamedTuple):
+    """A tuple, as it waits on disk."""
+
     line: int
     date: str
     seconds: int
@@ -110,18 +111,11 @@ def _posts(source: Source) -> Iterator[Post]:
     """No date can be read before all are seen, so the entries wait on disk."""
     first_lines: dict[str, int] = {}
     phones: dict[str, str] = {}
-    count = 0
-    with TemporaryFile() as spool:
-        for entry in _entries(source):
-            first_lines.setdefault(entry.date, entry.line)
-            marshal.dump(
-                (entry.line, entry.date, entry.seconds, entry.is_marked, entry.body), spool
-            )
-            count += 1
+    with spooled(map(tuple, _entries(source)), source.name) as replay:
+        for line, date, *_ in replay():
+            first_lines.setdefault(date, line)
         midnights = _midnights(first_lines, source)
-        spool.seek(0)
-        for _ in range(count):
-            entry = _Entry(*marshal.load(spool))
+        for entry in map(_Entry._make, replay()):
             sender, text, is_system = _parted(entry)
             if sender.startswith("+"):
                 phones[re.sub(r"\D", "", sender)] = sender
@@ -140,7 +134,7 @@ def _entries(source: Source) -> Iterator[_Entry]:
         # Messages that were pasted from another phone have their own layout.
         if stamp and stamp.group("bracket", "mark") == layout:
             if entry:
-                yield replace(entry, body="\n".join(rest))
+                yield entry._replace(body="\n".join(rest))
             is_marked = line[0] == "[" and line.partition(": ")[2].startswith(_MARK)
             seconds = _seconds(stamp, source.place(number))
             entry = _Entry(number, stamp["date"].replace(" ", ""), seconds, is_marked, "")
@@ -155,7 +149,7 @@ def _entries(source: Source) -> Iterator[_Entry]:
             f'{source.name}: no line starts as in "31/12/2025, 21:15 - Ann:" or'
             ' "[31/12/2025, 21:15:00] Ann:". Check that this is a WhatsApp export.'
         )
-    yield replace(entry, body="\n".join(rest))
+    yield entry._replace(body="\n".join(rest))
 
 
 def _seconds(stamp: re.Match[str], place: str) -> int:
@@ -180,7 +174,8 @@ def _parted(entry: _Entry) -> tuple[str, str, bool]:
 
 def _midnights(first_lines: dict[str, int], source: Source) -> dict[str, int]:
     """A figure over 12 settles the order of day and month. Failing that, the order in which the
-    dates never go backwards does, if there is only one."""
+    dates never go backwards does, if there is only one. In a chat of one day, the order changes
+    no link."""
     times = Times(source.reading.dates)
     for date, line in first_lines.items():
         times.see(date, source.place(line))
@@ -193,6 +188,18 @@ def _midnights(first_lines: dict[str, int], source: Source) -> dict[str, int]:
         ]
         if len(rising) == 1:
             times = Times(rising[0])
+            source.tally.repaired(
+                f"chats whose ambiguous dates rise only as {rising[0]} (--dates overrides that)"
+            )
+        elif len(first_lines) == 1:
+            [(date, line)] = first_lines.items()
+            # Phones that put the month first write it with no leading zero.
+            order = "mdy" if re.fullmatch(r"[1-9]\d?/[1-9]\d?/\d\d", date) else "dmy"
+            times = Times(order)
+            warn(
+                f'{source.place(line)}: the date "{date}" is ambiguous, and is read as {order}. No'
+                " link depends on that. Pass --dates dmy or --dates mdy to settle it."
+            )
     return {date: int(times.read(date, source.place(at)) or 0) for date, at in first_lines.items()}
 
 

@@ -1,14 +1,14 @@
 """Hacker News: Algolia's item trees and search hits, and the Firebase API's flat items."""
 
-import marshal
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from grammar_parsers.formats.forums.entries import Entry, Export, required, time_of
-from grammar_parsers.formats.forums.joining import disjoint_sets
+from grammar_parsers.formats.forums.joining import Sets
 from grammar_parsers.formats.forums.outline import first_keys
 from grammar_parsers.formats.html_text import html_text
 from grammar_parsers.formats.json_fields import as_name, as_text
+from grammar_parsers.formats.scratch import scratch_database, spooled
 from grammar_parsers.formats.source import Source
 from grammar_parsers.structures.thread import Thread
 
@@ -17,12 +17,16 @@ _SIGNS = (
     {"children", "*.created_at_i"},
     {"children", "story_id"},
     {"children", "*.story_id"},
+    {"children", "id", "points"},
+    {"children", "id", "author", "title"},
+    {"children", "id", "author", "type"},
     {"hits._tags"},
     {"hits._highlightResult.author"},
     {"hits.created_at_i"},
     {"_highlightResult.author", "_tags"},
     {"by", "id", "time", "type"},
     {"by", "id", "kids"},
+    {"by", "id", "parent", "type"},
     {"deleted", "id", "time", "type"},
 )
 
@@ -38,13 +42,11 @@ def read_hacker_news(sources: Iterator[Source], ignore_links: bool) -> Iterator[
 
 def _by_story(entries: Iterable[tuple[str, Entry]], place: str) -> Iterator[tuple[str, Entry]]:
     """A flat item knows only its parent, so its thread is known once all are read."""
-    with disjoint_sets(place) as sets:
-        sets.database.execute("CREATE TABLE entries (entry BLOB)")
-        for above, entry in entries:
+    with scratch_database(place) as database, spooled(entries, place) as replay:
+        sets = Sets(database)
+        for above, entry in replay():
             sets.join(entry[0], above)
-            sets.database.execute("INSERT INTO entries VALUES (?)", (marshal.dumps(entry),))
-        for (stored,) in sets.database.execute("SELECT entry FROM entries"):
-            entry = marshal.loads(stored)
+        for _, entry in replay():
             yield sets.find(entry[0]), entry
 
 

@@ -7,6 +7,7 @@ from datetime import timezone
 from email import message_from_bytes
 from email.message import Message
 from email.parser import BytesHeaderParser
+from email.policy import Compat32
 from email.utils import parsedate_to_datetime
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ _THUNDERBIRD_DELETED = re.compile(r"[0-9a-f]{3}[89a-f]", re.IGNORECASE)
 _STRAY_LINE = re.compile(rb"\n(?![ \t]|From |[!-9;-~]+:)")
 _MAIN_FIELD = re.compile(rb"\n(?:From|Date|Subject|Message-ID|Content-Type):", re.IGNORECASE)
 _MAX_FIELD = 2**16
+_MAX_MIME_FIELD = 2**12
 _MAX_NAME = 500
 # Outlook's Thread-Index starts with 22 bytes that name the conversation: this much base 64.
 _CONVERSATION_CHARACTERS = 29
@@ -54,10 +56,18 @@ class Mail(NamedTuple):
     place: str
 
 
+class _ShortFields(Compat32):
+    """The library takes quadratic time over the parameters of a MIME field."""
+
+    def header_source_parse(self, sourcelines: list[str]) -> tuple[str, str]:
+        name, value = super().header_source_parse(sourcelines)
+        return name, value[:_MAX_MIME_FIELD] if name.lower().startswith("content-") else value
+
+
 def read_mail(data: bytes, place: str, tally: Tally) -> Mail | None:
     data = _refolded(data, tally)
     try:
-        message = message_from_bytes(data)
+        message = message_from_bytes(data, policy=_ShortFields())
         fields = _fields(message, charset_of(message), tally)
         if "x-imap" in fields or _THUNDERBIRD_DELETED.fullmatch(fields.get("x-mozilla-status", "")):
             tally.skipped("mails that the mail program has deleted or keeps for itself")

@@ -6,6 +6,7 @@ link that is not recorded to the parser, and in asking for more than a shared su
 
 import marshal
 import re
+import sqlite3
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -13,11 +14,12 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from grammar_parsers.formats.forums.joining import Sets, disjoint_sets
+from grammar_parsers.formats.forums.joining import Sets
 from grammar_parsers.formats.forums.mail_clues import Clues
 from grammar_parsers.formats.forums.mail_message import Mail
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.mending import mended_thread
+from grammar_parsers.formats.scratch import scratch_database
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.thread import Post, Thread
 
@@ -30,7 +32,8 @@ _TABLES = """
 """
 _MAILS = "mails JOIN bodies ON bodies.rowid = mails.rowid"
 _RIVALS = 30
-_MONTH = 30 * 86400
+_DAY = 86400
+_MONTH = 30 * _DAY
 
 
 def mail_threads(
@@ -42,22 +45,23 @@ def mail_threads(
 
 
 def _by_thread(mails: Iterable[Mail], place: str, tally: Tally) -> Iterator[tuple[str, Any]]:
-    with disjoint_sets(place) as sets:
-        store = _Store(sets, tally)
+    with scratch_database(place) as database:
+        sets = Sets(database)
+        store = _Store(database, sets, tally)
         for mail in mails:
             store.add(mail)
         store.join_by_headers()
         store.join_by_subjects()
         query = f"SELECT id, mail, cut FROM {_MAILS} ORDER BY mails.rowid"
-        for id_, stored, cut in sets.database.execute(query):
+        for id_, stored, cut in database.execute(query):
             yield sets.find(id_), (marshal.loads(stored), cut)
 
 
 class _Store:
-    def __init__(self, sets: Sets, tally: Tally) -> None:
-        self._sets, self._tally, self._execute = sets, tally, sets.database.execute
+    def __init__(self, database: sqlite3.Connection, sets: Sets, tally: Tally) -> None:
+        self._sets, self._tally, self._execute = sets, tally, database.execute
         self._clock, self._count = 0.0, 0
-        sets.database.executescript(_TABLES)
+        database.executescript(_TABLES)
 
     def add(self, mail: Mail) -> None:
         self._count += 1
@@ -105,7 +109,11 @@ class _Store:
         if not clues.is_unrelated_to(ancestor):
             return None
         if not clues.is_marked_reply:
-            return "mails that start a new topic by replying to another (the link is cut)"
+            # A prompt answer may well be headed "Solved" or "Thanks".
+            now, then = clues.mail.time, ancestor.mail.time
+            if now is None or then is None or now - then <= _DAY:
+                return None
+            return "mails that start a new topic by replying to an old one (the link is cut)"
         earlier = self._execute(
             "SELECT 1 FROM mails WHERE topic = ?1 AND time < ?2 AND time >= ?2 - ?3",
             (clues.topic, clues.mail.time, _MONTH),

@@ -21,6 +21,7 @@ _KNOWN_FIELDS = frozenset({
     "return-path", "delivered-to", "mime-version", "content-type", "x-mozilla-status",
     "x-gm-thrid", "dkim-signature", "arc-seal",
 })  # fmt: skip
+_MEMO_FIELDS = {"from", "to", "date", "subject"}
 _DATED = re.compile(rb"From .{0,999}\d:\d\d.{0,20} \d{4}\b|From .{0,999}\d{4}.{0,9}\d\d:\d\d:")
 # git format-patch gives every patch this date.
 _PATCH = re.compile(rb"From \w{40,64} Mon Sep 17 00:00:00 2001")
@@ -36,6 +37,15 @@ _HEADER_BYTES = 2**16
 
 
 def looks_like_mail(head: str) -> bool:
+    """A memo has From and To as well, but no address, and no field that only programs write."""
+    if not _starts_as_mail(head):
+        return False
+    header = head[:_HEADER_BYTES].lstrip().partition("\n\n")[0]
+    is_memo = _FIELD.match(header) and "@" not in header and _known_fields(header) <= _MEMO_FIELDS
+    return not is_memo
+
+
+def _starts_as_mail(head: str) -> bool:
     head = head[:_HEADER_BYTES].lstrip()
     if head.startswith("From ") or _EMLX_COUNT.match(head):
         fields = _known_fields(head.partition("\n")[2])
@@ -93,7 +103,7 @@ def _mails_under(top: Path, reading: Reading) -> Iterator[Mail]:
                 reading.tally.skipped("index and settings files of the mail program")
             else:
                 with open_source(path, reading) as source:
-                    if looks_like_mail(source.head):
+                    if _starts_as_mail(source.head):
                         yield from _mails(source)
                     else:
                         reading.tally.skipped("files that are empty or not mail")
@@ -119,7 +129,7 @@ def _mails(source: Source) -> Iterator[Mail]:
 
 def _messages(source: Source, head: str) -> Iterator[tuple[int, bytes]]:
     """Each message after the number of its first line."""
-    if not looks_like_mail(head) and not _known_fields(head):
+    if not _starts_as_mail(head) and not _known_fields(head):
         raise InputError(
             f'{source.place(1)}: mail starts with a "From " line or with header fields. Remove'
             " what stands before them, or leave out --from."

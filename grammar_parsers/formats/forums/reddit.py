@@ -1,6 +1,7 @@
 """Reddit: the API's listings, and the dumps of Pushshift and Arctic Shift."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from numpy import base_repr
@@ -22,6 +23,7 @@ _SIGNS = (
     {"data.children.data"},
     {"json.data.things"},
 )
+_LINKS = {"link_id", "link"}
 
 
 def looks_like_reddit(head: str) -> bool:
@@ -30,32 +32,39 @@ def looks_like_reddit(head: str) -> bool:
 
 def read_reddit(sources: Iterator[Source], ignore_links: bool) -> Iterator[Thread]:
     export = Export("Reddit", sources, ignore_links)
-    return export.threads(export.entries(_unpack))
+    return export.threads(export.entries(partial(_unpack, {})))
 
 
-def _unpack(record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
-    waiting = [record]
+def _unpack(latest: dict[str, str], record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
+    """`latest` has the last submission of each file."""
+    # Each thing, after the comment that holds it.
+    waiting: list[tuple[str | None, Any]] = [(None, record)]
+    is_listing = not isinstance(record, dict) or "kind" in record
     while waiting:
-        thing = waiting.pop()
+        holder, thing = waiting.pop()
         if isinstance(thing, list):
-            waiting += reversed(thing)
+            waiting += [(holder, inner) for inner in reversed(thing)]
         elif not isinstance(thing, dict):
             source.tally.skipped("records that are not Reddit comments or submissions")
-        elif "link_id" in thing or "contentText" in thing:
-            yield _comment(thing, source)
+        elif thing.keys() & {"link_id", "contentText", "body"}:
+            if is_listing and source.name in latest and not thing.keys() & _LINKS:
+                # A listing of comments follows that of their submission.
+                link = latest[source.name]
+                thing = {"link_id": link, "parent_id": holder or link, **thing}
+            link, entry = _comment(thing, source)
+            yield link, entry
             if thing.get("replies"):
-                waiting.append(thing["replies"])
+                waiting.append((entry[0], thing["replies"]))
         elif (kind := thing.get("kind")) == "more":
             source.tally.skipped('"more" stubs, whose comments are not in the listing')
         elif kind not in (None, "Listing", "t1", "t3"):
-            waiting.append(None)
+            waiting.append((holder, None))
         elif "title" in thing:
-            yield _submission(thing, source)
-        elif "body" in thing:
-            raise KeyError("link_id")
+            latest[source.name], entry = _submission(thing, source)
+            yield entry[0], entry
         else:
             inner = (thing[key] for key in ("data", "children", "json", "things") if key in thing)
-            waiting.append(next(inner, None))
+            waiting.append((holder, next(inner, None)))
 
 
 def _comment(data: dict[str, Any], source: Source) -> tuple[str, Entry]:

@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from grammar_parsers.formats.chats.archives import open_archive, zipped_names
+from grammar_parsers.formats.archives import open_archive, zipped_names
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.json_fields import LINKS, as_name, as_probability, as_text, take
 from grammar_parsers.formats.json_lines import read_records

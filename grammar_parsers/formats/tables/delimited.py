@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, islice
 
-from grammar_parsers.formats.limits import MAX_LINE
+from grammar_parsers.formats.limits import MAX_CELLS, MAX_LINE, too_large
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.tables.columns import (
     HEADER_REACH,
@@ -18,20 +18,26 @@ from grammar_parsers.formats.tables.columns import (
     header_at,
     name_key,
 )
-from grammar_parsers.formats.tables.rows import Record, is_link_table
+from grammar_parsers.formats.tables.rows import TOTALS, Record, is_link_table
 from grammar_parsers.formats.tables.table_threads import read_table
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Thread
 
 _DELIMITERS = ",;\t|"
+# In characters, so that a row of endless short lines is refused as quickly as one long line.
+_LINE_COST = 64
 _DECLARED = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
 _OTHER_FORMAT = re.compile(r'\s*(?:[<({%]|\[\s*[{\["]|#(?:BOS|FORMAT))')
 _QUOTED_SPEECH = re.compile(r'(?:^|\t)"[^"\t]+" *[^"\s]')
 _PLAIN_NAME = re.compile(r"(?:[^\W\d][\w.-]{0,30}(?: \w{1,15})?)?")
 
 
-class _QuoteError(ValueError):
+class _RowError(ValueError):
+    pass
+
+
+class _SizeError(_RowError):
     pass
 
 
@@ -44,7 +50,7 @@ def looks_like_table(head: str) -> bool:
         return False
     at, delimiter, header = found
     rows: list[list[str]] = []
-    with suppress(_QuoteError):
+    with suppress(_RowError):
         for cells in islice(_split(lines[at + 1 :], delimiter), 20):
             rows += [cells] if "".join(cells).strip() else []
     is_even = bool(rows) and 3 * sum(abs(len(row) - len(header)) < 2 for row in rows) > 2 * len(
@@ -86,7 +92,7 @@ def _header(lines: list[str], given: Mapping[str, str]) -> tuple[int, str, list[
         if line.strip() and not (declared and at == 0):
             splits = []
             for delimiter in declared[1] if declared else _DELIMITERS:
-                with suppress(_QuoteError):
+                with suppress(_RowError):
                     cells = [cell.strip() for cell in next(_split([line[: 2**16]], delimiter))]
                     splits.append((at, delimiter, cells))
             splits.sort(key=lambda split: (-len(fields_named(split[2])), -len(split[2])))
@@ -116,6 +122,9 @@ def _records(
             if len(cells) < len(names) and cells[0].startswith(("# ", "```")):
                 source.tally.skipped("comment lines")
                 continue
+            if len(cells) == 1 < len(names) and cells[0].partition(":")[0].lower() in TOTALS:
+                source.tally.skipped("rows of totals")
+                continue
             # Some programs end the header, or every row but the header, with a delimiter.
             if is_first and len(cells) >= len(names):
                 widths.add(len(cells))
@@ -127,7 +136,10 @@ def _records(
                     " give every row all its cells."
                 )
             yield place, dict(zip(names, cells if is_exact else trimmed, strict=False))
-    except _QuoteError as error:
+    except _SizeError:
+        limit = f"{MAX_CELLS:,} cells or {MAX_LINE:,} characters"
+        raise too_large(f"{source.name}, row {number + 1}", "row", limit) from None
+    except _RowError as error:
         raise InputError(
             f"{source.name}, row {number + 1}: {error}. Put double quotes around the whole cell,"
             ' and write each one inside it twice ("").'
@@ -140,20 +152,26 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     for line in lines:
         # Many programs write tabs between cells and no quoting at all.
         if '"' not in line or (delimiter == "\t" and _QUOTED_SPEECH.search(line)):
-            yield line.removesuffix("\n").split(delimiter)
+            if len(cells := line.removesuffix("\n").split(delimiter, MAX_CELLS)) > MAX_CELLS:
+                raise _SizeError
+            yield cells
             continue
-        cells, at, has_more = [], 0, True
+        cells, at, size, has_more = [], 0, 0, True
         while has_more:
             if quote := opening.match(line, at):
                 cell, line, at = _quoted(line, quote.end(), lines)
                 if not (end := closing.match(line, at)):
-                    raise _QuoteError("a quote is not closed, or text follows its end")
+                    raise _RowError("a quote is not closed, or text follows its end")
                 at, has_more = end.end(), bool(end[1])
             elif has_more := (stop := line.find(delimiter, at)) >= 0:
                 cell, at = line[at:stop], stop + 1
             else:
                 cell = line[at:].removesuffix("\n")
             cells.append(cell)
+            if (size := size + len(cell) + _LINE_COST * cell.count("\n")) > MAX_LINE or len(
+                cells
+            ) > MAX_CELLS:
+                raise _SizeError
         yield cells
 
 
@@ -165,8 +183,8 @@ def _quoted(line: str, start: int, lines: Iterator[str]) -> tuple[str, str, int]
             at += 2
             continue
         parts.append(line[start:])
-        size += len(line) + 64
+        size += len(line) + _LINE_COST
         line, start, at = next(lines, ""), 0, 0
         if not line or size > MAX_LINE:
-            raise _QuoteError("a quote is never closed")
+            raise _RowError("a quote is never closed")
     return "".join([*parts, line[start:at]]).replace('""', '"'), line, at + 1

@@ -61,11 +61,12 @@ def link_records(item: Any, number: int) -> Iterator[dict[str, Any]]:
 
 def _header(item: Any, records: list[dict[str, Any]]) -> list[str]:
     """The rows are streamed, so only the first thread's other keys can have columns. The rest, and
-    those that would be taken for a field on reading, go in "extra" as JSON."""
+    those that would be taken for a field on reading, go in "extra" as JSON. So do a branch's
+    words, which have to come back as a list."""
     if not isinstance(item, Thread | ThreadParse):
         return list(_RELATION if isinstance(item, Dialogue | DialogueParse) else _RST_RELATION)
     keys = dict.fromkeys(key for record in records for key in record)
-    taken = {*_POST, "extra", ""}
+    taken = {*_POST, "extra", "branchwords", ""}
     others = [key for key in keys if name_key(key) not in taken and not fields_named([key])]
     return [*_POST, *others, "extra"]
 

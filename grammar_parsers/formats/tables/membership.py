@@ -1,9 +1,8 @@
 """Says which thread each row of a table is in."""
 
-import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 
+from grammar_parsers.formats.scratch import scratch_database
 from grammar_parsers.formats.tables.cells import NULLS, bare, means_no_parent
 from grammar_parsers.formats.tables.columns import name_key
 from grammar_parsers.formats.tables.rows import Row
@@ -22,9 +21,10 @@ _ROOTS = """
         UNION ALL SELECT posts.id, root FROM reached JOIN posts ON posts.parent = reached.id
     ) INSERT INTO roots SELECT * FROM reached;
 """
-_STARTS = """
-    SELECT count(*) FROM posts
-    WHERE is_start AND (parent IS NULL OR parent NOT IN (SELECT id FROM posts))
+_COUNTS = """
+    SELECT count(*) FILTER (WHERE is_start AND id = root),
+           count(DISTINCT root) FILTER (WHERE id != root)
+    FROM roots JOIN posts USING (id)
 """
 
 
@@ -51,20 +51,22 @@ def by_column(rows: Iterable[Row], column: str, tally: Tally) -> Iterator[tuple[
         yield above, row
 
 
-def by_links(rows: Callable[[], Iterator[Row]]) -> Iterator[tuple[str, Row]]:
-    """A thread for each post with no parent. With one such post, or no link, all is one thread."""
-    with closing(sqlite3.connect("", check_same_thread=False)) as database:
-        database.executescript(
-            "PRAGMA journal_mode = OFF; PRAGMA temp_store = FILE;"
-            " CREATE TABLE posts (id PRIMARY KEY, parent, is_start) WITHOUT ROWID;"
-        )
+def by_links(
+    rows: Callable[[], Iterator[Row]], place: str, tally: Tally
+) -> Iterator[tuple[str, Row]]:
+    """A thread for each post with no parent. With one such post, or with links in one tree alone,
+    all is one thread, whose other links are not known."""
+    with scratch_database(place) as database:
+        database.execute("CREATE TABLE posts (id PRIMARY KEY, parent, is_start) WITHOUT ROWID")
         database.executemany("INSERT OR IGNORE INTO posts VALUES (?, ?, ?)", map(_link, rows()))
         database.executescript(_ROOTS)
-        (starts,) = database.execute(_STARTS).fetchone()
-        (size,) = database.execute("SELECT count(*) FROM posts").fetchone()
+        starts, trees = database.execute(_COUNTS).fetchone()
+        is_parted = starts != 1 and trees > 1
+        if is_parted:
+            tally.read("posts with no parent, each taken to start a thread", starts)
         for row in rows():
             found = None
-            if starts not in (1, size):
+            if is_parted:
                 query = "SELECT root FROM roots WHERE id = ?"
                 found = database.execute(query, _link(row)[:1]).fetchone()
             yield found[0].decode(errors="surrogatepass") if found else "", row

@@ -18,7 +18,7 @@ _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[AaPp]\.?[Mm]\.?)?")
 _NO_TIME = {*NULLS, "None", "none", "-", "0000-00-00 00:00:00"}
 _DISCORD = {"author", "date", "content", "attachments"}
 _DISCORD_ALL = {*_DISCORD, "authorid", "reactions"}
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "ergebnis"}
+TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "ergebnis"}
 _PERSON_KEYS = ("username", "login", "screen_name", "name", "id")
 
 
@@ -77,7 +77,7 @@ class RowReader:
         self._tally.read(f"rows (columns {taken})", count)
 
     def _is_total(self, cells: dict[str, Any]) -> bool:
-        if str(next(iter(cells.values()), "")).rstrip(":").lower() not in _TOTALS:
+        if str(next(iter(cells.values()), "")).rstrip(":").lower() not in TOTALS:
             return False
         return not self._is_ours and not cells.get(self.columns["text"])
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from grammar_parsers.formats.chats.channels import channel_log
+from grammar_parsers.formats.channels import channel_log
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.links import arrange, parents_first
 from grammar_parsers.formats.mending import mended_thread
+from grammar_parsers.formats.scratch import spooled
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.formats.tables.cells import bare, means_no_parent
 from grammar_parsers.formats.tables.membership import by_column, by_links
 from grammar_parsers.formats.tables.rows import Record, Row, RowReader
-from grammar_parsers.formats.tables.spool import spooled
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
@@ -54,7 +54,7 @@ def _groups(
         yield from grouped(((key, tuple(row)) for key, row in keyed), place)
     elif "parent" in reader.columns and "id" in reader.columns:
         with spooled(items, place) as replay:
-            keyed = by_links(lambda: map(Row._make, replay()))
+            keyed = by_links(lambda: map(Row._make, replay()), place, reading.tally)
             yield from grouped(((key, tuple(row)) for key, row in keyed), place)
     elif everything := list(items):
         yield "", everything

@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from datetime import date, time, timedelta
 from itertools import chain, islice
@@ -135,7 +135,7 @@ def _rows(path: Path, sheet: Any, stack: ExitStack) -> Iterator[tuple[int, list[
         for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
             if number > _MAX_ROWS:
                 raise ValueError(number)
-            cells = [_plain(cell) for cell in row]
+            cells = [_plain(cell) for cell in _filled_part(row)]
             formulas = [at for at, cell in enumerate(cells) if str(cell)[:1] == "="]
             if formulas and results is None:
                 twin = _load(path, stack, cached=True)[sheet.title]
@@ -150,6 +150,15 @@ def _rows(path: Path, sheet: Any, stack: ExitStack) -> Iterator[tuple[int, list[
                 yield number, cells
     except _DAMAGE as error:
         raise _damaged(path, error) from None
+
+
+def _filled_part(row: Sequence[Any]) -> Sequence[Any]:
+    """A format in the last column gives each row 16,384 cells, too many to look at one by one."""
+    filled, width = len(row) - row.count(None), 0
+    while filled:
+        filled -= row[width] is not None
+        width += 1
+    return row[:width]
 
 
 def _plain(cell: Any) -> Any:

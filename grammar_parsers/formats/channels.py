@@ -8,15 +8,14 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from grammar_parsers.formats.scratch import new_database, no_room
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.chat import ChatLog
-from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post
 
 # A shorter log is held in memory, so that an export of many channels keeps few files open.
 HELD_MESSAGES = 5_000
 _SCHEMA = """
-    PRAGMA journal_mode = OFF; PRAGMA cache_size = -8000; PRAGMA temp_store = FILE;
     CREATE TABLE arrived (id BLOB UNIQUE, time REAL, parent BLOB, fields BLOB);
     CREATE TABLE placed (position INTEGER PRIMARY KEY, row INTEGER UNIQUE, is_cut INTEGER);
 """
@@ -39,10 +38,7 @@ def channel_log(
         system_messages = _store(stored.database, posts, tally, by_time)
         links = _place(stored.database, tally)
     except sqlite3.OperationalError as error:
-        raise InputError(
-            f"{place}: its messages cannot be sorted on disk ({error}). Set TMPDIR to a folder with"
-            " room for the input, uncompressed."
-        ) from None
+        raise no_room(place, error) from None
     if not links.parents:
         tally.skipped("chats with no messages")
         return None
@@ -56,10 +52,10 @@ def channel_log(
 
 
 class _StoredMessages:
-    """They wait in a temporary database, which has no name and so cannot be left behind."""
+    """They wait in a temporary database for as long as the log is in use."""
 
     def __init__(self) -> None:
-        self.database = sqlite3.connect("", check_same_thread=False)
+        self.database = new_database()
         weakref.finalize(self, self.database.close)
         self.database.executescript(_SCHEMA)
 

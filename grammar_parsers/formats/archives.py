@@ -1,12 +1,15 @@
 """The files of an export that is a zip or a folder. A zip is never extracted."""
 
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+from typing import Any
 
-from grammar_parsers.formats.source import Reading, Source, open_source, source_of
+from grammar_parsers.formats.compression import DAMAGE
+from grammar_parsers.formats.source import ZIP_START, Reading, Source, open_source, source_of
 from grammar_parsers.structures.errors import InputError
 
 MAX_MEMBER = 2**30
@@ -68,15 +71,41 @@ def open_archive(path: Path) -> Iterator[Archive]:
         yield Archive(path, zipped)
 
 
-def zipped_names(path: Path) -> list[PurePosixPath]:
-    """Empty if this is not a zip. One that is named as a zip and is cut short is refused."""
+def is_zip(path: Path) -> bool:
+    """True also of one that is named as a zip and is cut short."""
     with suppress(OSError), path.open("rb") as file:
-        if file.read(4) == b"PK\3\4" and (
-            path.suffix.lower() == ".zip" or zipfile.is_zipfile(file)
-        ):
-            with open_archive(path) as archive:
-                return archive.names
-    return []
+        if file.read(4) == ZIP_START:
+            return path.suffix.lower() == ".zip" or zipfile.is_zipfile(file)
+    return False
+
+
+def zipped_names(path: Path) -> list[PurePosixPath]:
+    """Empty if this is not a zip."""
+    if not is_zip(path):
+        return []
+    with open_archive(path) as archive:
+        return archive.names
+
+
+@contextmanager
+def saved_zip(stream: Any, name: str) -> Iterator[Path]:
+    """A zip has its index at its end, so one that comes as a stream has to be saved first."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, Path(name).stem)
+        try:
+            with path.open("wb") as file:
+                while block := stream.read(2**20):
+                    if file.tell() >= MAX_MEMBER:
+                        raise InputError(
+                            f"{name}: this zip has over {MAX_MEMBER:,} bytes. Save it as a plain"
+                            " .zip file, and name that."
+                        )
+                    file.write(block)
+        except DAMAGE as error:
+            raise _damaged(name, error) from None
+        if not zipfile.is_zipfile(path):
+            raise _damaged(name, "it has no index")
+        yield path
 
 
 def _name(member: zipfile.ZipInfo) -> PurePosixPath:
@@ -88,5 +117,5 @@ def _name(member: zipfile.ZipInfo) -> PurePosixPath:
     return PurePosixPath(name.replace("\\", "/"))
 
 
-def _damaged(place: str, error: Exception) -> InputError:
+def _damaged(place: str, error: object) -> InputError:
     return InputError(f"{place}: the zip is damaged or cut short ({error}). Get a whole copy.")

@@ -1,12 +1,40 @@
-"""Keeps rows on disk, for a reader that has to see them all before it can use the first."""
+"""Temporary storage, for a reader that has to see all of its input before it can use the start.
+
+It has no name on disk, and so cannot be left behind.
+"""
 
 import marshal
+import sqlite3
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 from grammar_parsers.structures.errors import InputError
+
+
+def new_database() -> sqlite3.Connection:
+    database = sqlite3.connect("", check_same_thread=False)
+    database.executescript(
+        "PRAGMA journal_mode = OFF; PRAGMA cache_size = -8000; PRAGMA temp_store = FILE;"
+    )
+    return database
+
+
+@contextmanager
+def scratch_database(place: str) -> Iterator[sqlite3.Connection]:
+    try:
+        with closing(new_database()) as database:
+            yield database
+    except sqlite3.OperationalError as error:
+        raise no_room(place, error) from None
+
+
+def no_room(place: str, cause: object) -> InputError:
+    return InputError(
+        f"{place}: its posts cannot be kept on disk ({cause}). Set TMPDIR to a folder with room for"
+        " twice the input, uncompressed."
+    )
 
 
 @contextmanager
@@ -18,10 +46,7 @@ def spooled(items: Iterable[Any], place: str) -> Iterator[Callable[[], Iterator[
             for data in (_packed(item, place) for item in items):
                 file.write(len(data).to_bytes(8, "little") + data)
         except OSError as error:
-            raise InputError(
-                f"{place}: its rows cannot be kept on disk ({error.strerror}). Set TMPDIR to a"
-                " folder with room for the input, uncompressed."
-            ) from None
+            raise no_room(place, error.strerror) from None
 
         def replay() -> Iterator[Any]:
             file.seek(0)
