@@ -46,9 +46,10 @@ class LinkFeatures:
         common = most_frequent({word: n for word, n in words.items() if n > 2}, MAX_TERMS)
         frequencies = np.array([words[word] for word in common], np.int32)
         units = sum(len(dialogue.units) for dialogue in dialogues)
+        # A network needs some term, even from a corpus whose dialogues share none.
+        shared = {term: n for term, n in found.items() if n > 1} or found or {"": 1}
         return cls(
-            Vocabulary(tuple(common), frequencies, units),
-            tuple(most_frequent({term: n for term, n in found.items() if n > 1}, MAX_TERMS)),
+            Vocabulary(tuple(common), frequencies, units), tuple(most_frequent(shared, MAX_TERMS))
         )
 
     def store(self, section: Section) -> None:

@@ -165,3 +165,12 @@ def test_the_gradient_is_that_of_the_three_losses():
     steps = np.eye(16).reshape(16, 4, 4) * 1e-6
     expected = [(loss(out + step) - loss(out - step)) / 2e-6 for step in steps]
     assert ranking.loss_gradient(out, gold).ravel() == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize(("formalism", "preset"), SETUPS)
+@pytest.mark.parametrize("lines", [("A: any wheat?", "B: no"), ("A: ", "B: ")])
+def test_one_dialogue_is_enough_to_train_on(tmp_path, formalism, preset, lines):
+    one = said(*lines, relations=[("Answer", 0, 1)])
+    gp.DialogueParser(formalism, preset=preset).fit([one]).save(tmp_path / "one.gp")
+    found = gp.load(tmp_path / "one.gp").parse(one.without_links()).relations
+    assert [(link.x, link.y, link.type) for link in found] == [(0, 1, "Answer")]
