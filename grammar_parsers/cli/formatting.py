@@ -14,6 +14,11 @@ from grammar_parsers.formats.graphml import format_graphml
 from grammar_parsers.formats.tables.link_table import format_links
 from grammar_parsers.report.page import format_page
 from grammar_parsers.report.svg import draw_svg
+from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.errors import InputError
+
+_OF_UNITS = ("csv", "tsv", "dot", "graphml")
+_BEST_ONLY = (*_OF_UNITS, "svg", "convokit")
 
 
 def formatted(to: Destination, records: Iterable[Any]) -> Iterator[str]:
@@ -54,5 +59,11 @@ def fitting(to: Destination, records: Iterable[Any]) -> Iterator[Any]:
             raise click.UsageError(
                 f"{to.format} holds {listed(held, 'and')}."
                 f" Write {kind.name} as {listed(kind.formats)}."
+            )
+        if to.format in _BEST_ONLY and getattr(record, "runners_up", None):
+            to.warn_once(f"{to.format} holds the best tree alone. Use jsonl to keep the others.")
+        if to.format in _OF_UNITS and isinstance(record, Document) and not record.units:
+            raise InputError(
+                f"{record.place}: it has no units to write as {to.format}. Parse it first."
             )
         yield record

@@ -11,7 +11,8 @@ from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, progress, say
 from grammar_parsers.cli.kinds import kind_of
 from grammar_parsers.cli.parsing import Job, Summary, parser_options
-from grammar_parsers.cli.writers import Writer, refuse_to_replace
+from grammar_parsers.cli.writers import SUFFIXES, Writer, refuse_to_replace
+from grammar_parsers.formats.output import format_suffix
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.formats.tally import Tally
 
@@ -36,6 +37,11 @@ def report(
     """
     job, summary = Job.of(options, reading.encoding), Summary()
     writer = Writer(output, "html", inputs)
+    if (suffix := format_suffix(output)) in SUFFIXES and SUFFIXES[suffix] != "html":
+        raise click.UsageError(
+            f"-o {output}: report writes a page. End the name in .html, or write {suffix} with"
+            " parse or convert."
+        )
     writer.destination.gold = read_gold(gold, inputs, output, reading)
     is_asked = any(
         value is not None and value is not False
@@ -48,6 +54,11 @@ def report(
 
     def results() -> Iterator[Any]:
         for ready, run in groupby(job.read(inputs, reading), is_ready):
+            if ready and gold in inputs:
+                writer.destination.warn_once(
+                    f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links"
+                    " to parse it."
+                )
             yield from run if ready else summary.counting(job.parse(run))  # noqa: B031
 
     writer.write_all(progress(results(), "drawn"))

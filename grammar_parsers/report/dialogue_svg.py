@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 
 from grammar_parsers.converters.dependencies import as_dependencies, recursive_heads
 from grammar_parsers.report.drawing import (
@@ -43,10 +44,11 @@ class _Arc:
 
     @property
     def label(self) -> str:
-        name = shortened(self.relation.type, 170, 11)
+        name, gold = (one.replace("_", " ") for one in (self.relation.type, self.gold))
+        name = shortened(name, 170, 11)
         if self.is_missed:
             return f"gold: {name}"
-        instead = "" if self.gold in ("", _NO_LINK) else f" (gold: {shortened(self.gold, 130, 11)})"
+        instead = "" if gold in ("", _NO_LINK) else f" (gold: {shortened(gold, 130, 11)})"
         return "≠ " * bool(self.gold) + "? " * self.is_doubtful + name + instead
 
 
@@ -67,6 +69,10 @@ def dialogue_drawing(dialogue: Dialogue, gold: Dialogue | None = None) -> Drawin
     left = labels + max((width_of(arc.label, 11) + 24 for arc in arcs), default=0)
 
     lines = [wrapped(unit.text, _CARD - 48) for unit in dialogue.units]
+    names = [shortened(unit.speaker or "", _CARD - 80) for unit in dialogue.units]
+    # Names are bold, and so wider than they measure.
+    widths = [*(1.15 * width_of(name) for name in names), *map(width_of, chain(*lines))]
+    card = _CARD if dialogue.complex_units else min(_CARD, max(widths, default=0) + 56)
     tops, bottoms, part_of, y, count = {}, {}, {}, float(MARGIN), 0
     for unit in order:
         said = len(lines[unit]) + bool(dialogue.units[unit].speaker) if unit < size else 1
@@ -74,7 +80,7 @@ def dialogue_drawing(dialogue: Dialogue, gold: Dialogue | None = None) -> Drawin
         bottoms[unit] = y + max(_LINE * max(said, 1) + 12, _SLOT * len(arriving[unit]) + 16)
         y, count = bottoms[unit] + 6, count + 1 + len(arriving[unit])
 
-    drawing, brackets = Drawing(left + _CARD + MARGIN, y + MARGIN), Lanes()
+    drawing, brackets = Drawing(left + card + MARGIN, y + MARGIN), Lanes()
     speakers: dict[str | None, int] = {}
     for unit in order:
         top, head = tops[unit], -1
@@ -84,21 +90,21 @@ def dialogue_drawing(dialogue: Dialogue, gold: Dialogue | None = None) -> Drawin
             shapes = _arrow(arc, left, lane, bottoms[x] - 7, top + _SLOT * slot - 1)
             up = part_of[x] + len(arriving[x])
             drawing.add(_arc_part(arc, up, runs), f"arc {arc.style}", *shapes)
-        shapes = [box("card", left, top, _CARD, bottoms[unit] - top)]
+        shapes = [box("card", left, top, card, bottoms[unit] - top)]
         shapes.append(text(str(unit), left + 28, top + 19, "small dim end"))
         if unit < size:
             speaker = dialogue.units[unit].speaker or ""
             colour = speakers.setdefault(speaker, len(speakers) % COLOURS + 1)
-            shapes.append(text(shortened(speaker, 340), left + 38, top + 19, f"name c{colour}"))
+            shapes.append(text(names[unit], left + 38, top + 19, f"name c{colour}"))
             for at, line in enumerate(lines[unit], bool(speaker)):
                 shapes.append(text(line, left + 38, top + 19 + _LINE * at))
             drawing.add(Part(f"Unit {unit}", runs[unit], head), "unit", *shapes)
             continue
         members = dialogue.complex_units[unit - size]
         listed, ends = ", ".join(map(str, members)), [tops[one] + 14 for one in (unit, *members)]
-        edge = left + _CARD + _LANE * (brackets.take(min(ends), max(ends)) + 1)
+        edge = left + card + _LANE * (brackets.take(min(ends), max(ends)) + 1)
         drawing.width = max(drawing.width, edge + MARGIN)
-        ticks = (step for end in ends for step in ("M", left + _CARD, end, "H", edge))
+        ticks = (step for end in ends for step in ("M", left + card, end, "H", edge))
         shapes.append(path("line", "M", edge, min(ends), "V", max(ends), *ticks))
         shapes.append(text(shortened(f"Complex unit of {listed}", 360), left + 38, top + 19, "dim"))
         part = Part(f"Complex unit {unit}", runs[unit], head, [("Members", listed)])

@@ -11,7 +11,7 @@ from grammar_parsers.report.sentence_svg import traces
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document, DocumentParse
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
@@ -59,7 +59,17 @@ def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]
                 " Give the gold of the same input."
             )
         found[kind] = iter(list(_PAIRINGS[kind](ours, right)))
+    if recorded := sum(map(_recorded_links, map(record_of, items))):
+        warn(
+            f"{recorded:,} links were recorded in the parser's input, not predicted, so the page"
+            " shows too few differences. Pass --ignore-links."
+        )
     return [(item, next(found[_kind(record_of(item))])) for item in items]
+
+
+def _recorded_links(record: Any) -> int:
+    links = record.relations if isinstance(record, Dialogue) else getattr(record, "posts", ())
+    return sum(one.link == "recorded" for one in links)
 
 
 def _kind(record: Any) -> str:

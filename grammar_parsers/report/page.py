@@ -24,6 +24,8 @@ from grammar_parsers.structures.thread import Post, Thread
 _STYLES = ("drawing.css", "page.css")
 _SCRIPTS = ("elements.js", "rows.js", "links.js", "thread.js", "figure.js", "page.js")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+# The drawings' own tags cannot end a script element, and are too many to escape.
+_OPENING = re.compile("<(?!/?(?:g|path|rect|text)[ >])")
 
 
 def format_page(
@@ -42,7 +44,7 @@ def format_page(
     )
     for entry in _entries(pairs):
         record = json.dumps(entry, ensure_ascii=False, separators=(",", ":"))
-        record = _SURROGATE.sub("\ufffd", record).replace("<", "\\u003c")
+        record = _OPENING.sub(r"\\u003c", _SURROGATE.sub("\ufffd", record))
         yield f'<script type="application/json">{record}</script>\n'
     yield Template(tail).substitute(script=script)
 

@@ -4,6 +4,7 @@ A tree is marked where it differs from gold or, without gold, from the best tree
 """
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -54,7 +55,7 @@ def _dialogue(item: Any, dialogue: Dialogue, gold: Dialogue | None) -> dict[str,
     views = _views([item], [dialogue_drawing(dialogue, gold)], shown)
     units = [f"{u.speaker}: {u.text}" if u.speaker else u.text for u in dialogue.units]
     notes = [counted(len(units), "unit"), counted(len(dialogue.relations), "relation")]
-    notes += [] if dialogue.id is None else [str(dialogue.id)]
+    notes += [] if dialogue.id is None else [f"id {dialogue.id}"]
     title = shortened(" / ".join(unit.text for unit in dialogue.units[:8]), 480)
     return _entry("dialogue", title, units, notes, views, gold)
 
@@ -83,7 +84,7 @@ def _sentence(ranked: list[Any], sentence: Sentence, gold: Sentence | None) -> d
     if gold and gold.words != words:
         views[-1]["units"] = gold.words
     notes = [counted(len(words), "word"), *["no tree"] * (best is None)]
-    notes += [] if sentence.id is None else [sentence.id]
+    notes += [] if sentence.id is None else [f"id {sentence.id}"]
     entry = _entry("sentence", None, words, notes, views, best and gold)
     # A tree that is only too flat has nothing to mark, and yet is not the gold one.
     if entry["differences"] == 0:
@@ -109,7 +110,9 @@ def _views(ranked: list[Any], drawings: list[Drawing], gold: Drawing | None) -> 
 
 def _view(name: str, notes: list[str], drawing: Drawing) -> dict[str, Any]:
     parts = list(map(_part, drawing.parts))
-    return {"name": name, "notes": notes, "svg": drawing.svg(), "parts": parts}
+    # The script makes each tooltip again from its part.
+    svg = re.sub("<title>[^<]*</title>", "", drawing.svg())
+    return {"name": name, "notes": notes, "svg": svg, "parts": parts}
 
 
 def _part(part: Part) -> dict[str, Any]:

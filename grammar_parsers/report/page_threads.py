@@ -30,7 +30,7 @@ def thread_entry(item: Thread | ThreadParse, gold: GoldLinks | None) -> dict[str
     exact = exact and any(post.link == "predicted" for post in thread.posts)
     notes = [
         counted(len({post.author for post in thread.posts} - {None}), "author"),
-        thread.id if thread.title or log_of(thread) else None,
+        f"id {thread.id}" if thread.id and (thread.title or log_of(thread)) else None,
         "no parse: fallback tree" if fallback else "proved the best tree" if exact else None,
     ]
     title = thread.title or opening(first, _OPENING)[:_OPENING] or thread.id or "Thread"
@@ -46,13 +46,17 @@ def lone_entry(log: str, messages: list[Post], gold: GoldLinks | None) -> dict[s
 def _entry(
     title: str, posts: list[dict[str, Any]], notes: list[str], gold: GoldLinks | None
 ) -> dict[str, Any]:
+    judged = sum(post["id"] in gold.parents for post in posts) if gold else 0
+    replies = sum(post["link"] != "start" for post in posts)
+    if gold and judged < max(replies, 1):
+        notes = [*notes, f"gold covers {counted(judged, 'post')}" if judged else "no gold links"]
     return {
         "kind": "thread",
         "title": title,
         "size": len(posts),
         "notes": [counted(len(posts), "post"), *notes],
         "doubtful": sum("doubtful" in post for post in posts),
-        "differences": sum("gold" in post for post in posts) if gold else None,
+        "differences": sum("gold" in post for post in posts) if judged else None,
         "posts": posts,
     }
 

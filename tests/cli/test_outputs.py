@@ -1,6 +1,9 @@
 import csv
 import json
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -85,3 +88,45 @@ def test_a_deep_key_of_the_users_own_is_written_whole(run, output):
     written = run("convert", output[-1]).stdout
     assert deep in written
     assert '"text": "é"' in written
+
+
+@pytest.mark.parametrize(
+    ("sample", "options", "warning"),
+    [
+        ("threads", [], "57 links were recorded"),
+        ("dialogues", ["--formalism", "mst"], "links were recorded"),
+        ("dialogues", [], "compared with itself"),
+    ],
+)
+def test_a_page_that_was_given_the_gold_links_says_so(run, sample, options, warning):
+    command = "report", gp.sample_path(sample), "--gold", gp.sample_path(sample), *options
+    assert warning in run(*command).stderr
+    assert "Warning" not in run(*command, "--ignore-links").stderr
+
+
+@pytest.mark.parametrize("name", ["out.svg", "out.rs3", "out.csv.gz"])
+def test_a_page_is_not_written_under_another_formats_name(run, name):
+    assert "report writes a page" in run("report", THREADS, "-o", name, status=2).stderr
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize("output", ["csv", "tsv", "dot", "graphml", "svg"])
+def test_a_format_for_one_tree_says_that_it_drops_the_others(run, output):
+    command = "parse", gp.sample_path("thread"), "--ignore-links", "--to", output
+    assert "holds the best tree alone" in run(*command, "--nbest", 2).stderr
+    assert "Warning" not in run(*command).stderr
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.tsv", "out.dot", "out.graphml"])
+def test_a_text_with_no_units_is_not_written_as_an_empty_graph(run, name):
+    assert (
+        "Parse it first" in run("convert", gp.sample_path("article"), "-o", name, status=1).stderr
+    )
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs a POSIX shell")
+def test_a_command_works_with_its_streams_closed(tmp_path):
+    command = sys.executable, "-m", "grammar_parsers.convert", THREADS, "-o", tmp_path / "out.jsonl"
+    subprocess.run(["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *command], check=True)
+    assert list(gp.read(tmp_path / "out.jsonl")) == list(gp.read(THREADS))

@@ -93,7 +93,28 @@ def test_gold_may_put_a_message_in_another_conversation():
 
 def test_a_whole_gold_log_judges_only_its_annotated_messages_and_allows_any_parent():
     ours = conversations({2: (0,), 4: (3,)})
-    assert [one["differences"] for one in entries(ours, [log({2: (0, 1)})])] == [0, 0, 0]
+    assert [one["differences"] for one in entries(ours, [log({2: (0, 1)})])] == [0, None, None]
+
+
+def test_a_thread_is_the_same_as_gold_only_as_far_as_gold_goes():
+    ours = [thread([-1, 0, 1], id=id_) for id_ in "abc"]
+    gold = [thread([-1, 0, 1], id="a"), thread([-1, 0, -1], id="b"), thread([-1] * 3, id="c")]
+    found = [(one["differences"], one["notes"][-1]) for one in entries(ours, gold)]
+    assert found[1:] == [(0, "gold covers 1 post"), (None, "no gold links")]
+    assert found[0][0] == 0
+    assert "gold" not in found[0][1]
+
+
+@pytest.mark.parametrize("tag", ["<script>", "</SCRIPT ", "<!--", "<img src=x>", "<textarea>"])
+def test_only_the_drawings_own_tags_go_unescaped(tag):
+    words = gp.Sentence((tag,))
+    line = list(format_page([words]))[1].removeprefix('<script type="application/json">')
+    assert set(re.findall(r"</?([^\s>]*)", line.removesuffix("</script>\n"))) == {
+        "g",
+        "rect",
+        "text",
+    }
+    assert entries([words])[0]["units"] == [tag]
 
 
 def test_a_gold_log_that_records_only_some_replies_judges_only_those():

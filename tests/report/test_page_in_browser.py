@@ -294,7 +294,8 @@ def test_differences_from_gold_are_marked_in_every_kind(page):
         ranked_document().runners_up[0].document,
         sentence("(S (A a) (C b))"),
     ]
-    page.open(ours, gold)
+    with pytest.warns(gp.InputWarning, match="2 links were recorded"):
+        page.open(ours, gold)
     assert page.each("#index .differs") == ["≠ 1", "≠ 2", "≠ 1", "≠ 1"]
     assert page.rows("tree", ":has(.differs)") == [4]
     assert len(page.each("#timeline path.missed")) == 1
@@ -372,6 +373,24 @@ def test_the_page_works_in_a_notebooks_frame(page):
         assert "≠ sequence" in page.each(".canvas .label")
     finally:
         page.browser.switch_to.default_content()
+
+
+def test_a_frame_that_gets_its_size_late_shows_the_start_of_the_diagram(page):
+    long = document(*((0, at, at + 1, "NS", "cause") for at in range(1, 50)), texts=["word"] * 50)
+    page.load(long._repr_html_().replace("width:100%", "width:0", 1))
+    page.run("document.querySelector('iframe').style.width = '100%'")
+    page.browser.switch_to.frame(0)
+    try:
+        page.settle()
+        assert page.each(".canvas", "node.scrollLeft") == [0]
+    finally:
+        page.browser.switch_to.default_content()
+
+
+def test_each_part_has_its_tooltip(page):
+    page.open([ranked_document()])
+    [tip] = (one for one in page.each(".canvas .part > title") if "because-after" in one)
+    assert tip.startswith("Unit 2: cause; ")
 
 
 def test_an_empty_input_says_so(page):

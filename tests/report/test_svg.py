@@ -150,3 +150,13 @@ def test_a_notebook_gets_the_page_where_a_picture_would_not_do(item):
 def test_the_structures_import_no_drawing_until_asked():
     code = "import sys, grammar_parsers; sys.exit('grammar_parsers.report' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_dialogues_cards_are_no_wider_than_its_words_need():
+    def width(words):
+        return int(
+            ElementTree.fromstring(draw_svg(gp.Dialogue([gp.Unit(words, "A")]))).get("width")
+        )
+
+    assert width("yes") < 150
+    assert 400 < width("yes " * 100) <= 16 + 420 + 16

@@ -73,7 +73,7 @@ class FigureView {
       next("Next doubtful", "doubtful"),
       next("Next difference", "differs"),
       legend(
-        [kind === "dialogue", stroke("recorded"), "recorded"],
+        [drawn("arc recorded"), stroke("recorded"), "recorded"],
         [drawn("arc predicted"), stroke("predicted"), "predicted"],
         [drawn("arc missed"), stroke("missed"), "only in gold"],
         [drawn("satellite"), "an arrow runs from a satellite to its nucleus"],
@@ -98,7 +98,11 @@ class FigureView {
     this.parts = view.parts;
     this.units = view.units ?? this.entry.units;
     this.shapes = [...picture.querySelectorAll(".part")];
-    this.shapes.forEach((shape, part) => fill(shape, { id: `part-${part}`, role: "option" }, []));
+    this.shapes.forEach((shape, part) => {
+      const { name, facts = [] } = this.parts[part];
+      shape.prepend(svg("title", {}, [name, ...facts.map((one) => one.join(": "))].join("; ")));
+      fill(shape, { id: `part-${part}`, role: "option" }, []);
+    });
     this.canvas.replaceChildren(fill(picture, { role: "none" }, []));
     this.notes.replaceChildren(...notes([...this.entry.notes, ...view.notes]));
     this.chosen = -1;

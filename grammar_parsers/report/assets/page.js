@@ -27,6 +27,8 @@ class Page {
     const linked = () => (Number(location.hash.slice(1)) - 1 in entries ? location.hash.slice(1) - 1 : 0);
     addEventListener("hashchange", () => this.open(linked()));
     this.open(linked());
+    // A notebook's frame may get its size only after this has run.
+    if (!innerWidth || !innerHeight) addEventListener("resize", () => this.build(), { once: true });
   }
 
   listenToSearch() {
