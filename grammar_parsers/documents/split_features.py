@@ -59,7 +59,10 @@ class _Sums:
 
 
 class SplitFeatures:
-    """Of one window of a document. `offset` is the number of its first unit."""
+    """Of one window of a document. `offset` is the number of its first unit.
+
+    The units' `embeddings` give their similarities, and their `components` describe them.
+    """
 
     def __init__(
         self,
@@ -68,6 +71,7 @@ class SplitFeatures:
         column_of: Mapping[str, int],
         terms: Sequence[set[str]],
         embeddings: Floats | None,
+        components: Floats | None,
     ) -> None:
         self.clauses, self.size = clauses, len(clauses)
         self.units = np.arange(self.size)
@@ -97,7 +101,7 @@ class SplitFeatures:
         words.sort_indices()
         sizes = np.diff(words.indptr)
         words.data /= np.sqrt(sizes).repeat(sizes)
-        self.words, self.described = words, self._of_units(embeddings)
+        self.words, self.described = words, self._of_units(components)
 
     def _products(self, embeddings: Floats | None) -> Iterator[NDArray[Any]]:
         stems = [[w[:_STEM_LETTERS] for w in c.words if w[:1].isalpha()] for c in self.clauses]
@@ -123,7 +127,7 @@ class SplitFeatures:
             centred = (embeddings - embeddings.mean(axis=0)) * log1p(np.diff(self.lengths))[:, None]
             yield centred @ centred.T
 
-    def _of_units(self, embeddings: Floats | None) -> Floats:
+    def _of_units(self, components: Floats | None) -> Floats:
         units, size, clauses = self.units, self.size, self.clauses
         start, stop = self.sentence_start, self.sentence_stop
         block_start = self.paragraph.searchsorted(self.paragraph)
@@ -154,9 +158,9 @@ class SplitFeatures:
                     _spread(sums.cosine(before, start, start, np.minimum(start + reach, size))),
                 ]
         described = np.array(columns, np.float32).T
-        if embeddings is None:
+        if components is None:
             return described
-        return np.hstack([described, embeddings * _EMBEDDING_GAIN])
+        return np.hstack([described, components * _EMBEDDING_GAIN])
 
     def candidates(
         self, spans: Positions, also: Positions | None = None

@@ -15,6 +15,7 @@ from grammar_parsers.documents.layout import Clause, clauses_of
 from grammar_parsers.documents.split_features import SplitFeatures, label_rows, unit_terms
 from grammar_parsers.documents.split_oracle import Label, split_example
 from grammar_parsers.documents.split_search import FLOOR, Splits, search
+from grammar_parsers.documents.unit_embeddings import Projection, embed_units
 from grammar_parsers.documents.windows import WINDOW, windows
 from grammar_parsers.features.embeddings import Embedder
 from grammar_parsers.features.words import most_frequent
@@ -47,6 +48,7 @@ class SplitModel:
     labels: tuple[Label, ...]
     terms: tuple[str, ...]
     embedder: Embedder | None
+    projection: Projection | None = None
     networks: tuple[Weights, ...] = ()
     labeller: MaximumEntropy | None = None
 
@@ -69,11 +71,14 @@ class SplitModel:
         terms = most_frequent({term: n for term, n in counts.items() if n > 1}, MAX_TERMS)
         embedder = None if embeddings is None else Embedder(embeddings)
         model = cls(tuple(sorted(labels)), tuple(terms), embedder)
+        texts = [model._text(document) for document in progress(documents, "units")]
+        if embedded := [text.embeddings for text in texts if text.embeddings is not None]:
+            model = replace(model, projection=Projection.fit(np.concatenate(embedded)))
         draw = np.random.default_rng(seed)
         examples = [
             example
-            for document, joined in progress(list(zip(documents, gold, strict=True)), "features")
-            for example in model._examples(document, joined, draw)
+            for text, joined in progress(list(zip(texts, gold, strict=True)), "features")
+            for example in model._examples(text, joined, draw)
         ]
         model = replace(model, labeller=ranking.train_labeller(examples, label_rows, 0.3))
         rounds = progress(range(NETWORKS), "networks")
@@ -101,21 +106,23 @@ class SplitModel:
 
     def _text(self, document: Document) -> _Text:
         clauses = clauses_of(document)
-        texts = [unit.text for unit in document.units]
-        vectors = None if self.embedder is None else self.embedder.embed(texts)
+        vectors = None if self.embedder is None else embed_units(self.embedder, document, clauses)
         return _Text(clauses, list(unit_terms(clauses)), vectors)
 
     def _features(self, text: _Text, start: int, stop: int) -> SplitFeatures:
-        vectors = None if text.embeddings is None else text.embeddings[start:stop]
+        alone = components = None
+        if text.embeddings is not None and self.projection:
+            alone = text.embeddings[start:stop, 0]
+            components = self.projection.components(text.embeddings[start:stop])
         clauses, terms = text.clauses[start:stop], text.terms[start:stop]
-        return SplitFeatures(clauses, start, self._column_of, terms, vectors)
+        return SplitFeatures(clauses, start, self._column_of, terms, alone, components)
 
     def _examples(
-        self, document: Document, gold: Sequence[Attachment], draw: np.random.Generator
+        self, whole: _Text, gold: Sequence[Attachment], draw: np.random.Generator
     ) -> Iterator[Example]:
-        texts = [self._text(document)]
+        texts = [whole]
         if draw.random() < BARE:
-            texts.append(replace(texts[0], clauses=[_bare(one) for one in texts[0].clauses]))
+            texts.append(replace(whole, clauses=[_bare(one) for one in whole.clauses]))
         by_boundary = sorted(gold, key=lambda one: one.split)
         label_of = {label: number for number, label in enumerate(self.labels)}
         for text in texts:
@@ -177,16 +184,18 @@ class SplitModel:
         assert self.labeller is not None
         self.labeller.store(section.part("labeller"))
         ranking.store_networks(section.part("networks"), self.networks)
-        if self.embedder is not None:
+        if self.embedder and self.projection:
             section.put(embeddings=self.embedder.source)
+            self.projection.store(section.part("projection"))
 
     @classmethod
     def restore(cls, section: Section, embeddings: str | None) -> "SplitModel":
-        embedder = None
+        embedder = projection = None
         if section.prefix + "embeddings" in section.values:
             embedder = Embedder(embeddings or section.value("embeddings", str))
+            projection = Projection.restore(section.part("projection"))
         terms = tuple(dict.fromkeys(section.strings("terms")))
-        model = cls(read_labels(section), terms, embedder)
+        model = cls(read_labels(section), terms, embedder, projection)
         features = model._features(model._text(Document.of_units(["a", "b"])), 0, 2)
         inputs = features.inputs(*features.candidates(np.array([[0, 2]])))
         networks = ranking.restore_networks(section.part("networks"), inputs, len(model.labels))

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from grammar_parsers.structures.errors import ModelError
 MAX_TOKENS = 64
 # The quantised graph is about three times as fast, so it is tried first.
 _GRAPHS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model_quantized.onnx", "model.onnx")
-_BATCH_TOKENS = 256
+_BATCH_TOKENS, _STRETCH_TOKENS = 256, 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,7 @@ class Embedder:
     def embed(self, texts: Sequence[str]) -> NDArray[np.float32]:
         """A unit vector for each text: the mean over its first tokens."""
         tokeniser, session = _open(self.source)
-        # JSON can carry half of a surrogate pair, which the tokeniser refuses.
-        whole = (text[: 12 * MAX_TOKENS].encode(errors="replace").decode() for text in texts)
-        tokens = [tokeniser.encode(text).ids for text in whole]
+        tokens = [_tokens(tokeniser, text) for text in texts]
         waiting = sorted(range(len(tokens)), key=lambda at: len(tokens[at]))
         vectors: dict[int, NDArray[np.float32]] = {}
         while waiting:
@@ -45,14 +44,34 @@ class Embedder:
                 and len(tokens[waiting[-1]]) >= 0.75 * longest
             ):
                 batch.append(waiting.pop())
-            vectors.update(zip(batch, _run(session, [tokens[at] for at in batch]), strict=True))
-        found = np.array([vectors[at] for at in range(len(tokens))], np.float32)
-        found /= np.maximum(np.linalg.norm(found, axis=1, keepdims=True), 1e-9)
+            sums = _states(session, [tokens[at] for at in batch]).sum(axis=1)
+            vectors.update(zip(batch, sums, strict=True))
+        found = _normalised([vectors[at] for at in range(len(tokens))])
         if self.rotation is None:
             return found
         if len(self.rotation) != found.shape[1]:
             raise ModelError(f"{self.source}: these are not the embeddings that the model knows.")
         return found @ self.rotation
+
+    def embed_parts(self, parts: Sequence[str]) -> NDArray[np.float32]:
+        """Two unit vectors for each part of one text, read in that text: the mean over its tokens,
+        and its first token less the mean over all. A long text is read in stretches."""
+        tokeniser, session = _open(self.source)
+        marks = _tokens(tokeniser, "")
+        opening, closing = marks[:1], marks[1:]
+        stretches: list[list[list[int]]] = [[]]
+        for part in parts:
+            if sum(map(len, stretches[-1])) > _STRETCH_TOKENS:
+                stretches.append([])
+            tokens = _tokens(tokeniser, part)
+            stretches[-1].append(tokens[len(opening) : len(tokens) - len(closing)] or [0])
+        found = []
+        for stretch in stretches:
+            [states] = _states(session, [[*opening, *chain(*stretch), *closing]])
+            ends = np.cumsum([len(opening), *map(len, stretch)])
+            mean = states.mean(axis=0)
+            found += [(states[a:b].mean(axis=0), states[a] - mean) for a, b in pairwise(ends)]
+        return _normalised(found)
 
     def fitted(self, texts: Sequence[str]) -> "Embedder":
         vectors = Embedder(self.source).embed(texts)
@@ -61,13 +80,25 @@ class Embedder:
         return replace(self, rotation=np.ascontiguousarray(directions[:, ::-1], np.float32))
 
 
-def _run(session: Any, tokens: list[list[int]]) -> NDArray[np.float32]:
+def _tokens(tokeniser: Any, text: str) -> list[int]:
+    # JSON can carry half of a surrogate pair, which the tokeniser refuses.
+    return list(tokeniser.encode(text[: 12 * MAX_TOKENS].encode(errors="replace").decode()).ids)
+
+
+def _normalised(vectors: Sequence[Any]) -> NDArray[np.float32]:
+    found = np.array(vectors, np.float32)
+    found /= np.maximum(np.linalg.norm(found, axis=-1, keepdims=True), 1e-9)
+    return found
+
+
+def _states(session: Any, tokens: list[list[int]]) -> NDArray[np.float32]:
+    """Of each token of each text, the first of which is the longest. Padding is zero."""
     ids, mask = np.zeros((2, len(tokens), max(len(tokens[0]), 1)), np.int64)
     for row, text in enumerate(tokens):
         ids[row, : len(text)], mask[row, : len(text)] = text, 1
     given = {"input_ids": ids, "attention_mask": mask, "token_type_ids": np.zeros_like(ids)}
     states = session.run(None, {wanted.name: given[wanted.name] for wanted in session.get_inputs()})
-    return (states[0] * mask[:, :, None].astype(np.float32)).sum(axis=1)
+    return states[0] * mask[:, :, None].astype(np.float32)
 
 
 @cache

@@ -35,3 +35,22 @@ def test_a_model_finds_its_embeddings_by_name_or_in_a_folder(run):
     parse = "parse", "-m", "model.gp", gp.sample_path()
     assert run(*parse).stdout == run(*parse, "--embeddings", "folder").stdout
     assert "cannot be loaded" in run(*parse, "--embeddings", ".", status=1).stderr
+
+
+@pytest.mark.usefixtures("vectors")
+def test_a_part_is_read_in_its_sentence():
+    def bank(*before):
+        return Embedder(NAME).embed_parts([*before, "the bank"])[-1, 0]
+
+    river, money = bank("We rowed down the river to"), bank("I took the cheque to")
+    assert river @ bank("The boat drifted along the stream to") > river @ money
+    assert Embedder(NAME).embed_parts(["", "word " * 500] * 9).shape == (18, 2, 384)
+
+
+@pytest.mark.usefixtures("vectors")
+def test_a_document_model_with_embeddings_survives_a_file(tmp_path):
+    sample = list(gp.read(gp.sample_path("documents")))
+    parser = gp.DocumentParser(embeddings=NAME).fit(sample)
+    assert parser.score(sample) > 0.6
+    parser.save(tmp_path / "a.gp")
+    assert gp.load(tmp_path / "a.gp").parse(sample[0]) == parser.parse(sample[0])
