@@ -58,8 +58,14 @@ def gum(options: argparse.Namespace) -> None:
         row("paper, post-edited", paper.set_params(post_edit=True), dev, own),
     ]
     print_table(HEADER, rows)
-    if options.embeddings:
-        print_table(HEADER, [row("embeddings", fit(embeddings=options.embeddings), dev, own)])
+
+
+def embeddings(options: argparse.Namespace) -> None:
+    """The default parser with embeddings, trained on all of gum/train."""
+    dev = corpus("gum/dev")
+    parser = gp.DocumentParser(embeddings=options.embeddings).fit(corpus("gum/train"))
+    given = inputs(parser.model_.analyser, dev)["gold units"]
+    print_table(HEADER, [row(options.embeddings, parser, dev, given)])
 
 
 def packaged(options: argparse.Namespace) -> None:
@@ -78,13 +84,13 @@ def languages(options: argparse.Namespace) -> None:
     print_table(HEADER, rows)
 
 
-TABLES = {table.__name__: table for table in (gum, packaged, languages)}
+TABLES = {table.__name__: table for table in (gum, embeddings, packaged, languages)}
 
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--only", choices=TABLES, nargs="+", default=list(TABLES))
-    arguments.add_argument("--embeddings", help="such as Xenova/all-MiniLM-L6-v2")
+    arguments.add_argument("--embeddings", default="Xenova/all-MiniLM-L6-v2")
     options = arguments.parse_args()
     warnings.simplefilter("ignore", gp.InputWarning)
     with threadpool_limits(1):

@@ -27,7 +27,8 @@ from grammar_parsers.learning.ranking import LABELS, RANK, Example
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.progress import Progress
 
-MAX_TERMS = 6000
+# A model with embeddings is wider. One without has to stay small enough to package.
+MAX_TERMS, MAX_WIDE_TERMS = 6000, 12_000
 NETWORKS = 4
 # The share of documents that is also shown without its paragraphs and speakers, as in an rs3 file.
 BARE = 0.3
@@ -68,7 +69,9 @@ class SplitModel:
         counts: Counter[str] = Counter()
         for document in documents:
             counts.update({term for terms in unit_terms(clauses_of(document)) for term in terms})
-        terms = most_frequent({term: n for term, n in counts.items() if n > 1}, MAX_TERMS)
+        is_wide = embeddings is not None
+        repeated = {term: n for term, n in counts.items() if n > 1}
+        terms = most_frequent(repeated, MAX_WIDE_TERMS if is_wide else MAX_TERMS)
         embedder = None if embeddings is None else Embedder(embeddings)
         model = cls(tuple(sorted(labels)), tuple(terms), embedder)
         texts = [model._text(document) for document in progress(documents, "units")]
@@ -82,9 +85,8 @@ class SplitModel:
         ]
         model = replace(model, labeller=ranking.train_labeller(examples, label_rows, 0.3))
         rounds = progress(range(NETWORKS), "networks")
-        return replace(
-            model, networks=tuple(ranking.train_network(examples, epochs, draw) for _ in rounds)
-        )
+        networks = (ranking.train_network(examples, epochs, draw, is_wide) for _ in rounds)
+        return replace(model, networks=tuple(networks))
 
     def parse(self, document: Document, exact: bool) -> tuple[dict[Attachment, float], bool]:
         """The attachments with their probabilities, and whether nothing was pruned."""
@@ -198,7 +200,9 @@ class SplitModel:
         model = cls(read_labels(section), terms, embedder, projection)
         features = model._features(model._text(Document.of_units(["a", "b"])), 0, 2)
         inputs = features.inputs(*features.candidates(np.array([[0, 2]])))
-        networks = ranking.restore_networks(section.part("networks"), inputs, len(model.labels))
+        networks = ranking.restore_networks(
+            section.part("networks"), inputs, len(model.labels), embedder is not None
+        )
         columns = label_rows(inputs, slice(None)).shape[1]
         labeller = MaximumEntropy.restore(section.part("labeller"), columns, len(model.labels))
         return replace(model, networks=networks, labeller=labeller)

@@ -39,19 +39,21 @@ def weight_shapes(
     outputs: int,
     post_size: int = POST_SIZE,
     roles: int = ROLES,
+    is_wide: bool = False,
 ) -> dict[str, tuple[int, ...]]:
+    word, first, second = (size * (1 + is_wide) for size in (WORD_SIZE, FIRST_SIZE, SECOND_SIZE))
     return {
-        "words": (words, WORD_SIZE),
-        "post": (post_features + WORD_SIZE, post_size),
+        "words": (words, word),
+        "post": (post_features + word, post_size),
         "post_bias": (post_size,),
-        "roles": (roles, post_size, FIRST_SIZE),
+        "roles": (roles, post_size, first),
         "factors": (2, post_size, PRODUCT_SIZE),
-        "product": (PRODUCT_SIZE, FIRST_SIZE),
-        "first": (pair_features, FIRST_SIZE),
-        "first_bias": (FIRST_SIZE,),
-        "second": (FIRST_SIZE, SECOND_SIZE),
-        "second_bias": (SECOND_SIZE,),
-        "output": (SECOND_SIZE, outputs),
+        "product": (PRODUCT_SIZE, first),
+        "first": (pair_features, first),
+        "first_bias": (first,),
+        "second": (first, second),
+        "second_bias": (second,),
+        "output": (second, outputs),
         "output_bias": (outputs,),
     }
 
@@ -130,7 +132,7 @@ def forward(
         to_encoded += (to_factors @ weights["factors"].transpose(0, 2, 1)).sum(axis=0)
         to_post = (to_encoded * (encoded > 0))[:-1] * (1 if kept is None else kept)
         return {
-            "words": inputs.words.T @ (to_post @ weights["post"][-WORD_SIZE:].T),
+            "words": inputs.words.T @ (to_post @ weights["post"][inputs.posts.shape[1] :].T),
             "post": described.T @ to_post,
             "post_bias": to_post.sum(axis=0),
             "roles": encoded.T @ to_roles,

@@ -20,7 +20,7 @@ from grammar_parsers.structures.errors import InputError
 
 RATE = 0.004
 DECAY = 0.8
-UNIT_SIZE = 160
+UNIT_SIZE, WIDE_UNIT_SIZE = 160, 256
 BATCH_CHOICES = 128
 WORD_DROPOUT, UNIT_DROPOUT, FEATURE_DROPOUT = 0.6, 0.5, 0.2
 LABEL_WEIGHT = 3.0
@@ -39,18 +39,21 @@ class Example:
     labels: NDArray[np.bool_]
 
 
-def network_shapes(inputs: Inputs, labels: int) -> dict[str, tuple[int, ...]]:
+def network_shapes(inputs: Inputs, labels: int, is_wide: bool) -> dict[str, tuple[int, ...]]:
     words, units, pairs = (part.shape[1] for part in (inputs.words, inputs.posts, inputs.pairs))
+    size = WIDE_UNIT_SIZE if is_wide else UNIT_SIZE
     return pair_network.weight_shapes(
-        words, units, pairs, LABELS + labels, UNIT_SIZE, len(inputs.roles)
+        words, units, pairs, LABELS + labels, size, len(inputs.roles), is_wide
     )
 
 
-def train_network(examples: Sequence[Example], epochs: int, draw: np.random.Generator) -> Weights:
+def train_network(
+    examples: Sequence[Example], epochs: int, draw: np.random.Generator, is_wide: bool = False
+) -> Weights:
     sample = _joined(examples[:: len(examples) // 300 + 1])
     unit_mean, unit_scale = _scaling(sample.inputs.posts)
     pair_mean, pair_scale = _scaling(sample.inputs.pairs)
-    shapes = network_shapes(sample.inputs, sample.labels.shape[1])
+    shapes = network_shapes(sample.inputs, sample.labels.shape[1], is_wide)
     weights = pair_network.initial_weights(shapes, draw)
     weights["output_bias"][ODDS] = -2
     adam = Adam(weights, {name: 0 if name.endswith("bias") else DECAY for name in weights})
@@ -69,7 +72,7 @@ def train_network(examples: Sequence[Example], epochs: int, draw: np.random.Gene
         outputs, backward = pair_network.forward(
             weights,
             Inputs(given.words, units, (given.pairs - pair_mean) * pair_scale, given.roles),
-            kept((len(units), UNIT_SIZE), UNIT_DROPOUT),
+            kept((len(units), *shapes["post_bias"]), UNIT_DROPOUT),
         )
         done = step / len(batches)
         rate = RATE * min(done / 0.03, (1 + math.cos(math.pi * done)) / 2)
@@ -102,9 +105,11 @@ def store_networks(section: Section, networks: Sequence[Weights]) -> None:
         section.part(str(number)).put(**{k: v.astype(np.float16) for k, v in weights.items()})
 
 
-def restore_networks(section: Section, inputs: Inputs, labels: int) -> tuple[Weights, ...]:
+def restore_networks(
+    section: Section, inputs: Inputs, labels: int, is_wide: bool = False
+) -> tuple[Weights, ...]:
     """`inputs` are those of any stand-in: they give the shapes that the arrays must have."""
-    shapes, count = network_shapes(inputs, labels), section.value("count", int)
+    shapes, count = network_shapes(inputs, labels, is_wide), section.value("count", int)
     if count < 1:
         raise ValueError(f"{section.prefix} has no networks")
     parts = (section.part(str(number)) for number in range(count))
