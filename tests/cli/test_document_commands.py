@@ -49,3 +49,13 @@ def test_a_note_beside_a_corpus_is_no_document(run):
     result = run("convert", "corpus")
     assert len(result.stdout.splitlines()) == 5
     assert "SOURCE.txt: skipped" in result.stderr
+
+
+@pytest.mark.parametrize("output", ["jsonl", "rst-hp", "csv", "rs3"])
+def test_a_saved_parse_converts_to_what_parse_would_write(run, output):
+    command = "parse", gp.sample_path("article"), "--formalism", "rules"
+    run(*command, "--nbest", 2, "-o", "saved.jsonl")
+    converted = run("convert", "saved.jsonl", "--to", output)
+    nbest = ["--nbest", 2] * (output != "rs3")
+    assert converted.stdout == run(*command, *nbest, "--to", output).stdout
+    assert ("holds the best tree alone" in converted.stderr) == (output in ("csv", "rs3"))

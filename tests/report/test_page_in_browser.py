@@ -376,13 +376,17 @@ def test_the_page_works_in_a_notebooks_frame(page):
 
 
 def test_a_frame_that_gets_its_size_late_shows_the_start_of_the_diagram(page):
-    long = document(*((0, at, at + 1, "NS", "cause") for at in range(1, 50)), texts=["word"] * 50)
-    page.load(long._repr_html_().replace("width:100%", "width:0", 1))
-    page.run("document.querySelector('iframe').style.width = '100%'")
+    long = document(*((at - 1, at, 50, "NS", "cause") for at in range(1, 50)), texts=["word"] * 50)
+    page.load(long._repr_html_().replace("width:100%;height:640px", "width:0;height:0", 1))
+    page.browser.switch_to.frame(0)
+    assert page.each(".canvas", "innerWidth") == [0]
+    page.browser.switch_to.default_content()
+    page.run("document.querySelector('iframe').style = 'width:100%;height:640px'")
+    page.settle()
     page.browser.switch_to.frame(0)
     try:
         page.settle()
-        assert page.each(".canvas", "node.scrollLeft") == [0]
+        assert page.each(".canvas", "[node.scrollLeft, node.scrollTop]") == [[0, 0]]
     finally:
         page.browser.switch_to.default_content()
 

@@ -1,7 +1,7 @@
 """Documents at the command line."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -93,6 +93,14 @@ def document_of(item: Item) -> Document:
     return item if isinstance(item, Document) else item.document
 
 
+def _with_saved(document: Document, options: Options) -> list[Item]:
+    """As the parse that it was written from, so that its evidence and runners-up carry over."""
+    saved = document.extra.get("parse")
+    if not saved or document.secondary_edges or document.signals:
+        return [document]
+    return [replace(saved, document=document)]
+
+
 def own_format(item: Item) -> str:
     """rs3, or what holds the rest of this document."""
     document = document_of(item)
@@ -119,17 +127,20 @@ def _write(to: Destination, items: Iterable[Item]) -> Iterator[str]:
 
 def _check_fit(to: Destination, item: Item) -> None:
     document, name = document_of(item), to.format
+    is_converted = isinstance(item, Document) or "parse" in document.extra
     if name != "jsonl" and not document.units:
         raise InputError(f"{document.place}: it has no units to write as {name}. Parse it first.")
     if name not in ("jsonl", "rst-hp") and getattr(item, "runners_up", None) is not None:
-        raise click.UsageError(f"{name} holds one tree. Use --to jsonl or rst-hp with --nbest.")
+        if not is_converted:
+            raise click.UsageError(f"{name} holds one tree. Use --to jsonl or rst-hp with --nbest.")
+        to.warn_once(f"{name} holds the best tree alone. Use jsonl to keep the others.")
     if name != "rs4" and (document.secondary_edges or document.signals):
         to.warn_once(f"{name} drops the secondary edges and signals. Use rs4 to keep them.")
     if name in ("dis", "rsd") and isinstance(item, DocumentParse) and item.evidence:
         to.warn_once(f"{name} drops the rules, markers and scores. Use rs3 to keep them.")
-    if name != "jsonl" and isinstance(item, Document) and document.blocks:
+    if name != "jsonl" and is_converted and document.blocks:
         to.warn_once(f"{name} drops the paragraphs. Use jsonl to keep them.")
-    if isinstance(item, Document) and document.sentences:
+    if is_converted and document.sentences:
         to.warn_once(f"{name} drops the sentences and syntax. Keep the CoNLL-U file beside it.")
     if name in ("rs3", "rs4", "rst-hp") and not all(fits_xml(u.text) for u in document.units):
         to.warn_once(f"{document.place}: characters that XML cannot hold are written as U+FFFD.")
@@ -148,6 +159,7 @@ KIND = Kind(
     score=lambda gold, found, options: score_documents(gold, found, options["labels"] or "coarse"),
     table=document_table,
     counts=counts_by_document,
+    convert=_with_saved,
     formats=(*_ONE_A_FILE, "jsonl", "tree", "csv", "tsv", *PICTURES),
     is_parsed=lambda document: document.tree is not None,
     write=_write,
