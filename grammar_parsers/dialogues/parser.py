@@ -116,8 +116,7 @@ class DialogueParser(Estimator):
 
     def parse(self, dialogue: Dialogue, *, ignore_links: bool = False) -> DialogueParse:
         """Recorded relations are kept and constrain the rest, unless `ignore_links` is given."""
-        if not hasattr(self, "model_"):
-            check_is_fitted(self)
+        self._check_ready(dialogue, Dialogue)
         self.check_params()
         model, bare = self.model_, dialogue.without_links()
         known = bare if ignore_links else recorded.recorded_part(dialogue)

@@ -8,8 +8,6 @@ from dataclasses import dataclass, fields, replace
 from functools import cache
 from pathlib import Path
 
-from sklearn.utils.validation import check_is_fitted
-
 from grammar_parsers.converters.rst_binary import Attachment, attachments, from_attachments
 from grammar_parsers.converters.rst_labels import coarse, coarse_tree
 from grammar_parsers.documents.analysis import Analyser
@@ -128,8 +126,10 @@ class DocumentParser(Estimator):
 
         `ignore_tags` predicts the tags and the syntax anew. `nbest` is for the rules.
         """
-        if not hasattr(self, "model_"):
-            check_is_fitted(self)
+        if self.formalism == "rules" and not hasattr(self, "model_"):
+            # The shipped rules need no training.
+            self.model_, self.trained_on_ = DocumentModel(_packaged_analyser()), {}
+        self._check_ready(document, Document)
         self.check_params()
         if nbest is not None:
             check_count(nbest)
@@ -185,9 +185,7 @@ class DocumentParser(Estimator):
     def _fit_analyser(
         self, train: list[Document], progress: Progress
     ) -> tuple[Analyser, list[Document]]:
-        with read_model(_PACKAGED) as contents:
-            packaged = Analyser.restore(contents.part("analyser"))
-        return Analyser.fit(train, fallback=packaged, seed=self.seed, progress=progress)
+        return Analyser.fit(train, fallback=_packaged_analyser(), seed=self.seed, progress=progress)
 
     def _rule_sources(self) -> tuple[str | None, str | None]:
         return _name(self.rules), _name(self.lexicon)
@@ -230,6 +228,11 @@ class DocumentParser(Estimator):
             trees = CrfModel.restore(contents.part("crfs"))
         rules = RuleModel.restore(contents.part("rules")) if "rules" in parts else None
         return DocumentModel(Analyser.restore(contents.part("analyser")), trees, rules)
+
+
+def _packaged_analyser() -> Analyser:
+    with read_model(_PACKAGED) as contents:
+        return Analyser.restore(contents.part("analyser"))
 
 
 def _name(path: str | os.PathLike[str] | None) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.xml_elements import read_elements
 from grammar_parsers.structures.document import (
@@ -14,6 +15,8 @@ from grammar_parsers.structures.document import (
     ROOT,
     UNATTACHED,
     Document,
+    DocumentParse,
+    Evidence,
     SecondaryEdge,
     Signal,
 )
@@ -79,7 +82,24 @@ def read_rs3(source: Source, ignore_links: bool = False) -> Iterator[Document]:
         document = replace(
             document, tree=tree, secondary_edges=tuple(edges.values()), signals=signals
         )
+        if tree and (evidence := _evidence(document, [element for _, element in segments])):
+            earlier = DocumentParse(document, evidence=evidence)
+            document = replace(document, extra={**extra, "parse": earlier})
     yield document
+
+
+def _evidence(document: Document, segments: list[Element]) -> dict[Span, Evidence]:
+    """What `format_rs3` wrote on the head of each satellite and later nucleus."""
+    if not any("score" in one.attrib or "rule" in one.attrib for one in segments):
+        return {}
+    found = {}
+    for node in nodes_of(document):
+        given = segments[node.head].attrib
+        if node.parent and node.head != node.parent.head and given.keys() & {"rule", "score"}:
+            is_number = re.fullmatch(r"\d+(\.\d+)?(e[-+]\d\d)?", given.get("score", ""))
+            score = float(given["score"]) if is_number else None
+            found[node.span] = Evidence(given.get("rule"), given.get("marker"), score)
+    return found
 
 
 def _nodes(elements: list[tuple[str, Element]]) -> dict[str, _Node]:

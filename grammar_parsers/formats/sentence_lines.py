@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from grammar_parsers.formats.brackets import bracketed, parse_trees
@@ -45,14 +46,32 @@ def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[
             raise too_large(place, "tree", f"{MAX_TREE:,} characters")
         trees = list(parse_trees(tree, f"{place}, tree", 1)) if isinstance(tree, str) else []
         if len(trees) == 1 and not (record.get("fallback") and _is_text(words)):
-            yield Sentence.of_tree(trees[0][1], id=id_, origin=place, format="sentences")
+            sentence = Sentence.of_tree(trees[0][1], id=id_, origin=place, format="sentences")
         elif _is_text(words) and (tags is None or (_is_text(tags) and len(tags) == len(words))):
             flat = trees[0][1] if trees else None
-            yield Sentence(
+            sentence = Sentence(
                 tuple(words), tags and tuple(tags), flat, id_, origin=place, format="sentences"
             )
         else:
             raise InputError(f'{place}: give the sentence a list of "words", or one "tree".')
+        yield replace(sentence, saved=_saved_parse(sentence, record))
+
+
+def _saved_parse(sentence: Sentence, record: dict[str, Any]) -> SentenceParse | None:
+    if sentence.tree is None or not isinstance(record.get("exact"), bool):
+        return None
+
+    def logprob(one: dict[str, Any]) -> float | None:
+        return one["logprob"] if type(one.get("logprob")) is float else None
+
+    others = []
+    for one in record["nbest"][1:] if isinstance(record.get("nbest"), list) else ():
+        text = one.get("tree") if isinstance(one, dict) else None
+        if isinstance(text, str) and len(text) <= MAX_TREE:
+            for _, tree, *_ in parse_trees(text, f"{sentence.place}, nbest", 1):
+                others.append(SentenceParse(sentence, tree, logprob(one), False))
+    flags = record["exact"], record.get("fallback") is True
+    return SentenceParse(sentence, sentence.tree, logprob(record), *flags, tuple(others) or None)
 
 
 def _is_text(value: Any) -> Any:

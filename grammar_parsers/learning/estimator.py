@@ -45,6 +45,16 @@ class Estimator(BaseEstimator):
         parser.model_ = parser._restore(contents)
         return parser
 
+    def _check_ready(self, record: object, wanted: type) -> None:
+        if not isinstance(record, wanted):
+            raise TypeError(
+                f"{type(self).__name__} parses a {wanted.__name__}, not a {type(record).__name__}."
+                " Make one, or read a file with gp.read."
+            )
+        # This is quicker than scikit-learn's check, which is there for its error.
+        if not hasattr(self, "model_"):
+            check_is_fitted(self)
+
     def check_params(self) -> None:
         for name, is_valid, wanted in self._rules():
             if not is_valid:

@@ -42,6 +42,8 @@ def _as_saved(record: Any) -> Any:
     if isinstance(record, Document):
         earlier = record.extra.get("parse")
         return earlier if earlier and earlier.tree == record.tree else record
+    if isinstance(record, Sentence) and record.saved and record.saved.tree == record.tree:
+        return record.saved
     if isinstance(record, Dialogue) and isinstance(exact := record.extra.get("exact"), bool):
         logprob, fallback = record.extra.get("logprob"), record.extra.get("fallback") is True
         return DialogueParse(

@@ -16,7 +16,7 @@ class Sentence(Drawn):
 
     `comments` are the lines before it in its file, `closing_comments` those after a file's last
     sentence, and `header` the rest of an export file's #BOS line. `format` is what it was read
-    from.
+    from, and `saved` the parse that its file records, with its score and runners-up.
     """
 
     words: tuple[str, ...]
@@ -28,6 +28,7 @@ class Sentence(Drawn):
     header: str = ""
     origin: str | None = field(default=None, compare=False)
     format: str | None = field(default=None, compare=False)
+    saved: SentenceParse | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.tags is not None and len(self.tags) != len(self.words):

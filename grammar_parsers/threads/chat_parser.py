@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from sklearn.utils.validation import check_is_fitted
-
 from grammar_parsers.converters.chat import gather
 from grammar_parsers.features.pairs import CHAT_REACH
 from grammar_parsers.features.texts import Texts
@@ -58,7 +56,7 @@ class ChatParser(Estimator):
 
     def parse(self, log: ChatLog, *, ignore_links: bool = False) -> Iterator[ThreadParse]:
         """Stream the log's conversations, each once no later message can join it."""
-        check_is_fitted(self)
+        self._check_ready(log, ChatLog)
         if ignore_links:
             log = replace(log, links={})
         vocabulary = self.model_.vocabulary

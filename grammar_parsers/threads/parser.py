@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sklearn.utils.validation import check_is_fitted
-
 from grammar_parsers.formats.model_file import Section
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, check_count
 from grammar_parsers.learning.estimator import Estimator, is_at_least, is_count
@@ -81,8 +79,7 @@ class ThreadParser(Estimator):
         self, thread: Thread, *, ignore_links: bool = False, nbest: int | None = None
     ) -> ThreadParse:
         """Recorded links are kept and constrain the rest, unless `ignore_links` is given."""
-        if not hasattr(self, "model_"):
-            check_is_fitted(self)
+        self._check_ready(thread, Thread)
         if nbest is not None:
             check_count(nbest)
         if ignore_links:

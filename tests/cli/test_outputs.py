@@ -130,3 +130,27 @@ def test_a_command_works_with_its_streams_closed(tmp_path):
     command = sys.executable, "-m", "grammar_parsers.convert", THREADS, "-o", tmp_path / "out.jsonl"
     subprocess.run(["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *command], check=True)
     assert list(gp.read(tmp_path / "out.jsonl")) == list(gp.read(THREADS))
+
+
+def test_a_saved_sentence_keeps_its_score_and_runners_up_on_the_page(run):
+    Path("g.pcfg").write_text("S -> S S [0.4] | 'a' [0.6]\n")
+    command = "parse", "-", "--grammar", "g.pcfg", "--nbest", 2
+    live = run(*command, "--to", "html", stdin="a a a\n").stdout
+    saved = run("report", "-", "-o", "-", stdin=run(*command, stdin="a a a\n").stdout).stdout
+    # log(0.4 ** 2 * 0.6 ** 3), for both trees
+    assert saved.count("log score -3.37") == 2
+    assert saved == live
+
+
+def test_a_saved_rs3_keeps_its_evidence_on_the_page(run):
+    command = "parse", gp.sample_path("article"), "--formalism", "rules"
+    run(*command, "-o", "saved.rs3")
+    pages = run(*command, "--to", "html").stdout, run("report", "saved.rs3", "-o", "-").stdout
+    live, saved = (re.findall(r'\["(?:Rule|Marker)",".*?"\]', page) for page in pages)
+    assert live
+    assert saved == live
+
+
+def test_a_row_of_data_is_not_taken_for_the_header(run):
+    Path("a.csv").write_text("wer,wann,was\nann,1,Hello\nuser,2,Comment\nbo,3,Bye\n")
+    assert 'columns are "wer", "wann", "was"' in run("convert", "a.csv", status=1).stderr

@@ -79,3 +79,14 @@ def test_another_language_is_warned_of(packaged):
 def test_a_corpus_without_trees_is_refused(sample):
     with pytest.raises(gp.InputError, match="no document has relations"):
         gp.DocumentParser().fit([document.without_links() for document in sample])
+
+
+def test_the_rules_need_no_training(packaged, sample):
+    parser = gp.DocumentParser(formalism="rules")
+    assert parser.parse(sample[0]) == packaged.set_params(formalism="rules").parse(sample[0])
+
+
+@pytest.mark.parametrize("parser", [gp.DocumentParser, gp.DialogueParser, gp.ThreadParser])
+def test_a_parser_names_the_type_that_it_wants(parser):
+    with pytest.raises(TypeError, match=r"parses a [A-Z]\w+, not a str"):
+        parser().parse("Some text.")

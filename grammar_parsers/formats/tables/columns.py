@@ -91,16 +91,21 @@ def fields_named(cells: Iterable[Any]) -> set[str]:
 def header_at(rows: Sequence[Sequence[Any]], given: Mapping[str, str]) -> int:
     """The first row that names most fields, if that is two, or else the first of the fullest."""
     wanted = {name_key(name) for name in given.values() if name}
-    named = [len(fields_named(row)) for row in rows]
-    if wanted:
-        named = [
-            n + len(wanted & set(map(name_key, row))) for n, row in zip(named, rows, strict=True)
-        ]
+    filled = [sum(cell not in (None, "") for cell in row) for row in rows]
+    # Under a row as full as itself, one with a number is data, even if a cell says "Comment".
+    rows = [
+        () if max(filled[:at], default=0) >= filled[at] and any(map(_is_number, row)) else row
+        for at, row in enumerate(rows)
+    ]
+    named = [len(fields_named(row)) + len(wanted & set(map(name_key, row))) for row in rows]
     if max(named) >= 2:
         return named.index(max(named))
-    filled = [sum(cell not in (None, "") for cell in row) for row in rows]
     alone = (at for at, row in enumerate(rows) if fields_named(row) == {"text"})
     return next(alone, filled.index(max(filled)))
+
+
+def _is_number(cell: Any) -> bool:
+    return bool(re.fullmatch(r"\s*-?[\d.,]+\s*", str(cell)))
 
 
 def distinct_names(header: Iterable[Any]) -> list[str]:
