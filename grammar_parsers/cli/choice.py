@@ -26,6 +26,8 @@ class Choice:
     seed: int
     # The options that only documents take.
     settings: Mapping[str, Any]
+    # Whether the results are only counted and written as JSON Lines, which a worker can do.
+    as_lines: bool = False
 
     def parser_for(self, kind: str) -> Any:
         """The named parser, or else the packaged one."""

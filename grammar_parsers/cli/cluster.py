@@ -26,8 +26,9 @@ from grammar_parsers.cli.console import counted, progress, say
 from grammar_parsers.cli.kinds.kind import Kind
 from grammar_parsers.cli.parsing import Job, Summary
 from grammar_parsers.cli.shards import Partition, Shards, partitions
+from grammar_parsers.cli.workers import kept_warnings
 from grammar_parsers.cli.writers import Writer
-from grammar_parsers.structures.errors import InputError, InputWarning, warn
+from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.version import VERSION
 
 try:
@@ -161,12 +162,10 @@ def _parse(plugin: str, partition: Partition, name: str) -> tuple[bytes, Summary
     with (
         _ONE_AT_A_TIME,
         threadpool_limits(1),
-        warnings.catch_warnings(record=True) as said,
+        kept_warnings() as said,
         tempfile.TemporaryDirectory() as folder,
     ):
-        warnings.simplefilter("always", InputWarning)
         job = cast(_JobPlugin, distributed.get_worker().plugins[plugin]).opened()
         shard = Path(folder, name)
         Writer(str(shard), None).write_all(summary.counting(job.parse(partition.records())))
-        ours = [str(one.message) for one in said if one.category is InputWarning]
-        return shard.read_bytes(), summary, ours
+        return shard.read_bytes(), summary, said

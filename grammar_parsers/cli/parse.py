@@ -49,7 +49,7 @@ def parse(
         if gold and writer.destination.format != "html":
             raise click.UsageError("--gold marks a page. Name one, as in -o page.html.")
         writer.destination.gold = read_gold(gold, inputs, output, reading)
-        results = job.parse(job.read(inputs, reading))
+        results = job.parse(job.read(inputs, reading), writer.destination.format in (None, "jsonl"))
         writer.write_all(
             summary.counting(results if writer.on_terminal else progress(results, "parsed"))
         )

@@ -95,10 +95,11 @@ class Job:
         plain_text = suited[0].plain_text if len(suited) == 1 else None
         return records.read_all(inputs, reading, self.options["ignore_links"], plain_text)
 
-    def parse(self, found: Iterable[Any]) -> Iterator[Any]:
+    def parse(self, found: Iterable[Any], as_lines: bool = False) -> Iterator[Any]:
         options = self.options
         shared = {name: value for name, value in options.items() if name not in _NOT_FOR_PARSERS}
-        choice = Choice(self.parser, settings={name: options[name] for name in SETTINGS}, **shared)
+        settings = {name: options[name] for name in SETTINGS}
+        choice = Choice(self.parser, settings=settings, as_lines=as_lines, **shared)
         for kind, run in groupby(found, kind_of):
             self.check(kind, first := next(run))
             yield from kind.parse(choice, first, chain([first], run))  # noqa: B031

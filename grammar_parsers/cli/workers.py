@@ -3,17 +3,23 @@
 import gc
 import multiprocessing
 import signal
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 import click
 from threadpoolctl import threadpool_limits
 
+from grammar_parsers.structures.errors import InputWarning, warn
+
 _BATCH = 16
+# The results of a batch, and its warnings.
+Done = tuple[list[Any], list[str]]
 _function: Callable[[Any], Any]
 
 
@@ -24,16 +30,16 @@ def map_in_order(
         yield from map(function, records)
         return
     records = iter(records)
-    pending: deque[Future[list[Any]]] = deque()
+    pending: deque[Future[Done]] = deque()
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(jobs, context, _start, (function, gc.get_threshold()))
     try:
         while batch := list(islice(records, _BATCH)):
             pending.append(pool.submit(_run, batch))
             if len(pending) > 4 * jobs:
-                yield from pending.popleft().result()
+                yield from _results(pending.popleft())
         while pending:
-            yield from pending.popleft().result()
+            yield from _results(pending.popleft())
     except BrokenProcessPool:
         raise click.ClickException("a worker died, perhaps for lack of memory. Lower -j.") from None
     except BaseException:
@@ -53,5 +59,24 @@ def _start(function: Callable[[Any], Any], thresholds: tuple[int, int, int]) -> 
     gc.set_threshold(*thresholds)
 
 
-def _run(batch: list[Any]) -> list[Any]:
-    return [_function(record) for record in batch]
+def _run(batch: list[Any]) -> Done:
+    with kept_warnings() as said:
+        return [_function(record) for record in batch], said
+
+
+def _results(future: Future[Done]) -> list[Any]:
+    results, said = future.result()
+    for message in said:
+        warn(message)
+    return results
+
+
+@contextmanager
+def kept_warnings() -> Iterator[list[str]]:
+    """A worker's warnings about the input, for the command to show and count as its own."""
+    said: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: said.append(str(message))
+        yield said

@@ -137,3 +137,10 @@ def test_evaluate_matches_threads_by_id(run):
 def test_evaluate_warns_about_recorded_links(run):
     parsed = run("parse", SAMPLE, "--baseline", "art").stdout
     assert "57 of the links" in run("evaluate", SAMPLE, "-", stdin=parsed).stderr
+
+
+def test_a_workers_warnings_are_shown_as_any_other(run, jsonl):
+    path = jsonl({"posts": linked(0), "tree": "mine"})
+    one, two = (run("parse", path, "--baseline", "art", "-j", jobs).stderr for jobs in "12")
+    assert "Warning: " in one
+    assert two == one

@@ -1,8 +1,8 @@
 """Threads at the command line."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.destination import Destination
@@ -16,19 +16,43 @@ from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads.baselines import BASELINES, BaselineParser
 
 
+class _Line(NamedTuple):
+    """A parse as its line of JSON, with what the summary counts. It costs a fraction as much to
+    send back from a worker."""
+
+    text: str
+    links: list[str | None]
+    logprob: float | None
+    exact: bool
+    fallback: bool
+
+
 def _parse(choice: Choice, first: Thread, threads: Iterable[Thread]) -> Iterator[Any]:
+    parse: Callable[[Thread], Any]
     if choice.baseline:
-        baseline = BaselineParser(choice.baseline, choice.seed)
-        return map_in_order(baseline.parse, threads, choice.jobs)
-    parser = choice.parser_for("threads")
-    parser.set_params(formalism=choice.formalism or parser.formalism)
-    return map_in_order(partial(parser.parse, nbest=choice.nbest), threads, choice.jobs)
+        parse = BaselineParser(choice.baseline, choice.seed).parse
+    else:
+        parser = choice.parser_for("threads")
+        parser.set_params(formalism=choice.formalism or parser.formalism)
+        parse = partial(parser.parse, nbest=choice.nbest)
+    return map_in_order(partial(_line, parse) if choice.as_lines else parse, threads, choice.jobs)
 
 
-def _write(to: Destination, items: Iterable[Thread | ThreadParse]) -> Iterator[str]:
+def _line(parse: Callable[[Thread], ThreadParse], thread: Thread) -> _Line:
+    found = parse(thread)
+    return _Line(format_thread(found), _links(found), found.logprob, found.exact, found.fallback)
+
+
+def _links(parse: ThreadParse | _Line) -> list[str | None]:
+    return parse.links if isinstance(parse, _Line) else [post.link for post in parse.thread.posts]
+
+
+def _write(to: Destination, items: Iterable[Thread | ThreadParse | _Line]) -> Iterator[str]:
     to.format = to.format or "jsonl"
     for item in items:
-        if to.format == "tree":
+        if isinstance(item, _Line):
+            yield item.text
+        elif to.format == "tree":
             yield from (line + "\n" for line in draw_thread(item, to.width, to.colour))
         else:
             yield format_thread(item)
@@ -37,7 +61,7 @@ def _write(to: Destination, items: Iterable[Thread | ThreadParse]) -> Iterator[s
 KIND = Kind(
     name="threads",
     noun="thread",
-    types=(Thread, ThreadParse),
+    types=(Thread, ThreadParse, _Line),
     formalisms=("plcfrs", "pcfg"),
     baselines=tuple(BASELINES),
     options=("embeddings", "nbest"),
@@ -50,5 +74,5 @@ KIND = Kind(
     is_parsed=lambda thread: thread.posts[0].link == "start",
     write=_write,
     link_noun="link",
-    links=lambda parse: (post.link for post in parse.thread.posts),
+    links=_links,
 )
