@@ -137,7 +137,7 @@ def cluster(folder: Path) -> bool:
     whole, shards = write_threads(folder / "in.jsonl", TIMED_POSTS), folder / "shards"
     alone = parse([whole, "-o", folder / "one.jsonl"])
     with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as local:
         command = [whole, "--scheduler", local.scheduler_address, "-o", shards]
         runs = {"one process": alone, "two workers": parse(command), "run again": parse(command)}

@@ -65,7 +65,8 @@ def parse_on_cluster(
     address: str, job: Job, found: Iterator[Any], shards: Shards, summary: Summary
 ) -> None:
     # Dask's own log would repeat each error, with a traceback.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with _connect(address) as client:
         kind, found = records.of_one_kind(found)
         job.check(kind, first := next(found))

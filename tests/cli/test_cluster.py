@@ -22,7 +22,7 @@ COMMAND = (
 def cluster():
     with (
         distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as local,
         distributed.Client(local, set_as_default=False) as client,
     ):
@@ -31,8 +31,7 @@ def cluster():
 
 @pytest.fixture
 def parse(cluster, tmp_path):
-    def start(*arguments):
-        address = cluster.scheduler.address
+    def start(*arguments, address=cluster.scheduler.address):
         command = [sys.executable, "-c", COMMAND, "parse", "--scheduler", address, *arguments]
         return subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
 
@@ -84,6 +83,17 @@ def test_shards_of_another_job_are_neither_reused_nor_replaced(parse, run, jsonl
 def test_a_workers_error_is_a_message(parse):
     message = said(parse(gp.sample_path("treebank"), "-o", "out"), 1)
     assert "no model for sentences is packaged" in message
+
+
+def test_a_lost_scheduler_is_a_message(parse):
+    local = distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with local:
+        process = parse(gp.sample_path(), "-o", "out", address=local.scheduler_address)
+        while process.poll() is None and not local.scheduler.tasks:
+            time.sleep(0.05)
+    message = said(process, 1)
+    assert "Waiting for a worker" in message
+    assert "the scheduler is gone" in message
 
 
 def test_a_chat_log_is_one_partition(parse, run):
