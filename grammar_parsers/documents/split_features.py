@@ -70,8 +70,8 @@ class SplitFeatures:
         offset: int,
         column_of: Mapping[str, int],
         terms: Sequence[set[str]],
-        embeddings: Floats | None,
-        components: Floats | None,
+        embeddings: Floats | None = None,
+        components: Floats | None = None,
     ) -> None:
         self.clauses, self.size = clauses, len(clauses)
         self.units = np.arange(self.size)

@@ -21,7 +21,7 @@ _BATCH_TOKENS, _STRETCH_TOKENS = 256, 120
 
 @dataclass(frozen=True, eq=False)
 class Embedder:
-    """`source` is a model's name on huggingface.co, or a folder with tokenizer.json and its graph.
+    """`source` is a model's name on Hugging Face, or a folder with tokenizer.json and its graph.
 
     `rotation` puts the directions in which the training texts varied most first.
     """
@@ -126,7 +126,7 @@ def _open(source: str) -> tuple[Any, Any]:
         reason = str(error).partition("\n")[0]
         raise ModelError(
             f"{source}: the embeddings cannot be loaded ({reason}). Name a"
-            " model on huggingface.co, or a folder, that has tokenizer.json and onnx/model.onnx."
+            " model on Hugging Face, or a folder, that has tokenizer.json and onnx/model.onnx."
         ) from None
     # From tokenizers 1.0, it is the compiled tokeniser that encodes.
     return tokeniser.compile() if hasattr(tokeniser, "compile") else tokeniser, session
