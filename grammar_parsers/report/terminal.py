@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import click
 
 from grammar_parsers.converters.conversation import replies_of
+from grammar_parsers.features.quotes import split_quotes
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
 # Control characters, and those that reorder text, would let a post take over the terminal.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_QUOTED_LINE = re.compile(r"^[ \t]*(?:(?:>|&gt;|\|).*|On .{5,200} wrote:[ \t]*)$", re.MULTILINE)
 DOUBTFUL = 0.5
 
 Span = tuple[str, str | None]
@@ -95,7 +95,7 @@ def _outline(parents: list[int], levels: int) -> Iterator[tuple[int, str]]:
 
 def opening(post: Post, width: int) -> str:
     """The start of the post's own words, or of its quotation if that is all it has."""
-    words = _QUOTED_LINE.sub("", post.text).split(None, width) or post.text.split(None, width)
+    words = split_quotes(post.text).own.split(None, width) or post.text.split(None, width)
     return " ".join(words)[: 2 * width]
 
 

@@ -1,5 +1,5 @@
 import grammar_parsers as gp
-from grammar_parsers.report.terminal import draw_thread
+from grammar_parsers.report.terminal import draw_thread, opening
 
 
 def test_replies_hang_under_their_parents():
@@ -27,3 +27,9 @@ def test_a_post_cannot_control_the_terminal():
 def test_a_deep_post_shows_its_depth_and_its_text():
     posts = [gp.Post(str(at), "hi", "u", parent=str(at - 1) if at else None) for at in range(3000)]
     assert list(draw_thread(gp.Thread(posts)))[-2].strip() == "[2999] u: hi"
+
+
+def test_a_mail_opens_with_its_own_words():
+    text = "On Monday, Ann\n<ann@example.org> wrote:\n> Is it muted?\n\nIt was."
+    assert opening(gp.Post("a", text), 40) == "It was."
+    assert opening(gp.Post("a", "> Is it muted?"), 40) == "> Is it muted?"
