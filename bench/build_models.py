@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
-from grammar_parsers.converters.chat import recorded_conversations
+from grammar_parsers.converters.chat import recorded_threads
 from grammar_parsers.documents.analysis import Analyser
 from grammar_parsers.models import PACKAGED
 
@@ -25,7 +25,7 @@ def build_threads() -> gp.ThreadParser:
         threads += list(gp.read(data_path(f"corpora/threads/{name}/train.jsonl.gz"))) * times
     # Conversations from chat teach it names as people type them, and posts that are seconds apart.
     for log in list(gp.read(data_path("corpora/threads/irc/train")))[::3]:
-        threads += [thread for thread in recorded_conversations(log) if len(thread.posts) > 3]
+        threads += [thread for thread in recorded_threads(log) if len(thread.posts) > 3]
     parser = gp.ThreadParser().fit(threads, progress=progress)
     parser.trained_on_["corpora"] = [f"{name}/train" for name in (*THREAD_CORPORA, "irc")]
     return parser
