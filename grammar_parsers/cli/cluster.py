@@ -22,12 +22,13 @@ from threadpoolctl import threadpool_limits
 
 from grammar_parsers import models
 from grammar_parsers.cli import records
-from grammar_parsers.cli.console import counted, progress, say
+from grammar_parsers.cli.console import progress, say
 from grammar_parsers.cli.kinds.kind import Kind
 from grammar_parsers.cli.parsing import Job, Summary
 from grammar_parsers.cli.shards import Partition, Shards, partitions
 from grammar_parsers.cli.workers import kept_warnings
 from grammar_parsers.cli.writers import Writer
+from grammar_parsers.report.terminal import counted
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.version import VERSION
 

@@ -73,7 +73,3 @@ def say(message: str) -> None:
 def progress(items: Iterable[Item], label: str) -> Iterable[Item]:
     """A bar, once the work has taken a second, if standard error is a terminal."""
     return tqdm(items, label, delay=1, leave=False, disable=None, unit="")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

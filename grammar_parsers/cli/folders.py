@@ -10,9 +10,9 @@ from typing import Any
 from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.formatting import fitting, formatted
 from grammar_parsers.cli.kinds import documents, kind_of
-from grammar_parsers.converters.graph import graph_of
 from grammar_parsers.formats.output import replace_text
 from grammar_parsers.formats.tables.convokit_writing import write_corpus
+from grammar_parsers.report.gold import record_of
 from grammar_parsers.structures.errors import InputError
 
 _SUFFIXES = {"rst-hp": "xml", "tree": "txt"}
@@ -30,7 +30,8 @@ def write_files(folder: str, to: Destination, items: Iterable[Any], inputs: Sequ
                     documents.document_of(item).name,
                 )
             elif named == "svg":
-                name = graph_of(item).name
+                id_ = record_of(item).id
+                name = None if id_ is None else str(id_)
             else:
                 raise InputError(f"{folder}: a folder takes documents alone. Name a file.")
             # A name may come from inside a file, and must not lead out of the folder.

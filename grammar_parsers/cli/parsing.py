@@ -11,7 +11,6 @@ import click
 from grammar_parsers import models
 from grammar_parsers.cli import records
 from grammar_parsers.cli.choice import Choice
-from grammar_parsers.cli.console import counted
 from grammar_parsers.cli.kinds import (
     BASELINES,
     FORMALISMS,
@@ -24,6 +23,7 @@ from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import SETTINGS, document_options
 from grammar_parsers.cli.kinds.kind import Kind, Options
 from grammar_parsers.formats.source import Reading
+from grammar_parsers.report.terminal import counted
 from grammar_parsers.structures.errors import InputError
 
 _OPTIONS = (

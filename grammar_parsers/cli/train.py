@@ -9,11 +9,12 @@ from click.core import ParameterSource
 
 from grammar_parsers import models
 from grammar_parsers.cli import records
-from grammar_parsers.cli.console import Command, counted, progress, say
+from grammar_parsers.cli.console import Command, progress, say
 from grammar_parsers.cli.kinds import FORMALISMS, KINDS, check_options
 from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import document_options
 from grammar_parsers.formats.source import Reading
+from grammar_parsers.report.terminal import counted
 from grammar_parsers.structures.errors import InputError
 
 

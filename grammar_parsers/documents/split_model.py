@@ -66,15 +66,14 @@ class SplitModel:
         labels = {
             (one.nuclearity, one.relation) for joined in gold for one in joined if one.relation
         }
-        counts: Counter[str] = Counter()
-        for document in documents:
-            counts.update({term for terms in unit_terms(clauses_of(document)) for term in terms})
+        embedder = None if embeddings is None else Embedder(embeddings)
+        model = cls(tuple(sorted(labels)), (), embedder)
+        texts = [model._text(document) for document in progress(documents, "units")]
+        counts = Counter(term for text in texts for term in set().union(*text.terms))
         is_wide = embeddings is not None
         repeated = {term: n for term, n in counts.items() if n > 1}
         terms = most_frequent(repeated, MAX_WIDE_TERMS if is_wide else MAX_TERMS)
-        embedder = None if embeddings is None else Embedder(embeddings)
-        model = cls(tuple(sorted(labels)), tuple(terms), embedder)
-        texts = [model._text(document) for document in progress(documents, "units")]
+        model = replace(model, terms=tuple(terms))
         if embedded := [text.embeddings for text in texts if text.embeddings is not None]:
             model = replace(model, projection=Projection.fit(np.concatenate(embedded)))
         draw = np.random.default_rng(seed)

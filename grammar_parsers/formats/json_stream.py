@@ -80,6 +80,12 @@ class JsonStream:
             self.peek()
             yield f"{self.place}, record {count}", self.value()
 
+    def finish(self) -> None:
+        if self.peek():
+            raise InputError(
+                f"{self.place}: the export ends here. Put what follows in its own file."
+            )
+
     def _members(self, opening: str, closing: str) -> Iterator[None]:
         self._expect(opening)
         if self.peek() != closing:

@@ -55,6 +55,10 @@ def _checked(post: Post, ids: set[str], place: str) -> Post:
         f'{place}: post "{post.id}" replies to "{post.parent}", which is not in the thread.'
         " Its parent counts as not known, and the id is kept as missing_parent."
     )
+    return orphan(post)
+
+
+def orphan(post: Post) -> Post:
     return replace(post, parent=None, extra={**post.extra, "missing_parent": post.parent})
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from grammar_parsers.formats.links import parents_first
+from grammar_parsers.formats.links import orphan, parents_first
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.structures.thread import Post, Thread
 
@@ -40,10 +40,6 @@ def mended_thread(
     tally.read("threads")
     tally.read("posts", len(found))
     return Thread(tuple(found), id, title, extra or {}, place)
-
-
-def orphan(post: Post) -> Post:
-    return replace(post, parent=None, extra={**post.extra, "missing_parent": post.parent})
 
 
 def in_time_order(posts: list[Post]) -> list[Post]:

@@ -142,7 +142,3 @@ def _fitting(words: str, room: float, size: float) -> int:
         if room < 0:
             return at
     return len(words)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from grammar_parsers.report.branches import branch_colours, branch_labels
-from grammar_parsers.report.drawing import counted
 from grammar_parsers.report.gold import GoldLinks, log_of, record_of
-from grammar_parsers.report.terminal import DOUBTFUL, opening
+from grammar_parsers.report.terminal import DOUBTFUL, counted, opening
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
 _OPENING = 120

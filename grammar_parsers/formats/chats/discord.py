@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 from grammar_parsers.formats.channels import channel_log
@@ -21,7 +21,6 @@ from grammar_parsers.formats.json_stream import JsonStream, opening_fields
 from grammar_parsers.formats.source import Source
 from grammar_parsers.formats.times import Times
 from grammar_parsers.structures.chat import ChatLog
-from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post
 
 # The types that somebody wrote, with the answers to commands. The exporter gives a type that it
@@ -55,7 +54,7 @@ def read_export(sources: Iterator[Source], ignore_links: bool = False) -> Iterat
     for channel, run in groupby(sources, _channel):
         first = next(run)
         read = partial(_post, channel, people, Times(first.reading.dates), ignore_links)
-        files = (source for sources in ([first], run) for source in sources)
+        files = chain([first], run)  # noqa: B031
         posts = posts_of((one for file in files for one in _records(file)), "id", read, first.tally)
         name = titles.learn(first.name, channel.name or first.stem or "chat")
         if log := channel_log(posts, name, first.name, first.tally):
@@ -74,8 +73,7 @@ def _records(source: Source) -> Iterator[tuple[str, Any]]:
             yield from stream.records()
         else:
             stream.value()
-    if stream.peek():
-        raise InputError(f"{stream.place}: the export ends here. Put what follows in its own file.")
+    stream.finish()
 
 
 def _post(

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from pathlib import Path, PurePosixPath
 from typing import Any
+from xml.sax.saxutils import unescape
 
 from grammar_parsers.formats.archives import Archive, open_archive, zipped_names
 from grammar_parsers.formats.channels import channel_log
@@ -76,7 +77,7 @@ def read_days(sources: Iterator[Source], ignore_links: bool = False) -> Iterator
             if file.is_file():
                 with open_source(file, first.named_encoding) as source:
                     workspace.learn(source, file.name)
-        days = (source for sources in ([first], run) for source in sources)
+        days = chain([first], run)  # noqa: B031
         yield from workspace.logs(
             days, folder.name if folder else "chat", first.name, first.reading
         )
@@ -141,10 +142,7 @@ class _Workspace:
         bot = word(record, "username") or word(part(record, "bot_profile"), "name")
         return message(
             ts,
-            _MARKUP.sub(self._plain, _text(record) or _text(changed))
-            .replace("&lt;", "<")
-            .replace("&gt;", ">")
-            .replace("&amp;", "&"),
+            unescape(_MARKUP.sub(self._plain, _text(record) or _text(changed))),
             self.people.get(user, bot) or word(record, "bot_id"),
             times.read(ts, place),
             root if is_reply else "",

@@ -22,7 +22,6 @@ from grammar_parsers.formats.source import Reading, Source, open_source
 from grammar_parsers.formats.tally import Tally
 from grammar_parsers.formats.times import Times
 from grammar_parsers.structures.chat import ChatLog
-from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post
 
 _CHAT_TYPE = re.compile(
@@ -75,10 +74,7 @@ def read_folder(path: Path, reading: Reading, ignore_links: bool = False) -> Ite
 def read_export(source: Source, ignore_links: bool = False) -> Iterator[ChatLog]:
     export = _Export(JsonStream.of(source), source.tally, Times(source.reading.dates), ignore_links)
     yield from export.logs(is_top=True)
-    if export.stream.peek():
-        raise InputError(
-            f"{export.stream.place}: the export ends here. Put what follows in its own file."
-        )
+    export.stream.finish()
 
 
 @dataclass(slots=True)

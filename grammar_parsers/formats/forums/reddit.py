@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
+from xml.sax.saxutils import unescape
 
 from numpy import base_repr
 
@@ -116,4 +117,4 @@ def _unescaped(text: str, html: Any) -> str:
     """Reddit escapes these three in every field, unless it is asked for raw_json."""
     if "&" not in text or "<" in text or ">" in text or (html and html[0] == "<"):
         return text
-    return text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
+    return unescape(text)

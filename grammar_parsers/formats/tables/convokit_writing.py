@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from grammar_parsers.formats.deep_json import encode
+from grammar_parsers.formats.scratch import new_database
 from grammar_parsers.formats.tables.convokit import NO_SPEAKER
 from grammar_parsers.formats.thread_jsonl import thread_record
 from grammar_parsers.structures.thread import Thread, ThreadParse
@@ -22,7 +23,7 @@ def write_corpus(folder: Path, items: Iterable[Thread | ThreadParse]) -> None:
             stack.enter_context(open(folder / name, "w", encoding="ascii", newline="\n"))
             for name in ("utterances.jsonl", "conversations.json", "speakers.json")
         )
-        database = stack.enter_context(closing(sqlite3.connect("")))
+        database = stack.enter_context(closing(new_database()))
         corpus = _Corpus(utterances, conversations, speakers, database)
         for item in items:
             corpus.add(item)

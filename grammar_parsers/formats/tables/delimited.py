@@ -68,7 +68,7 @@ def looks_like_table(head: str) -> bool:
         is_sure = is_first and are_names and (len(fields) > 2 or f"{delimiter} " not in lines[at])
         return (is_sure or is_even_enough) and not lines[at].startswith("|")
     is_exact = len(rows) > 1 and {len(row) for row in rows} == {len(header)} and len(header) > 2
-    return is_first and is_exact and delimiter in ",;" and all(map(_PLAIN_NAME.fullmatch, header))
+    return is_first and is_exact and delimiter in ",;" and are_names
 
 
 def read_delimited(source: Source, ignore_links: bool = False) -> Iterator[Thread | ChatLog]:

@@ -11,7 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.source import ZIP_START, Reading
 from grammar_parsers.formats.tables.columns import (
     HEADER_REACH,
     distinct_names,
@@ -30,7 +30,7 @@ MAX_EXPANDED = 2**31
 MAX_RATIO, _SMALL = 200, 2**25
 _MAX_ROWS = 2**20
 _OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".xlsx")
-_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F)_")
 # openpyxl passes on whatever its parts raise for a file that they cannot read.
 _DAMAGE = (
@@ -44,9 +44,9 @@ def is_workbook(path: Path) -> bool:
     try:
         with open(path, "rb") as file:
             start = file.read(4)
-        if start in (_ZIP, _COMPOUND_FILE) and path.suffix.lower() in _OTHER_SUFFIXES:
+        if start in (ZIP_START, _COMPOUND_FILE) and path.suffix.lower() in _OTHER_SUFFIXES:
             return True
-        if start != _ZIP:
+        if start != ZIP_START:
             return False
         with zipfile.ZipFile(path) as archive:
             return "xl/workbook.xml" in archive.namelist()
