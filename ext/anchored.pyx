@@ -9,7 +9,7 @@ An item is a prefix of a derivation. Steps have log probabilities of at most 0, 
 admissible and consistent outside estimate.
 """
 cimport cython
-from libc.math cimport INFINITY, expf, log
+from libc.math cimport INFINITY, expf, fabsf, log
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -64,6 +64,14 @@ cdef struct Prefix:
 ITEM_BYTES = 2 * (sizeof(Prefix) + sizeof(Entry))
 
 
+cdef bint are_finite(const float* values, int64_t count) noexcept nogil:
+    cdef int64_t at
+    cdef int32_t faults = 0
+    for at in range(count):
+        faults |= not fabsf(values[at]) < <float>1e30
+    return not faults
+
+
 @cython.final
 cdef class Derivations:
     """The derivations of one thread, taken a block of posts at a time.
@@ -72,25 +80,36 @@ cdef class Derivations:
     `topic_rules[parent, previous sibling, reply]` is indexed by topics; its last sibling is "none".
     """
 
-    cdef const int32_t[::1] author, own_last, topic, recorded, floor, starts, candidates
+    cdef const int32_t[::1] author, own_last, topic, recorded, starts, candidates
     cdef const float[:, :, ::1] topic_rules
     cdef const float[:, ::1] scores
-    cdef bint projective
+    cdef bint projective, has_scores
     cdef int32_t first, stop, current
     cdef vector[Placed] tree
     cdef vector[int32_t] frontier  # the newest post's ancestors, by depth
     cdef vector[Prefix] prefixes
-    cdef vector[int32_t] path, row_of
+    cdef vector[int32_t] floor, path, row_of
     cdef vector[int64_t] answered, visited  # equal to `stamp` where the present author has been
     cdef vector[float] logits, weights
     cdef double total, log_total
     cdef int64_t stamp, work
 
-    def __init__(self, author, own_last, topic, recorded, floor, topic_rules, bint projective):
-        cdef size_t size = len(author)
-        self.author, self.own_last, self.topic = author, own_last, topic
-        self.recorded, self.floor = recorded, floor
+    def __init__(self, const int32_t[:, ::1] posts, topic_rules, bint projective):
+        """The rows of `posts` are `author`, `own_last`, `topic` and `recorded`."""
+        cdef int32_t size = posts.shape[1], post, topics = len(topic_rules)
+        if posts.shape[0] != 4 or not size:
+            raise ValueError("a thread needs a post")
+        self.author, self.own_last, self.topic, self.recorded = posts[0], posts[1], posts[2], posts[3]
+        for post in range(size):
+            if not (-1 <= self.own_last[post] < post and -1 <= self.recorded[post] < post):
+                raise ValueError("a post's own last post and its parent must come before it")
+            if not 0 <= self.topic[post] < topics:
+                topics = -1
+        if topic_rules.shape != (topics, topics + 1, topics):
+            raise ValueError("each post needs a topic that the topic rules cover")
         self.topic_rules, self.projective = topic_rules, projective
+        if projective:
+            self.find_floors()
         self.tree.resize(size)
         self.tree[0].parent = self.tree[0].last_reply = -1
         self.frontier.resize(size)
@@ -99,23 +118,73 @@ cdef class Derivations:
         self.visited.resize(size)
         self.first = self.stop = 1
 
+    cdef int find_floors(self) except -1:
+        """For each post, the latest parent of a recorded link that passes over it.
+
+        In a projective tree the post lies below that one, so its own parent cannot be earlier.
+        """
+        cdef int32_t post, size = self.recorded.shape[0]
+        cdef vector[int32_t] last_reply = vector[int32_t](size), open_links = [0]
+        for post in range(size):
+            if self.recorded[post] >= 0:
+                last_reply[self.recorded[post]] = post
+        last_reply[0] = size
+        for post in range(size):
+            while last_reply[open_links.back()] <= post:
+                open_links.pop_back()
+            self.floor.push_back(open_links.back())
+            open_links.push_back(post)
+        return 0
+
     def commit(self, const int32_t[::1] parents):
         """Attach the next posts for good."""
         cdef int32_t at
+        self.check_parents(parents)
         for at in range(parents.shape[0]):
             self.attach(self.first + at, parents[at])
-        self.first += parents.shape[0]
+        self.first = self.stop = self.first + parents.shape[0]
+        self.has_scores = False
 
-    def load(self, starts, candidates, scores):
+    def load(self, const int32_t[::1] starts, const int32_t[::1] candidates, const float[:, ::1] scores):
         """Take the next block, whose post i has the rows from starts[i] to starts[i + 1]."""
+        cdef int32_t count = starts.shape[0] - 1, at, row
+        cdef bint fits = 0 < count <= self.author.shape[0] - self.first
+        fits = fits and starts[0] == 0 and starts[count] == candidates.shape[0]
+        for at in range(count):
+            fits = fits and starts[at] < starts[at + 1] <= candidates.shape[0]
+            fits = fits and candidates[starts[at + 1] - 1] == self.first + at - 1
+            for row in range(starts[at], starts[at + 1] if fits else starts[at]):
+                fits &= 0 <= candidates[row] < self.first + at
+        if not fits:
+            raise ValueError("each post needs earlier posts as candidates, up to the previous one")
+        if scores is not None and not (
+            scores.shape[0] == candidates.shape[0] and scores.shape[1] == COLUMNS
+            and are_finite(&scores[0, 0], scores.shape[0] * COLUMNS)
+        ):
+            raise ValueError(f"each candidate needs {SCORE_COLUMNS} finite scores")
         self.starts, self.candidates, self.scores = starts, candidates, scores
-        self.stop = self.first + self.starts.shape[0] - 1
+        self.stop, self.has_scores = self.first + count, scores is not None
+
+    cdef int check_parents(self, const int32_t[::1] parents) except -1:
+        cdef int32_t at
+        for at in range(parents.shape[0]):
+            if not 0 <= parents[at] < self.first + at < self.author.shape[0]:
+                raise ValueError("each post needs an earlier post as its parent")
+        return 0
+
+    cdef int require_scores(self) except -1:
+        if not self.has_scores:
+            raise ValueError("load a block with its scores first")
+        return 0
 
     def factors(self, const int32_t[::1] parents):
         """Along this derivation, each row's cells of `scores` and of `topic_rules`, or -1."""
         cdef int64_t[:, ::1] cells
         cdef int64_t[::1] rules
         cdef int32_t post, row
+        self.check_parents(parents)
+        if not 0 < parents.shape[0] == self.stop - self.first:
+            raise ValueError("each post of the block needs a parent")
         cell_array = np.empty((self.candidates.shape[0], FACTORS), np.int64)
         rule_array = np.empty(self.candidates.shape[0], np.int64)
         cells, rules = cell_array, rule_array
@@ -130,6 +199,7 @@ cdef class Derivations:
     def beam(self, size_t width, size_t count):
         """The best derivations of the block that a beam finds, as (log probability, parents)."""
         cdef vector[int32_t] kept
+        self.require_scores()
         with nogil:
             self.restart()
             kept.push_back(0)
@@ -144,6 +214,7 @@ cdef class Derivations:
         cdef vector[int32_t] found
         cdef int32_t item
         cdef size_t at, before
+        self.require_scores()
         with nogil:
             self.restart()
             push(agenda, 0, 0)
@@ -164,6 +235,7 @@ cdef class Derivations:
         cdef double[::1] sums
         cdef int32_t sample, post, at, row
         cdef uint64_t state = 0
+        self.require_scores()
         result = np.zeros(self.candidates.shape[0])
         sums = result
         with nogil:
@@ -179,6 +251,26 @@ cdef class Derivations:
                         post, ((sample * (state >> 8 | 1) + (state >> 40)) % samples + 0.5) / samples))
                 self.detach_block()
         return result
+
+    def sample(self, const float[::1] fits, generator):
+        """A derivation of the block, each step drawn by its probability times its row of `fits`."""
+        cdef int32_t post, at, start
+        cdef const double[::1] chances = generator.random(self.stop - self.first)
+        self.require_scores()
+        if fits.shape[0] != self.candidates.shape[0]:
+            raise ValueError("each candidate needs a weight")
+        parents = []
+        for post in range(self.first, self.stop):
+            if self.recorded[post] < 0:
+                self.weigh(post)
+                start, self.total = self.starts[post - self.first], 0
+                for at in range(<int32_t>self.weights.size()):
+                    self.weights[at] = (self.weights[at] + 1e-30) * fits[start + at]
+                    self.total += self.weights[at]
+            parents.append(self.draw(post, chances[post - self.first]))
+            self.attach(post, parents[post - self.first])
+        self.detach_block()
+        return parents
 
     cdef int32_t draw(self, int32_t post, double chance) noexcept nogil:
         cdef size_t at = 0

@@ -6,14 +6,7 @@ ITEM_BYTES: int
 
 class Derivations:
     def __init__(
-        self,
-        author: NDArray[np.int32],
-        own_last: NDArray[np.int32],
-        topic: NDArray[np.int32],
-        recorded: NDArray[np.int32],
-        floor: NDArray[np.int32],
-        topic_rules: NDArray[np.float32],
-        projective: bool,
+        self, posts: NDArray[np.int32], topic_rules: NDArray[np.float32], projective: bool
     ) -> None: ...
     def commit(self, parents: NDArray[np.int32]) -> None: ...
     def load(
@@ -22,6 +15,7 @@ class Derivations:
         candidates: NDArray[np.int32],
         scores: NDArray[np.float32] | None,
     ) -> None: ...
+    def sample(self, fits: NDArray[np.float32], generator: np.random.Generator) -> list[int]: ...
     def factors(
         self, parents: NDArray[np.int32]
     ) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...

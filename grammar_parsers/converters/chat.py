@@ -1,7 +1,7 @@
 """Gathers a log's linked messages into one thread for each conversation, as they stream by."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from operator import itemgetter
 
@@ -42,6 +42,32 @@ def recorded_threads(log: ChatLog) -> Iterator[Thread]:
             part = []
     if part:
         yield _thread(log, part)
+
+
+def log_of(thread: Thread) -> ChatLog:
+    """A thread's posts as a channel's messages, with the links that it records.
+
+    Where it has links and labels its conversations too, the first message of each is a start.
+    """
+    parents = enumerate(thread.recorded_parents)
+    links: dict[int, tuple[int, ...]] = {line: (parent,) for line, parent in parents if parent >= 0}
+    log = ChatLog(thread.id or "chat", thread.posts, links, thread.origin)
+    starts = labelled_starts(conversation_labels(log)) if links else {}
+    return replace(log, links={**starts, **links})
+
+
+def conversation_labels(log: ChatLog) -> dict[int, int]:
+    """For each message that has a `conversation`, the position of the first with the same."""
+    firsts: dict[str, int] = {}
+    return {
+        line: firsts.setdefault(str(label), line)
+        for line, message in enumerate(log.messages)
+        if (label := message.extra.get("conversation")) not in (None, "")
+    }
+
+
+def labelled_starts(labels: Mapping[int, int]) -> dict[int, tuple[int, ...]]:
+    return {line: (line,) for line, first in labels.items() if line == first}
 
 
 def _thread(log: ChatLog, messages: _Conversation) -> Thread:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_scores import ROOT
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, terms, unit_tokens
-from grammar_parsers.features.pairs import PairFeatures
+from grammar_parsers.features.pairs import LATER_PAIR_FEATURES, LATER_POST_FEATURES, PairFeatures
 from grammar_parsers.features.vocabulary import Vocabulary
 from grammar_parsers.features.words import count_matrix, most_frequent, tokenise
 from grammar_parsers.formats.model_file import Section
@@ -76,7 +76,7 @@ class LinkFeatures:
         # Post 0 stands for the root, as it does for the start of a conversation in a chat.
         posts = [Post("", unit.text, unit.speaker) for unit in dialogue.units]
         shared = PairFeatures([Post(""), *posts], None, self.vocabulary, is_chat=True)
-        described = shared.post_features()[1:]
+        described = shared.post_features()[1:, :-LATER_POST_FEATURES]
         if embeddings is not None:
             shared.embeddings = np.concatenate([embeddings[:1] * 0, embeddings])
         marks = np.array([flags(unit) for unit in tokens], np.float32)
@@ -96,14 +96,11 @@ class LinkFeatures:
 def _shared_pairs(shared: PairFeatures, links: Candidates) -> Floats:
     """A backward link has the features of the forward link between the same units."""
     is_forward = links.heads < links.dependents
-    pairs = shared.of_pairs(
-        links.dependents[is_forward].astype(np.int64) + 1,
-        links.heads[is_forward].astype(np.int64) + 1,
-    )
+    pairs = shared.of_pairs(links.dependents[is_forward] + 1, links.heads[is_forward] + 1)
     forward = links.find(
         np.minimum(links.heads, links.dependents), np.maximum(links.heads, links.dependents)
     )
-    return pairs.features.astype(np.float32)[(is_forward.cumsum() - 1)[forward]]
+    return pairs.features[(is_forward.cumsum() - 1)[forward], :-LATER_PAIR_FEATURES]
 
 
 class _Layout:
@@ -112,10 +109,10 @@ class _Layout:
     def __init__(self, dialogue: Dialogue, shared: PairFeatures, asks: NDArray[np.bool_]) -> None:
         self.turn = turn = np.array(dialogue.turns)
         self.units = np.arange(len(turn))
-        self.speaker, self.asks = shared.turns.author[1:], asks
+        self.speaker, self.asks = shared.author[1:], asks
         self.rank = self.units - turn.searchsorted(turn)
         self.left = turn.searchsorted(turn, "right") - 1 - self.units
-        self.first_time = shared.turns.own_rank[1:] == 0
+        self.first_time = shared.own_rank[1:] == 0
 
     def of_units(self) -> Floats:
         units, speakers = self.units, len(set(self.speaker.tolist()))

@@ -1,11 +1,10 @@
 """Parts a post's own words from what it quotes: marked lines, BBCode, HTML and appended mail."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
-_MAY_QUOTE = re.compile(
-    r"[>|]|&gt;|\[(?i:quote)|(?:wrote|writes|said|schrieb|crit|escribi|From|Von)\b"
-)
+_MAY_QUOTE = re.compile(r"\[(?i:quote)|(?:wrote|writes|said|schrieb|crit|escribi|From|Von)\b")
+_SIGNS = ("wrote", "writes", "said", "schrieb", "crit", "escribi", "From", "Von")
 # A line that also ends in a bar is a row of a table.
 _MARKERS = re.compile(r"[ \t]*(?:(?:>|&gt;|\|(?!.*\|\s*$))[ \t]*)+")
 _TAG = re.compile(r"\[(/?)quote([= ][^\]\n]{0,200})?\]|<(/?)blockquote[^>]{0,200}>", re.IGNORECASE)
@@ -14,8 +13,7 @@ _HEADER = re.compile(r"\s*\*?(?:From|Von|De) ?:\*? ")
 _NEXT_HEADER = re.compile(r"\s*\*?(?:Sent|Date|To|Subject|Gesendet|Datum|Envoy.|Enviado) ?:")
 
 
-@dataclass(frozen=True, slots=True)
-class QuotedText:
+class QuotedText(NamedTuple):
     """`quoted` is what the post quotes directly, `requoted` what that quotes in turn, and
     `attribution` the first words that say whom it quotes."""
 
@@ -26,7 +24,7 @@ class QuotedText:
 
 
 def split_quotes(text: str) -> QuotedText:
-    if not _MAY_QUOTE.search(text):
+    if not _may_quote(text):
         return QuotedText(text)
     levels: tuple[list[str], ...] = ([], [], [])
     attributions: list[str] = []
@@ -39,6 +37,14 @@ def split_quotes(text: str) -> QuotedText:
     _split_lines(text[end:], depth, levels, attributions)
     own, quoted, requoted = ("\n".join(lines) for lines in levels)
     return QuotedText(own, quoted, requoted, attributions[0] if attributions else "")
+
+
+def _may_quote(text: str) -> bool:
+    """Most texts are ruled out without the pattern, which is slow."""
+    if ">" in text or "|" in text or "&gt;" in text:
+        return True
+    has_sign = "[" in text or (":" in text and any(map(text.__contains__, _SIGNS)))
+    return has_sign and bool(_MAY_QUOTE.search(text))
 
 
 def _split_lines(

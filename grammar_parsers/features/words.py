@@ -1,6 +1,5 @@
 """Words, and bags of them."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -8,28 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-# Scripts written without spaces: Thai, Lao, Myanmar, Khmer, kana and Han.
-_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff"
-# \w leaves out combining marks, which Indic, Arabic and Hebrew words need.
-_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0966-\u0dff"
-_ASCII_WORD = re.compile(r"[a-z0-9_]+(?:'[a-z]+)?")
-_WORD = re.compile(rf"[\w{_MARKS}]+(?:'[a-z]+)?")
-_UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
-
-
-def tokenise(text: str) -> list[str]:
-    """Lower-case words. Text without spaces gives its overlapping pairs of characters."""
-    if text.isascii():
-        return _ASCII_WORD.findall(text.lower())
-    text = text.lower().replace("’", "'")
-    words: list[str] = []
-    end = 0
-    for match in _UNSPACED_RUN.finditer(text):
-        run = match[0]
-        words += _WORD.findall(text, end, match.start())
-        words += [run[at : at + 2] for at in range(max(len(run) - 1, 1))]
-        end = match.end()
-    return words + _WORD.findall(text, end)
+from grammar_parsers._ext.words import tokenise as tokenise
 
 
 def most_frequent(counts: Mapping[str, int], limit: int | None = None) -> list[str]:

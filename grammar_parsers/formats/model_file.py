@@ -18,7 +18,7 @@ from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.structures.errors import ModelError
 from grammar_parsers.structures.version import VERSION
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 2**31
 MAX_EXPANSION = 100
 _ALWAYS_ALLOWED = 2**26

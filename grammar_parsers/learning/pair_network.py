@@ -4,6 +4,7 @@ Each post is encoded once, from its words and features. A pair's first layer add
 the posts that play a role in it to its own features, and to a product of the first two encodings.
 """
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy.sparse import csc_matrix, csr_matrix
 
+from grammar_parsers._ext.network import Network
 from grammar_parsers.formats.model_file import Section
 
 Floats = NDArray[np.float32]
@@ -86,6 +88,18 @@ def absorb_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) ->
     rows = weights[layer][: len(mean)]
     rows *= scale[:, None]
     weights[f"{layer}_bias"] -= mean @ rows
+
+
+def release_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) -> None:
+    """The inverse of `absorb_scaling`."""
+    rows = weights[layer][: len(mean)]
+    weights[f"{layer}_bias"] += mean @ rows
+    rows /= scale[:, None]
+
+
+def compiled(weights: Weights) -> Network:
+    """The kernel that gives the outputs of `forward`, with this processor's widest vectors."""
+    return Network(weights, 4 if os.environ.get("GRAMMAR_PARSERS_PORTABLE") else 16)
 
 
 def forward(

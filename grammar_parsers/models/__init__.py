@@ -12,6 +12,7 @@ SAMPLES = {
     "thread": "thread.jsonl",
     "threads": "threads.jsonl",
     "chat": "chat.log",
+    "chats": "chats.jsonl",
     "dialogue": "dialogue.txt",
     "dialogues": "dialogues.jsonl",
     "article": "article.txt",
@@ -58,7 +59,7 @@ def packaged(kind: str = "threads") -> Any:
 
 def sample_path(name: str = "thread") -> Path:
     """A packaged sample: "thread", "chat", "dialogue", "article", "grammar", "rules-en",
-    "rules-de", or the tiny corpora "threads", "dialogues", "documents" and "treebank"."""
+    "rules-de", or the tiny corpora "threads", "chats", "dialogues", "documents" and "treebank"."""
     if name not in SAMPLES:
         raise ValueError(f"{name!r} is not a sample: use one of {', '.join(SAMPLES)}")
     return _DATA / SAMPLES[name]

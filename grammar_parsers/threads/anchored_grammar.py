@@ -3,20 +3,20 @@ the tree can give it, and the kernel finds the best tree. docs/threads.md descri
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
+from math import log, tanh
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
-from scipy.special import expit, logit
 
-from grammar_parsers.features.candidates import COMPLETE
+from grammar_parsers._ext.network import Network
 from grammar_parsers.features.embeddings import Embedder
-from grammar_parsers.features.pairs import PairFeatures, Pairs
+from grammar_parsers.features.pairs import COMPLETE, PairFeatures, Pairs
 from grammar_parsers.features.vocabulary import Vocabulary
-from grammar_parsers.features.word_inputs import word_inputs
 from grammar_parsers.grammar.anchored import AnchoredDecoder, Search
-from grammar_parsers.learning.pair_network import Inputs, Weights, forward
+from grammar_parsers.learning.pair_network import Weights, compiled
 from grammar_parsers.structures.thread import Post
 from grammar_parsers.threads.latent_topics import LatentTopics
 
@@ -38,8 +38,8 @@ class Passage:
     first: int
     stop: int
 
-    def blocks(self) -> Iterator[tuple[int, int]]:
-        count = -(-(self.stop - self.first) // BLOCK_POSTS)
+    def blocks(self, size: int | None = None) -> Iterator[tuple[int, int]]:
+        count = -(-(self.stop - self.first) // (size or BLOCK_POSTS))
         cuts = (
             self.first + (self.stop - self.first) * at // max(count, 1) for at in range(count + 1)
         )
@@ -92,15 +92,14 @@ class AnchoredGrammar:
         In a passage of several blocks, the runners-up differ from the best in the last block only.
         """
         features = describe(passage, self.vocabulary, self.is_chat, self.embedder)
-        words, posts = word_inputs(features.texts, self.vocabulary), features.post_features()
-        affinities = self.topics.affinities(words)
-        turns, rules = features.turns, self.weights["topic_rules"]
+        words, posts = features.texts.word_inputs(self.vocabulary), features.post_features()
+        affinities, meanings = self.topics.affinities(words), words.times(self.weights["words"])
         decoder = AnchoredDecoder(
-            turns.author,
-            turns.own_last,
+            features.author,
+            features.own_last,
             affinities.argmax(axis=1),
             passage.parents,
-            rules,
+            self.weights["topic_rules"],
             projective,
         )
         ranked = [Linking(0.0, list(passage.parents[: passage.first]), [1.0] * passage.first)]
@@ -112,7 +111,8 @@ class AnchoredGrammar:
             decoder.commit(best.parents[settled:])
             settled = first
             pairs = features.pairs(first, stop, complete)
-            decoder.load(pairs.starts, pairs.parents, self._score(words, posts, pairs))
+            scores = self._network.score(meanings, posts, pairs.features, pairs.roles)
+            decoder.load(pairs.starts, pairs.parents, scores)
             found = decoder.best(count if stop == passage.stop else 1, search)
             exact &= found.exact
             marginals = decoder.marginals()
@@ -128,24 +128,30 @@ class AnchoredGrammar:
         return Analysis(ranked, exact or is_forced, features, affinities)
 
     def confidences(self, linking: Linking) -> list[float]:
-        return expit(self.calibration_inputs(linking) @ self.calibration).tolist()
+        bias, of_odds, of_position = self.calibration.tolist()
+        return [
+            (1 + tanh((bias + of_odds * odds + of_position * beyond) / 2)) / 2
+            for _, odds, beyond in self.calibration_inputs(linking)
+        ]
 
-    def calibration_inputs(self, linking: Linking) -> NDArray[np.float64]:
+    def calibration_inputs(self, linking: Linking) -> list[tuple[float, float, float]]:
         """Far into a thread the right parent may be no candidate, so the position counts too."""
-        posts = np.arange(len(linking.parents))
-        beyond = np.log(np.clip(posts / COMPLETE, 1, 20)) * (not self.is_chat)
-        odds = logit(np.clip(linking.probabilities, 1e-6, 1 - 1e-6))
-        return np.array([np.ones(len(posts)), odds, beyond]).T
+        return [
+            (
+                1,
+                _log_odds(chance),
+                log(min(post / COMPLETE, 20)) if post > COMPLETE and not self.is_chat else 0,
+            )
+            for post, chance in enumerate(linking.probabilities)
+        ]
 
-    def _score(
-        self, words: csr_matrix, posts: NDArray[np.float32], pairs: Pairs
-    ) -> NDArray[np.float32]:
-        roles = roles_of(pairs)
-        if len(posts) > 2 * BLOCK_POSTS:
-            used = np.unique(roles[roles >= 0])
-            words, posts = words[used], posts[used]
-            roles = np.where(roles >= 0, used.searchsorted(roles), -1)
-        return forward(self.weights, Inputs(words, posts, pairs.features, roles))[0]
+    @cached_property
+    def _network(self) -> Network:
+        return compiled(self.weights)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each process compiles the network for its own processor."""
+        return {name: value for name, value in vars(self).items() if name != "_network"}
 
 
 def describe(
@@ -157,8 +163,9 @@ def describe(
     return features
 
 
-def roles_of(pairs: Pairs) -> NDArray[np.int64]:
-    return np.array([pairs.replies, pairs.parents, pairs.comeback])
+def _log_odds(chance: float) -> float:
+    chance = 1e-6 if chance < 1e-6 else 1 - 1e-6 if chance > 1 - 1e-6 else chance
+    return log(chance / (1 - chance))
 
 
 def _chosen(

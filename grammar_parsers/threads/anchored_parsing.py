@@ -11,7 +11,7 @@ from grammar_parsers.features.texts import Texts
 from grammar_parsers.grammar.anchored import ITEM_BYTES, Search
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads.anchored_grammar import AnchoredGrammar, Passage
-from grammar_parsers.threads.branch_words import branch_words
+from grammar_parsers.threads.keywords import Keywords
 
 # The peak while one pair is described and scored.
 _PAIR_BYTES = 2500
@@ -61,10 +61,10 @@ def labelled(
 ) -> ThreadParse:
     """The tree of a linked thread, with its latent topics and the words of its branches."""
     labels = model.topics.labels(affinities, parents)
-    used = sorted({branch for branch, _ in labels})
+    keywords = Keywords(texts)
     return ThreadParse(
         thread,
         conversation_tree(parents, labels),
-        topic_words={label: model.topics.words[label] for label in used},
-        branch_words=branch_words(texts, model.vocabulary.rarity, parents),
+        topic_words=keywords.of_topics([branch for branch, _ in labels]),
+        branch_words=keywords.of_branches(parents),
     )

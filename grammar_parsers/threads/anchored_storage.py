@@ -3,9 +3,9 @@
 import numpy as np
 
 from grammar_parsers.features.embeddings import Embedder
-from grammar_parsers.features.pairs import feature_counts
+from grammar_parsers.features.pairs import LATER_PAIR_FEATURES, LATER_POST_FEATURES, feature_counts
+from grammar_parsers.features.texts import word_columns
 from grammar_parsers.features.vocabulary import Vocabulary
-from grammar_parsers.features.word_inputs import word_columns
 from grammar_parsers.formats.model_file import Section
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS
 from grammar_parsers.learning.pair_network import restore_weights, weight_shapes
@@ -32,12 +32,21 @@ def restore(section: Section, is_chat: bool, embeddings: str | None) -> Anchored
             rotation.shape[1],
         )
     topics = centres.shape[1]
-    shapes = weight_shapes(len(centres), *feature_counts(dimensions), SCORE_COLUMNS)
+    post_features, pair_features = feature_counts(dimensions)
+    is_first_format = section.values["format_version"] == 1
+    if is_first_format:
+        post_features -= LATER_POST_FEATURES
+        pair_features -= LATER_PAIR_FEATURES
+    shapes = weight_shapes(len(centres), post_features, pair_features, SCORE_COLUMNS)
     shapes["topic_rules"] = topics, topics + 1, topics
     if not topics:
         raise ValueError("it has no topics")
     weights = restore_weights(section.part("weights"), shapes)
+    if is_first_format:
+        # It gives the later features no weight, and so scores as it did.
+        weights["post"] = np.insert(weights["post"], [post_features] * LATER_POST_FEATURES, 0, 0)
+        weights["first"] = np.insert(weights["first"], [pair_features] * LATER_PAIR_FEATURES, 0, 0)
     calibration = section.array("calibration", np.float64, 3)
     return AnchoredGrammar(
-        vocabulary, LatentTopics(centres, vocabulary), weights, is_chat, embedder, calibration
+        vocabulary, LatentTopics(centres), weights, is_chat, embedder, calibration
     )

@@ -9,8 +9,6 @@ from typing import Any
 from grammar_parsers.converters.chat import gather
 from grammar_parsers.features.pairs import CHAT_REACH
 from grammar_parsers.features.texts import Texts
-from grammar_parsers.features.turns import Turns
-from grammar_parsers.features.word_inputs import word_inputs
 from grammar_parsers.formats.model_file import Section
 from grammar_parsers.grammar.anchored import Search
 from grammar_parsers.learning.estimator import Estimator, is_count
@@ -22,7 +20,8 @@ from grammar_parsers.structures.thread import Link, Post, ThreadParse
 from grammar_parsers.threads import anchored_storage, chat_windows
 from grammar_parsers.threads.anchored_grammar import Passage
 from grammar_parsers.threads.anchored_parsing import labelled
-from grammar_parsers.threads.anchored_training import AnchoredTrainer, Lesson
+from grammar_parsers.threads.anchored_training import AnchoredTrainer
+from grammar_parsers.threads.lessons import Lesson
 
 _CHOICES = 16
 
@@ -61,8 +60,8 @@ class ChatParser(Estimator):
             log = replace(log, links={})
         vocabulary = self.model_.vocabulary
         for thread in gather(log, self._linked_messages(log, ignore_links), CHAT_REACH):
-            texts = Texts([post.text for post in thread.posts], Turns(thread.posts), vocabulary)
-            affinities = self.model_.topics.affinities(word_inputs(texts, vocabulary))
+            texts = Texts(thread.posts, None, vocabulary)
+            affinities = self.model_.topics.affinities(texts.word_inputs(vocabulary))
             yield labelled(self.model_, thread, texts, affinities, thread.parents)
 
     def score(self, logs: Iterable[ChatLog], y: None = None) -> float:
@@ -122,9 +121,8 @@ class ChatParser(Estimator):
 def _lessons(logs: Iterable[ChatLog]) -> list[Lesson]:
     found: list[Lesson] = []
     for log in logs:
-        if log.links:
-            found += chat_windows.lessons(log)
-        else:
+        found += (own := list(chat_windows.lessons(log)))
+        if not own:
             warn(f"{log.place}: the log is left out, as none of its links is known.")
     if not found:
         raise InputError("no log has known links. Put NAME.annotation.txt beside NAME.raw.txt.")

@@ -4,17 +4,20 @@ A window opens with a stand-in post, and the messages that "answer" it start con
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
+from grammar_parsers.converters.chat import conversation_labels, labelled_starts
 from grammar_parsers.features.pairs import CHAT_REACH
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post
 from grammar_parsers.threads.anchored_grammar import Passage
-from grammar_parsers.threads.anchored_training import Lesson
+from grammar_parsers.threads.lessons import Lesson, Recording, records_roots
 
 DECIDED = 500
 LOOKAHEAD = 30
+# People press the reply button less for the message just above, and seldom for their own.
+REPLY_BUTTON = Recording(root=0, own=0.3, previous=1)
 _STAND_IN = Post("")
 
 
@@ -80,22 +83,28 @@ def stand_ins(passage: Passage, position: int) -> list[int]:
 
 
 def lessons(log: ChatLog) -> Iterator[Lesson]:
-    """The windows of a log's annotated lines. A line with no annotation is taken for a start."""
-
-    def parent_of(line: int) -> int:
-        parent = log.parent_of(line)
-        return line if parent is None else parent
-
-    for window in windows(log, min(log.links)):
-        lines = [line for line in range(window.first, window.stop) if line in log.links]
-        right = [
-            (line - window.offset + 1, window.position(line, parent))
-            for line in lines
-            for parent in log.links[line]
-            if parent >= window.offset
-        ]
-        if right:
-            annotated = Window(window.messages, window.offset, lines[0], lines[-1] + 1)
-            yield Lesson(annotated.passage(parent_of), right)
-        if window.stop > max(log.links):
+    """The windows of a log, cut to the lines of which something is known."""
+    labels = conversation_labels(log)
+    links = {**labelled_starts(labels), **log.links}
+    if not links:
+        return
+    log = replace(log, links=links)
+    starts = sum(line in parents for line, parents in links.items())
+    recording = Recording() if records_roots(starts, len(links)) or labels else REPLY_BUTTON
+    last = max(max(links), max(labels, default=0))
+    for window in windows(log, min(links)):
+        lines = [at for at in range(window.first, window.stop) if at in links or at in labels]
+        if lines:
+            known = replace(window, first=lines[0], stop=lines[-1] + 1)
+            right = [
+                (line - window.offset + 1, window.position(line, parent))
+                for line in lines
+                if len(links.get(line, ())) > 1
+                for parent in links[line]
+                if parent >= window.offset
+            ]
+            held = range(window.offset, window.offset + len(window.messages))
+            groups = [-1, *(labels.get(line, -1) for line in held)] if labels else None
+            yield Lesson(known.passage(window.known_parents(log).get), right, groups, recording)
+        if window.stop > last:
             return

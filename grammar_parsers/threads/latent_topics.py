@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, diags
 
+from grammar_parsers.features.texts import WordInputs
 from grammar_parsers.features.vocabulary import Vocabulary
 from grammar_parsers.learning.clustering import cosine_clusters
 
@@ -21,7 +21,6 @@ class LatentTopics:
     """`centres` has a row for each column of the word inputs, and a column for each topic."""
 
     centres: NDArray[np.float32]
-    vocabulary: Vocabulary
 
     @classmethod
     def of(cls, words: csr_matrix, vocabulary: Vocabulary, seed: int) -> "LatentTopics":
@@ -35,11 +34,11 @@ class LatentTopics:
         for topic in range(centres.shape[1]):
             total = np.asarray(vectors[clusters == topic].sum(axis=0)).ravel()
             centres[:, topic] = weights * total / max(np.linalg.norm(total), 1e-9)
-        return cls(centres, vocabulary)
+        return cls(centres)
 
-    def affinities(self, words: csr_matrix) -> NDArray[np.float32]:
+    def affinities(self, words: WordInputs) -> NDArray[np.float32]:
         """How well each post fits each topic. A post's topic is the one that fits best."""
-        return words @ self.centres
+        return words.times(self.centres)
 
     def labels(
         self, affinities: NDArray[np.float32], parents: Sequence[int]
@@ -50,14 +49,3 @@ class LatentTopics:
             totals[parents[post]] += totals[post]
         pairs = zip(totals.argmax(axis=1).tolist(), affinities.argmax(axis=1).tolist(), strict=True)
         return [(f"{'X' if at else 'S'}[{x}]", f"T[{t}]") for at, (x, t) in enumerate(pairs)]
-
-    @cached_property
-    def words(self) -> dict[str, tuple[str, ...]]:
-        """The top five words for each label."""
-        known = self.centres[: len(self.vocabulary.words)]
-        found = {}
-        for topic, column in enumerate(known.T):
-            best = np.argsort(-column, kind="stable")[:5]
-            top = tuple(self.vocabulary.words[word] for word in best if column[word] > 0)
-            found.update({f"{node}[{topic}]": top for node in "SXT"})
-        return found

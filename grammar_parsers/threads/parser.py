@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from grammar_parsers.formats.model_file import Section
@@ -13,9 +13,9 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads import anchored_storage
-from grammar_parsers.threads.anchored_grammar import Passage
 from grammar_parsers.threads.anchored_parsing import parse_thread
-from grammar_parsers.threads.anchored_training import AnchoredTrainer, Lesson
+from grammar_parsers.threads.anchored_training import AnchoredTrainer
+from grammar_parsers.threads.lessons import thread_lessons
 from grammar_parsers.threads.topic_grammar import PAPER_PRUNING, TopicGrammar
 from grammar_parsers.threads.topic_training import PAPER_CLUSTERS, TopicTrainer
 
@@ -62,16 +62,14 @@ class ThreadParser(Estimator):
         dev: Iterable[Thread] | None = None,
         progress: Progress = no_progress,
     ) -> ThreadParser:
-        """Train on the threads whose links are all known. `progress` may wrap each long loop."""
+        """Train on the links that the threads record. `progress` may wrap each long loop."""
         self.check_params()
-        train, held_out = _linked(threads), None if dev is None else _linked(dev)
         if self.preset == "paper":
-            self._fit_topic_grammar(train, held_out, progress)
+            self._fit_topic_grammar(_linked(threads), None if dev is None else _linked(dev), progress)
         else:
-            trainer = AnchoredTrainer(
-                False, self.structural, self.embeddings, self.epochs, self.seed, progress
-            )
-            self.model_ = trainer.fit(_lessons(train), _lessons(held_out) if held_out else None)
+            train = _with_links(threads)
+            held_out = None if dev is None else thread_lessons(_with_links(dev))
+            self.model_ = self._trainer(progress).fit(thread_lessons(train), held_out)
             self.trained_on_ = _size(train)
         return self
 
@@ -107,6 +105,11 @@ class ThreadParser(Estimator):
         gold = _linked(threads)
         scores = governance_scores([thread.parents for thread in gold], self.predict(gold))
         return scores["governance_f"] / 100
+
+    def _trainer(self, progress: Progress) -> AnchoredTrainer:
+        return AnchoredTrainer(
+            False, self.structural, self.embeddings, self.epochs, self.seed, progress
+        )
 
     def _fit_topic_grammar(
         self, train: list[Thread], dev: list[Thread] | None, progress: Progress
@@ -158,26 +161,35 @@ def _size(threads: list[Thread]) -> dict[str, Any]:
     return {"threads": len(threads), "posts": sum(len(thread.posts) for thread in threads)}
 
 
-def _lessons(threads: list[Thread]) -> list[Lesson]:
-    passages = (Passage(t.posts, t.title, t.parents, 1, len(t.posts)) for t in threads)
-    return [Lesson(passage) for passage in passages if passage.stop > 1]
+def _with_links(threads: Iterable[Thread]) -> list[Thread]:
+    """The threads that record a link, or have no reply."""
+    return _chosen(threads, lambda known: max(known, default=0) >= 0, "none")
 
 
 def _linked(threads: Iterable[Thread]) -> list[Thread]:
     """The threads whose links are all recorded."""
-    linked: list[Thread] = []
+    return _chosen(threads, lambda known: min(known, default=0) >= 0, "some")
+
+
+def _chosen(
+    threads: Iterable[Thread], is_wanted: Callable[[list[int]], bool], lacking: str
+) -> list[Thread]:
+    chosen: list[Thread] = []
     others: list[Thread] = []
     for thread in threads:
-        (linked if min(thread.recorded_parents[1:], default=0) >= 0 else others).append(thread)
-    if not any(len(thread.posts) > 1 for thread in linked):
-        place = next(iter(others or linked)).place + ": " if others or linked else ""
+        (chosen if is_wanted(thread.recorded_parents[1:]) else others).append(thread)
+    if not any(len(thread.posts) > 1 for thread in chosen):
+        place = next(iter(others or chosen)).place + ": " if others or chosen else ""
         raise InputError(
             f"{place}no thread has replies with all of their links recorded."
             ' Give every post after the first its "parent".'
+            if lacking == "some"
+            else f'{place}no thread has replies with recorded links. Give some posts a "parent".'
         )
     if others:
+        reason = "some of its links are not" if lacking == "some" else "none of its links is"
         warn(
-            f"{others[0].place}: the thread is left out, as some of its links are not recorded."
+            f"{others[0].place}: the thread is left out, as {reason} recorded."
             + (f" So are {len(others) - 1:,} more." if others[1:] else "")
         )
-    return linked
+    return chosen

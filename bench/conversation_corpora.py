@@ -1,0 +1,72 @@
+"""The corpora of threads and chats, and how much of each the packaged models are shown."""
+
+import json
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from measuring import data_path
+
+import grammar_parsers as gp
+from grammar_parsers.converters.chat import log_of, recorded_threads
+
+LABELS = Path(__file__).parent / "labels"
+# How many times each is shown. The small ones would otherwise be drowned.
+CHATS = {
+    "irc": 1, "irc-linux": 3, "slack": 4, "discord-en": 2, "discord-europe": 2, "telegram-ru": 1,
+    "everyday": 4,
+}  # fmt: skip
+MODEL_LABELLED_TIMES = 2
+THREADS = {
+    "reddit": 1, "reddit-long": 1, "mailing-list": 4, "mailing-list-quoted": 1, "discourse": 3,
+    "twitter": 2,
+}  # fmt: skip
+
+
+def threads(name: str, split: str = "dev") -> list[gp.Thread]:
+    folder = "threads" if name.startswith(("reddit", "mailing-list")) else "wild"
+    return list(gp.read(data_path(f"corpora/{folder}/{name}/{split}.jsonl.gz")))
+
+
+def logs(name: str, split: str = "dev") -> list[gp.ChatLog]:
+    if name == "irc":
+        return list(gp.read(data_path(f"corpora/threads/irc/{split}")))
+    if name == "everyday":
+        chats = enumerate(gp.read(gp.sample_path("chats")))
+        return [log_of(chat) for at, chat in chats if (at % 6 == 0) == (split == "dev")]
+    return [log_of(stretch) for stretch in threads(name, split)]
+
+
+def model_labelled(name: str, split: str = "dev") -> list[gp.ChatLog]:
+    """Openings of logs, in which a language model filled in the links that are not recorded."""
+    records = map(json.loads, (LABELS / f"wild-{split}.jsonl").read_text().splitlines())
+    labels = {record["log"]: record for record in records if record["corpus"] == name}
+    found = []
+    for log in logs(name, split) if labels else ():
+        if record := labels.get(log.name):
+            links = {line: log.links[line] for line in log.links if line < record["messages"]}
+            links |= {int(line): (parent,) for line, parent in record["parents"].items()}
+            found.append(replace(log, messages=log.messages[: record["messages"]], links=links))
+    return found
+
+
+def chat_training(left_out: Collection[str] = ()) -> list[gp.ChatLog]:
+    found = []
+    for name, times in CHATS.items():
+        if name not in left_out:
+            found += logs(name, "train") * times
+            found += model_labelled(name, "train") * MODEL_LABELLED_TIMES
+    return found
+
+
+def thread_training(left_out: Collection[str] = ()) -> list[gp.Thread]:
+    found = []
+    for name, times in THREADS.items():
+        if name not in left_out:
+            found += threads(name, "train") * times
+    # Conversations from chat teach it names as people type them, other languages, and posts that
+    # are seconds apart.
+    chats = logs("irc", "train")[::3] + logs("everyday", "train")
+    for name in ("discord-en", "discord-europe", "telegram-ru"):
+        chats += model_labelled(name, "train")
+    return found + [one for log in chats for one in recorded_threads(log) if len(one.posts) > 3]

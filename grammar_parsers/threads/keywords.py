@@ -1,0 +1,92 @@
+"""Labels the branches and topics of a thread with a few of its own words."""
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+from grammar_parsers.features.texts import Texts
+from grammar_parsers.features.words import tokenise
+
+BRANCH_WORDS, TOPIC_WORDS = 3, 5
+# All that follows a sign-off, and links, entities and addresses. Each has a sign that is quick
+# to look for.
+_BOILERPLATE = {
+    sign: re.compile(pattern)
+    for sign, pattern in {
+        "\n": r"\n(?i:--|(?:\w+ ){0,2}(?:regards|cheers|best|sincerely|wishes))[ ,.!]*\r?\n(?s:.*)",
+        "[[": r"\[\[[^\[]*\]\]",
+        "://": r"https?://\S+",
+        "www.": r"www\.\S+",
+        "&": r"&\w+;",
+        "@": r"(?<!\S)\S+@\S+",
+    }.items()
+}
+_CHATTER = """
+    actually agree agreed anyone anyway awesome best bit bro cheers congrats congratulations cool
+    dear definitely deleted dude exactly glad gonna good got great guess guy guys haha hahaha hello
+    hey hmm honestly hope idk idea kinda kind know let literally lmao lmfao lol look looks lot luck
+    make makes man maybe mean nah need nice nope okay omg ooh oof ohh pretty probably really regards
+    imo ugh prob wait real wonder removed
+    right said say says sorry sounds stuff sure tbh thank thanks thats dont thing things
+    think tho thx true try use used using want way wishes wow yeah yep yes yup
+    edit did does doing just like
+"""
+
+
+class Keywords:
+    """The words of a conversation that tell what its parts are about. ext/keywords.pxd ranks them.
+
+    Small talk, the participants' names, numbers, adverbs and boilerplate are left out.
+    """
+
+    def __init__(self, texts: Texts) -> None:
+        self._cues, self._excluded = texts.cues, texts.names.words()
+        for own in texts.own:
+            self._excluded |= _boilerplate(own)
+
+    def of_branches(self, parents: Sequence[int]) -> dict[int, tuple[str, ...]]:
+        """The words that set each branch apart from its siblings, by the position of the post that
+        starts it. The first post's are the thread's."""
+        found = self._cues.branch_words(parents, BRANCH_WORDS, self._is_telling)
+        return {post: found[post] for post in sorted(found) if found[post]}
+
+    def of_topics(self, labels: Sequence[str]) -> dict[str, tuple[str, ...]]:
+        """From each post's label, the words of the posts that have it. The first post's label
+        stands for the whole thread."""
+        posts: dict[str, list[int]] = {label: [] for label in sorted(labels)}
+        for post, label in enumerate(labels):
+            posts[label].append(post)
+        posts[labels[0]] = list(range(len(labels)))
+        found = self._cues.group_words(posts.values(), TOPIC_WORDS, self._is_telling)
+        return dict(zip(posts, found, strict=True))
+
+    def _is_telling(self, word: str) -> bool:
+        return _has_content(word) and word not in self._excluded
+
+
+def _boilerplate(own: str) -> set[str]:
+    """The words that the text has in its boilerplate alone."""
+    inside: list[str] = []
+    for sign, pattern in _BOILERPLATE.items():
+        if sign in own and (found := pattern.findall(own)):
+            inside += found
+            own = pattern.sub(" ", own)
+    return set(tokenise(" ".join(inside))).difference(tokenise(own)) if inside else set()
+
+
+@lru_cache(2**16)
+def _has_content(word: str) -> bool:
+    return (
+        word not in _stop_words()
+        and (2 < len(word) < 25 or not word.isascii())
+        and word[0].isalpha()
+        and "'" not in word
+        and not word.endswith(("tely", "usly", "lly", "ntly"))
+    )
+
+
+@cache
+def _stop_words() -> frozenset[str]:
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+    return frozenset({*ENGLISH_STOP_WORDS, *_CHATTER.split()})
