@@ -163,7 +163,7 @@ cdef inline int propose(
     add_latest(turns, most_similar_author(found, turns, turns.posts[post].own_last), post, 1, parents)
     for way in range(2):
         other = found.aimed[2 * post + way]
-        for at in range(3 - way):
+        for _ in range(3 - way):
             if other >= 0:
                 parents.push_back(other)
                 other = found.aimed_before[2 * other + way]

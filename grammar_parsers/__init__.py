@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from grammar_parsers.dialogues.parser import DialogueParser
     from grammar_parsers.documents.parser import DocumentParser
     from grammar_parsers.formats.reading import read
+    from grammar_parsers.formats.regathering import as_logs
     from grammar_parsers.formats.tables.frames import to_frame
     from grammar_parsers.learning.cross_validation import cross_parse
     from grammar_parsers.models import load, packaged, sample_path
@@ -43,6 +44,7 @@ _HOMES = {
     "SentenceParser": "sentences.parser",
     "ViterbiParser": "sentences.viterbi",
     "ThreadParser": "threads.parser",
+    "as_logs": "formats.regathering",
     "cross_parse": "learning.cross_validation",
     "load": "models",
     "packaged": "models",
@@ -84,6 +86,7 @@ __all__ = [
     "Unit",
     "ViterbiParser",
     "__version__",
+    "as_logs",
     "cross_parse",
     "load",
     "packaged",

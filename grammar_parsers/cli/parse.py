@@ -43,7 +43,7 @@ def parse(
         if gold or options["jobs"] > 1:
             raise click.UsageError("--gold and -j do not go with --scheduler.")
         shards = Shards(output, output_format, inputs)
-        parse_on_cluster(scheduler, job, job.read(inputs, reading), shards, summary)
+        parse_on_cluster(scheduler, job, job.with_logs(job.read(inputs, reading)), shards, summary)
     else:
         writer = Writer(output, output_format, inputs)
         if gold and writer.destination.format != "html":

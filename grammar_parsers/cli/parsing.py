@@ -24,7 +24,6 @@ from grammar_parsers.cli.kinds.documents import SETTINGS, document_options
 from grammar_parsers.cli.kinds.kind import Kind, Options
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.report.terminal import counted
-from grammar_parsers.structures.errors import InputError
 
 _OPTIONS = (
     click.option("-m", "--model", metavar="MODEL", help="A model file made by train."),
@@ -95,21 +94,21 @@ class Job:
         plain_text = suited[0].plain_text if len(suited) == 1 else None
         return records.read_all(inputs, reading, self.options["ignore_links"], plain_text)
 
+    def with_logs(self, found: Iterable[Any]) -> Iterator[Any]:
+        return records.with_logs(found, self.parser, self.options)
+
     def parse(self, found: Iterable[Any], as_lines: bool = False) -> Iterator[Any]:
         options = self.options
         shared = {name: value for name, value in options.items() if name not in _NOT_FOR_PARSERS}
         settings = {name: options[name] for name in SETTINGS}
         choice = Choice(self.parser, settings=settings, as_lines=as_lines, **shared)
-        for kind, run in groupby(found, kind_of):
+        for kind, run in groupby(self.with_logs(found), kind_of):
             self.check(kind, first := next(run))
             yield from kind.parse(choice, first, chain([first], run))  # noqa: B031
 
     def check(self, kind: Kind, record: Any) -> None:
-        if self.parser and self.parser.kind != kind.name:
-            raise InputError(
-                f"{record.place}: the model is for {self.parser.kind}, and this is {kind.name}."
-                " Use a model for this kind of input, or name the format with --from."
-            )
+        if self.parser:
+            records.parser_of_kind(kind, self.parser, record.place)
         check_options(kind, self.options)
 
 

@@ -8,10 +8,12 @@ from typing import Any
 
 import click
 
+from grammar_parsers import models
 from grammar_parsers.cli.console import say
-from grammar_parsers.cli.kinds import kind_of
-from grammar_parsers.cli.kinds.kind import Kind
+from grammar_parsers.cli.kinds import KINDS, kind_of, kinds_for
+from grammar_parsers.cli.kinds.kind import Kind, Options, given
 from grammar_parsers.formats.reading import FORMATS, read_with
+from grammar_parsers.formats.regathering import as_logs
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.structures.errors import InputError
 
@@ -68,6 +70,14 @@ def read_all(
     return read_with(list(paths), reading, ignore_links, plain_text)
 
 
+def with_logs(found: Iterable[Any], parser: Any, options: Options) -> Iterator[Any]:
+    """Threads that are parts of a chat log become that log, unless threads are asked for."""
+    if parser is not None:
+        return as_logs(found, marked=True) if parser.kind == "chat" else iter(found)
+    wants_threads = KINDS["chat"] not in kinds_for(options) or given(options, "exact", "preset")
+    return iter(found) if wants_threads else as_logs(found)
+
+
 def of_kind(kind: Kind, found: Iterable[Any]) -> Iterator[Any]:
     for record in found:
         if kind_of(record) is not kind:
@@ -82,3 +92,13 @@ def of_one_kind(found: Iterator[Any]) -> tuple[Kind, Iterator[Any]]:
     """The kind of the first record, and all the records, which must be of that kind."""
     kind = kind_of(first := next(found))
     return kind, of_kind(kind, chain([first], found))
+
+
+def parser_of_kind(kind: Kind, named: Any, place: str) -> Any:
+    """The parser that the user named, if it suits the input, or else the packaged one."""
+    if named is not None and named.kind != kind.name:
+        raise InputError(
+            f"{place}: the model is for {named.kind}, and this is {kind.name}."
+            " Use a model for this kind of input, or name the format with --from."
+        )
+    return named or models.packaged(kind.name)

@@ -13,9 +13,12 @@ from grammar_parsers.cli.console import Command, progress, say
 from grammar_parsers.cli.kinds import FORMALISMS, KINDS, check_options
 from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import document_options
+from grammar_parsers.cli.kinds.kind import Options, listed, refuse
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.report.terminal import counted
 from grammar_parsers.structures.errors import InputError
+
+_NOT_FOR_ADAPTING = ("dev", "preset", "embeddings", "folds", "json")
 
 
 def _folds(context: click.Context, option: click.Parameter, text: str | None) -> int | str | None:
@@ -28,7 +31,9 @@ def _folds(context: click.Context, option: click.Parameter, text: str | None) ->
 
 @click.command(cls=Command)
 @click.argument("corpora", metavar="[CORPUS]...", nargs=-1)
-@click.option("--formalism", type=click.Choice(FORMALISMS), required=True)
+@click.option("--formalism", type=click.Choice(FORMALISMS), help="Needed, unless you --adapt.")
+@click.option("--adapt", is_flag=True, help="Train the packaged model further on your links.")
+@click.option("-m", "--model", metavar="MODEL", help="The model to --adapt, if not that one.")
 @click.option("-o", "--output", metavar="MODEL", default="model.gp", show_default=True)
 @click.option("--dev", metavar="CORPUS", multiple=True, help="Held-out data to tune on.")
 @click.option("--preset", type=click.Choice(["paper"]), help="The paper's own configuration.")
@@ -48,6 +53,8 @@ def train(
     dev: tuple[str, ...],
     seed: int,
     as_json: bool,
+    adapt: bool,
+    model: str | None,
     reading: Reading,
     **options: Any,
 ) -> None:
@@ -56,6 +63,21 @@ def train(
     With no CORPUS, it trains on a small packaged sample.
     """
     folds = options["folds"]
+    if adapt:
+        refuse(
+            {**options, "dev": dev or None, "json": as_json},
+            _NOT_FOR_ADAPTING,
+            "does not go with --adapt",
+        )
+        _check_output(output, corpora)
+        _adapt(corpora, model, output, seed, reading, options)
+        return
+    if model:
+        raise click.UsageError("--model is the model to --adapt. Add --adapt, or leave it out.")
+    if not options["formalism"]:
+        raise click.UsageError(
+            f"Missing option '--formalism'. Choose from {listed(FORMALISMS)}, or pass --adapt."
+        )
     if options["preset"] and options["embeddings"]:
         raise click.UsageError("the paper's configuration has no embeddings.")
     if folds:
@@ -69,11 +91,16 @@ def train(
         say("No corpus was named, so this trains on the packaged sample: a demonstration only.")
         samples = (one.sample for one in KINDS.values() if options["formalism"] in one.formalisms)
         corpora = (str(models.sample_path(next(filter(None, samples)))),)
-    kind, found = records.of_one_kind(records.read_all(corpora, reading))
+    found = records.with_logs(records.read_all(corpora, reading), None, options)
+    kind, found = records.of_one_kind(found)
     check_options(kind, options)
     parameters = kind.parameters(options)
     parser = models.estimator_class(kind.name)(seed=seed, **parameters)
-    held_out = records.of_kind(kind, records.read_all(dev, reading)) if dev else None
+    held_out = None
+    if dev:
+        held_out = records.of_kind(
+            kind, records.with_logs(records.read_all(dev, reading), parser, {})
+        )
     if folds:
         from grammar_parsers.learning.cross_validation import cross_parse
 
@@ -88,6 +115,39 @@ def train(
     parser.save(output)
     unit, count = next(iter(parser.trained_on_.items()))
     say(f"Trained on {counted(count, unit[:-1])}, and wrote {output}.")
+
+
+def _adapt(
+    corpora: tuple[str, ...],
+    model: str | None,
+    output: str,
+    seed: int,
+    reading: Reading,
+    options: Options,
+) -> None:
+    if not corpora:
+        raise click.UsageError("--adapt needs a CORPUS with some known links.")
+    parser = models.load(model) if model else None
+    found = records.with_logs(records.read_all(corpora, reading), parser, options)
+    kind, found = records.of_one_kind(found)
+    if kind.name not in ("threads", "chat"):
+        raise click.UsageError(
+            f"--adapt is for threads and chat logs. Train on {kind.name} with --formalism."
+        )
+    check_options(kind, options)
+    parser = records.parser_of_kind(kind, parser, corpora[0])
+    parser.set_params(seed=seed, **kind.parameters(options))
+    report = parser.adapt(found, progress=progress).trained_on_["adapted"]
+    report["corpora"] = [_short_name(corpus) for corpus in corpora]
+    parser.save(output)
+    click.echo(
+        f"Right of {counted(report['held_out'], 'link')} held out:"
+        f" {report['before']:.1f} % before, {report['after']:.1f} % after."
+    )
+    if report["after"] > report["before"]:
+        say(f"Adapted the model to all the links, and wrote {output}.")
+    else:
+        say(f"Adapting does not help, so {output} is the model as it was. More links may help.")
 
 
 def _check_output(output: str, inputs: tuple[str, ...]) -> None:

@@ -5,7 +5,7 @@ import multiprocessing
 import signal
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -17,15 +17,14 @@ from threadpoolctl import threadpool_limits
 
 from grammar_parsers.structures.errors import InputWarning, warn
 
-_BATCH = 16
 # The results of a batch, and its warnings.
 Done = tuple[list[Any], list[str]]
 _function: Callable[[Any], Any]
 
 
 def map_in_order(
-    function: Callable[[Any], Any], records: Iterable[Any], jobs: int
-) -> Iterator[Any]:
+    function: Callable[[Any], Any], records: Iterable[Any], jobs: int, batch_size: int = 16
+) -> Generator[Any, None, None]:
     if jobs == 1:
         yield from map(function, records)
         return
@@ -34,7 +33,7 @@ def map_in_order(
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(jobs, context, _start, (function, gc.get_threshold()))
     try:
-        while batch := list(islice(records, _BATCH)):
+        while batch := list(islice(records, batch_size)):
             pending.append(pool.submit(_run, batch))
             if len(pending) > 4 * jobs:
                 yield from _results(pending.popleft())

@@ -56,6 +56,12 @@ def log_of(thread: Thread) -> ChatLog:
     return replace(log, links={**starts, **links})
 
 
+def log_name(thread: Thread) -> str | None:
+    """The log that `gather` or `recorded_threads` took this thread from, if any."""
+    name = thread.extra.get("log")
+    return name if isinstance(name, str) and str(thread.id).startswith(f"{name}:") else None
+
+
 def conversation_labels(log: ChatLog) -> dict[int, int]:
     """For each message that has a `conversation`, the position of the first with the same."""
     firsts: dict[str, int] = {}

@@ -12,6 +12,7 @@ from typing import Any
 from grammar_parsers.structures.tree import Leaf, Tree
 
 _POST_LABELS = re.compile(r"\(([^\s()]+) \(([^\s()]+) (\d+)\)")
+_STEPS = re.compile(r"\([^\s()]+ (\d{1,9})\)|(\()|\)")
 
 
 def base_label(label: str) -> str:
@@ -63,6 +64,19 @@ def reply_structure(tree: Tree) -> list[int]:
 def post_labels(bracketed: str) -> dict[int, tuple[str, str]]:
     """Each post's branch label and its own, from the text of a conversation tree."""
     return {int(post): (branch, own) for branch, own, post in _POST_LABELS.findall(bracketed)}
+
+
+def parents_in(bracketed: str) -> dict[int, int]:
+    """Each post's parent, from the text of a conversation tree."""
+    parents, heads = {}, [-1]
+    for post, opens in _STEPS.findall(bracketed):
+        if post:
+            parents[int(post)], heads[-1] = heads[-1], int(post)
+        elif opens:
+            heads.append(heads[-1])
+        elif len(heads) > 1:
+            heads.pop()
+    return parents if set(parents.values()) <= {-1, *parents} else {}
 
 
 def binarise(tree: Tree) -> Tree:

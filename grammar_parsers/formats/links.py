@@ -10,12 +10,13 @@ from grammar_parsers.structures.thread import Post
 _REMEDY = "or pass --ignore-links."
 
 
-def arrange(posts: list[Post], place: str) -> list[Post]:
-    """The posts in time order, with each after its parent."""
+def arrange(posts: list[Post], place: str, is_part: bool = False) -> list[Post]:
+    """The posts in time order, with each after its parent. In a part of a chat log, the parent may
+    rightly be in another part."""
     ids = {post.id for post in posts}
     if len(ids) < len(posts):
         return posts  # Thread refuses these, and names the id.
-    posts = [_checked(post, ids, place) for post in _by_time(posts, place)]
+    posts = [_checked(post, ids, place, is_part) for post in _by_time(posts, place)]
     placed, moved = parents_first(posts)
     if len(placed) < len(posts):
         raise InputError(
@@ -44,13 +45,15 @@ def _by_time(posts: list[Post], place: str) -> list[Post]:
     return sorted(posts, key=lambda post: post.time or 0)
 
 
-def _checked(post: Post, ids: set[str], place: str) -> Post:
+def _checked(post: Post, ids: set[str], place: str, is_part: bool) -> Post:
     if post.parent == post.id:
         raise InputError(
             f'{place}: post "{post.id}" replies to itself. Clear its parent, {_REMEDY}'
         )
     if post.parent is None or post.parent in ids:
         return post
+    if is_part and post.link:
+        return orphan(post)
     warn(
         f'{place}: post "{post.id}" replies to "{post.parent}", which is not in the thread.'
         " Its parent counts as not known, and the id is kept as missing_parent."

@@ -30,7 +30,9 @@ def mended_thread(
         ids = {post.id for post in found}
         absent = {post.id for post in found if post.parent is not None and post.parent not in ids}
         circular = _cycle_starts(found)
-        tally.repaired("posts whose parent is not in the file", len(absent))
+        # In a parsed chat log, the parent may be in another conversation.
+        is_part = "log" in (extra or {}) and found[0].link is not None
+        tally.repaired("posts whose parent is not in the file", 0 if is_part else len(absent))
         tally.repaired("links that go round in a circle", len(circular))
         cut = absent | circular
         found, moved = parents_first([orphan(post) if post.id in cut else post for post in found])

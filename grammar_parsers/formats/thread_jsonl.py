@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from grammar_parsers.formats.edits import beside_tree
 from grammar_parsers.formats.json_fields import (
     LINKS,
     as_name,
@@ -61,7 +62,9 @@ def _read_thread(
     title = take(record, "title", as_name, place, "a string")
     source.tally.read("threads")
     source.tally.read("posts", len(posts))
-    return Thread(tuple(arrange(posts, place)), id_, title, record, place)
+    posts, is_checked = (posts, True) if ignore_links else beside_tree(posts, record.get("tree"))
+    posts = arrange(posts, place, is_part="log" in record)
+    return Thread(tuple(posts), id_, title, record, place, not is_checked)
 
 
 def _read_post(entry: Any, position: int, place: str, times: Times, ignore_links: bool) -> Post:

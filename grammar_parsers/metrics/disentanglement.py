@@ -4,7 +4,7 @@ Only the annotated messages of a log count. Conversations are the connected part
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import chain
 from math import log2
 from typing import Any
@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from grammar_parsers.converters.chat import conversation_labels
+from grammar_parsers.metrics.attachment import BCubed, recorded_replies
 from grammar_parsers.metrics.matches import MatchCounts
 from grammar_parsers.metrics.thread_scores import recorded_links_warning
 from grammar_parsers.structures.chat import ChatLog
@@ -19,6 +21,10 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.thread import Thread
 
 Links = Mapping[int, Sequence[int]]
+WHERE_LINKS_ARE = (
+    "Use an export that records replies, or put NAME.annotation.txt beside the IRC log"
+    " NAME.raw.txt."
+)
 
 
 def score_logs(gold: Iterable[ChatLog], predicted: Iterable[Thread | ChatLog]) -> dict[str, Any]:
@@ -39,26 +45,38 @@ def score_logs(gold: Iterable[ChatLog], predicted: Iterable[Thread | ChatLog]) -
         raise InputError("two gold logs have one name. Rename one, and parse it again.")
     if len(logs) == len(found) == 1:
         found = {logs[0].name: found.popitem()[1]}
-    if logs and not any(log.links for log in logs):
-        raise InputError(
-            f"{logs[0].place}: no links are known. Use an export that records replies, or put"
-            " NAME.annotation.txt beside the IRC log NAME.raw.txt."
-        )
-    pairs = []
-    for log in logs:
-        if log.links:
-            pairs.append((log.links, _by_position(log, found.get(log.name, {}))))
-        else:
+    labels = [conversation_labels(log) for log in logs]
+    if logs and not any(log.links for log in logs) and not any(labels):
+        raise InputError(f"{logs[0].place}: no links are known. {WHERE_LINKS_ARE}")
+    pairs, parting, scored, replies, right = [], BCubed(), 0, 0, 0
+    for log, labelled in zip(logs, labels, strict=True):
+        if not log.links and not labelled:
             warn(f"{log.place}: the log is left out, as none of its links is known.")
+            continue
+        guess = _by_position(log, found.get(log.name, {}), labelled)
+        scored += 1
+        pairs += [(log.links, guess)] if log.links else []
+        parting.add(labelled, _conversations(guess) if labelled else {})
+        for line, known in recorded_replies(log).items():
+            replies += 1
+            right += any(parent in known for parent in guess[line])
     if recorded:
         warn(recorded_links_warning(recorded))
-    return {"logs": len(pairs), **disentanglement_scores(pairs), "recorded_links": recorded}
+    return {
+        "logs": scored,
+        **(disentanglement_scores(pairs) if pairs else {"messages": parting.messages}),
+        **({"attachment": 100 * right / replies} if replies else {}),
+        **({"b_cubed": parting.f} if parting.messages else {}),
+        "recorded_links": recorded,
+    }
 
 
-def _by_position(gold: ChatLog, predicted: Mapping[str, Sequence[str]]) -> Links:
+def _by_position(
+    gold: ChatLog, predicted: Mapping[str, Sequence[str]], labelled: Container[int]
+) -> Links:
     position = {message.id: line for line, message in enumerate(gold.messages)}
     for name, line in position.items():
-        if line in gold.links and name not in predicted:
+        if (line in gold.links or line in labelled) and name not in predicted:
             raise InputError(
                 f"{gold.place}: message {name} has no prediction. Parse the whole log."
             )

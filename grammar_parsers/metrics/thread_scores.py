@@ -40,15 +40,25 @@ class _Tally:
 
 
 def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[str, Any]:
-    """The overall scores in percent, and under "groups" those of each kind that occurs."""
+    """The overall scores in percent, and under "groups" those of each kind that occurs.
+
+    Attachment counts every gold link. The other scores need whole gold trees, and are None unless
+    those hold most of the links: the threads that happen to be whole are the short and easy ones.
+    """
     tallies: dict[str, _Tally] = defaultdict(_Tally)
     noted: Counter[str] = Counter()
     for right, guess in _paired(gold, predicted):
-        if not right.is_linked:
-            warn(f"{right.place}: the thread is not scored, because some gold links are missing.")
+        known = [(post, parent) for post, parent in enumerate(right.parents) if parent >= 0]
+        if not known and not right.is_linked:
             noted["unscored_threads"] += 1
             continue
         parents = _aligned_parents(right, guess)
+        noted.update(threads=1, links=len(known), right=sum(parents[at] == up for at, up in known))
+        noted["recorded_links"] += sum(post.link == "recorded" for post in guess.posts)
+        noted["fallback_threads"] += guess.extra.get("fallback") is True
+        if not right.is_linked:
+            noted["partial_threads"] += 1
+            continue
         gold_tree, tree = _trees(right, guess)
         governance = count_governance(right.parents, parents)
         labelled, unlabelled = (
@@ -62,17 +72,18 @@ def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[s
             tally.governance += governance
             tally.labelled += labelled
             tally.unlabelled += unlabelled
-        noted["recorded_links"] += sum(post.link == "recorded" for post in guess.posts)
-        noted["fallback_threads"] += guess.extra.get("fallback") is True
-    if not tallies:
-        raise InputError("no gold thread has all of its links. Name the gold file first.")
+    if not noted["links"] and (noted["unscored_threads"] or not tallies):
+        raise InputError("no gold thread records a link. Name the gold file first.")
     if noted["recorded_links"]:
         warn(recorded_links_warning(noted["recorded_links"]))
+    scores = tallies["all"].scores()
+    if 2 * tallies["all"].governance.links < noted["links"]:
+        scores, tallies = dict.fromkeys(scores), {}
+    counts = "threads links fallback_threads recorded_links partial_threads unscored_threads"
     return {
-        **tallies["all"].scores(),
-        **{
-            name: noted[name] for name in ("fallback_threads", "recorded_links", "unscored_threads")
-        },
+        **scores,
+        "attachment": 100 * noted["right"] / noted["links"] if noted["links"] else 100.0,
+        **{name: noted[name] for name in counts.split()},
         "groups": {group: tallies[group].scores() for group in GROUPS if group in tallies},
     }
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from grammar_parsers.metrics.attachment import PARTING_RULE
 from grammar_parsers.report.terminal import printable
 
 _THREAD_COLUMNS = {
@@ -16,6 +17,17 @@ _THREAD_COLUMNS = {
     "labelled_f1": "LF1",
     "unlabelled_f1": "UF1",
 }
+_THREAD_NOTES = {
+    "partial_threads": "Threads that lack some gold links, and count for attachment alone: {:,}.",
+    "unscored_threads": "Threads with no gold link, which are not scored: {:,}.",
+}
+_CHAT_ROWS = {
+    "attachment": "replies with the right parent",
+    "b_cubed": "B-cubed F",
+    "one_minus_scaled_vi": "1 - scaled variation of information",
+    "one_to_one": "one-to-one overlap",
+    "messages": "annotated messages",
+}
 _DIALOGUE_ROWS = {
     "": "links",
     "within_turns": "  within turns",
@@ -28,7 +40,14 @@ _DIALOGUE_ROWS = {
 def table(rows: Sequence[Sequence[Any]], decimals: int = 1) -> str:
     """The first column is aligned left and the others right."""
     cells = [
-        [f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell) for cell in row]
+        [
+            f"{cell:.{decimals}f}"
+            if isinstance(cell, float)
+            else "-"
+            if cell is None
+            else str(cell)
+            for cell in row
+        ]
         for row in rows
     ]
     first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
@@ -51,21 +70,48 @@ def thread_table(scores: Mapping[str, Any]) -> str:
             "LF1, UF1: labelled and unlabelled PARSEVAL F1. Short: up to 15 posts.",
             f"Fallback trees: {scores['fallback_threads']:,}"
             f" ({scores['fallback_threads'] / scores['threads']:.1%}).",
+            *(note.format(scores[key]) for key, note in _THREAD_NOTES.items() if scores[key]),
         ]
     )
 
 
 def chat_table(scores: Mapping[str, Any]) -> str:
+    totals = table([[name, scores[key]] for key, name in _CHAT_ROWS.items() if key in scores])
+    if "link_f1" not in scores:
+        return totals
     matches = [
         [name, *(scores[f"{key}_{measure}"] for measure in ("precision", "recall", "f1"))]
         for name, key in (("links", "link"), ("exact conversations", "conversation"))
     ]
-    overlaps = [
-        ["1 - scaled variation of information", scores["one_minus_scaled_vi"]],
-        ["one-to-one overlap", scores["one_to_one"]],
-        ["annotated messages", scores["messages"]],
-    ]
-    return f"{table([['', 'precision', 'recall', 'F1'], *matches])}\n\n{table(overlaps)}"
+    return f"{table([['', 'precision', 'recall', 'F1'], *matches])}\n\n{totals}"
+
+
+def hidden_links_table(scores: Mapping[str, Any]) -> str:
+    parts = []
+    if "attachment" in scores:
+        low, high = scores["interval"]
+        rule = scores["best_rule"]
+        rows = [
+            ["", "attachment", "95 % interval"],
+            ["the model", scores["attachment"], f"{low:.1f} to {high:.1f}"],
+            [f"the best simple rule: {rule}", scores["rules"][rule], ""],
+        ]
+        parts.append(table(rows))
+        note = f"Attachment is the percentage found of the {scores['links']:,} recorded links."
+        if scores["sure_links"]:
+            note += (
+                f"\nOf the {scores['sure_links']:,} with a confidence of 0.9 or more,"
+                f" {scores['sure_attachment']:.1f} % are right."
+            )
+        parts.append(note)
+    if "b_cubed" in scores:
+        rows = [
+            [f"{scores['labelled_messages']:,} messages with a conversation", "B-cubed F"],
+            ["the model", scores["b_cubed"]],
+            [f"the rule: {PARTING_RULE}", scores["rule_b_cubed"]],
+        ]
+        parts.append(table(rows))
+    return "\n".join(line.rstrip() for line in "\n\n".join(parts).splitlines())
 
 
 def sentence_table(scores: Mapping[str, Any]) -> str:

@@ -40,13 +40,17 @@ _values_of_post = attrgetter(*(one.name for one in fields(Post)))
 
 @dataclass(frozen=True, slots=True)
 class Thread(Drawn):
-    """Posts in the order written. `origin` says where it was read, for messages."""
+    """Posts in the order written. `origin` says where it was read, for messages.
+
+    `unchecked` marks a parser's output whose file cannot tell if a predicted link was edited since.
+    """
 
     posts: tuple[Post, ...]
     id: str | None = None
     title: str | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
     origin: str | None = field(default=None, compare=False)
+    unchecked: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "posts", tuple(self.posts))
@@ -107,7 +111,7 @@ class Thread(Drawn):
                     post.id, post.text, post.author, post.time, parent, link, confidence, post.extra
                 )
             )
-        return replace(self, posts=tuple(posts))
+        return Thread(tuple(posts), self.id, self.title, self.extra, self.origin)
 
 
 @dataclass(frozen=True, slots=True)

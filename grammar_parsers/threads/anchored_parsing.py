@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from grammar_parsers.converters.conversation import conversation_tree
 from grammar_parsers.features.texts import Texts
 from grammar_parsers.grammar.anchored import ITEM_BYTES, Search
+from grammar_parsers.structures.errors import warn
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads.anchored_grammar import AnchoredGrammar, Passage
 from grammar_parsers.threads.keywords import Keywords
 
 # The peak while one pair is described and scored.
 _PAIR_BYTES = 2500
+_EDIT_MARGIN = 0.1
 
 
 def parse_thread(
@@ -50,6 +52,25 @@ def parse_thread(
         for linking in analysis.ranked
     )
     return best if nbest is None else replace(best, runners_up=tuple(others))
+
+
+def with_likely_edits(model: AnchoredGrammar, thread: Thread) -> Thread:
+    """For a file that cannot show its edits. A predicted link counts as recorded if the model
+    would not choose it, and finds it less likely than its confidence says."""
+    size, given = len(thread.posts), thread.parents
+    passage = Passage(thread.posts, thread.title, thread.recorded_parents, 1, size)
+    best = model.analyse(passage, Search()).ranked[0]
+    posts = list(thread.posts)
+    for at, post in enumerate(posts):
+        is_doubted = post.link == "predicted" and 0 <= given[at] != best.parents[at]
+        # The link has at most the probability that the model's own choice leaves.
+        if is_doubted and 1 - best.probabilities[at] < (post.confidence or 1) - _EDIT_MARGIN:
+            posts[at] = replace(post, link="recorded", confidence=1.0)
+            warn(
+                f'{thread.place}: the parent of post "{post.id}" seems to have been edited, and is'
+                ' kept. To be sure of an edit, set its link to "recorded".'
+            )
+    return replace(thread, posts=tuple(posts))
 
 
 def labelled(

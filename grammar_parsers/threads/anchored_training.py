@@ -126,10 +126,7 @@ class AnchoredTrainer:
 
         inputs, outcomes = [], []
         for lesson in self.progress(dev, "calibration"):
-            gold, linked = lesson.passage, lesson.linked
-            context = examples.first_tree(lesson)[: gold.first].tolist()
-            hidden = [*context, *[-1] * (len(gold.posts) - gold.first)]
-            best = model.analyse(replace(gold, parents=hidden), Search()).ranked[0]
+            best, linked = model.analyse(lesson.hidden, Search()).ranked[0], lesson.linked
             if linked:
                 inputs.append(np.array(model.calibration_inputs(best))[linked])
                 outcomes += lesson.is_right(linked, np.take(best.parents, linked)).tolist()

@@ -4,26 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
+
+from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.converters.chat import gather
 from grammar_parsers.features.pairs import CHAT_REACH
 from grammar_parsers.features.texts import Texts
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.model_file import Section, read_model
+from grammar_parsers.formats.regathering import as_logs
 from grammar_parsers.grammar.anchored import Search
 from grammar_parsers.learning.estimator import Estimator, is_count
-from grammar_parsers.metrics.disentanglement import score_logs
+from grammar_parsers.metrics.disentanglement import WHERE_LINKS_ARE, score_logs
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Link, Post, ThreadParse
 from grammar_parsers.threads import anchored_storage, chat_windows
+from grammar_parsers.threads.adapting import adapted, blind_parents, with_starts
 from grammar_parsers.threads.anchored_grammar import Passage
 from grammar_parsers.threads.anchored_parsing import labelled
 from grammar_parsers.threads.anchored_training import AnchoredTrainer
 from grammar_parsers.threads.lessons import Lesson
 
+_PACKAGED = Path(__file__).parent.parent / "models" / "data" / "chat.gp"
 _CHOICES = 16
+# In a file, the confidence 1 marks a start that is known.
+_SUREST_START = 0.999
 
 
 class ChatParser(Estimator):
@@ -44,13 +52,29 @@ class ChatParser(Estimator):
         dev: Iterable[ChatLog] | None = None,
         progress: Progress = no_progress,
     ) -> ChatParser:
-        """Train on the annotated messages. `progress` may wrap each long loop."""
+        """Train on the links and conversation labels that the logs have. If none says where a
+        conversation starts, the packaged model does. `progress` may wrap each long loop."""
         self.check_params()
         lessons = _lessons(logs)
-        trainer = AnchoredTrainer(True, True, self.embeddings, self.epochs, self.seed, progress)
-        self.model_ = trainer.fit(lessons, None if dev is None else _lessons(dev))
+        held_out = None if dev is None else _lessons(dev)
+        if not any(lesson.recording.root for lesson in lessons):
+            with read_model(_PACKAGED) as contents:
+                teacher = ChatParser.restore(contents).model_
+            lessons = [with_starts(one, blind_parents(teacher, one)) for one in lessons]
+        self.model_ = self._trainer(progress).fit(lessons, held_out)
         messages = sum(lesson.passage.stop - lesson.passage.first for lesson in lessons)
         self.trained_on_ = {"messages": messages}
+        return self
+
+    def adapt(self, logs: Iterable[ChatLog], *, progress: Progress = no_progress) -> ChatParser:
+        """Train this parser further on the logs' links, unless that does not help on links held
+        out. `trained_on_["adapted"]` has the scores on those.
+
+        >>> parser = gp.packaged("chat").adapt(gp.read("export.json"))  # doctest: +SKIP
+        """
+        check_is_fitted(self)
+        self.model_, report = adapted(self.model_, _lessons(logs), self._trainer(progress))
+        self.trained_on_ = {**self.trained_on_, "adapted": report}
         return self
 
     def parse(self, log: ChatLog, *, ignore_links: bool = False) -> Iterator[ThreadParse]:
@@ -65,10 +89,15 @@ class ChatParser(Estimator):
             yield labelled(self.model_, thread, texts, affinities, thread.parents)
 
     def score(self, logs: Iterable[ChatLog], y: None = None) -> float:
-        """Link F1, from 0 to 1, against the logs' own links."""
-        gold = list(logs)
+        """Link F1, from 0 to 1, against the logs' own links, or B-cubed F if they have only
+        conversation labels."""
+        gold = list(as_logs(logs, marked=True))
         threads = (found.thread for log in gold for found in self.parse(log, ignore_links=True))
-        return score_logs(gold, threads)["link_f1"] / 100
+        scores = score_logs(gold, threads)
+        return scores["link_f1" if "link_f1" in scores else "b_cubed"] / 100
+
+    def _trainer(self, progress: Progress) -> AnchoredTrainer:
+        return AnchoredTrainer(True, True, self.embeddings, self.epochs, self.seed, progress)
 
     def _linked_messages(self, log: ChatLog, ignore_links: bool) -> Iterator[tuple[Post, int]]:
         """Each message with its parent's position, which is its own if it starts a conversation."""
@@ -91,6 +120,8 @@ class ChatParser(Estimator):
                         settled = replace(passage, parents=parents[:position])
                         parents[position], confidence = self._best_of(allowed, settled)
                     parent = window.line(parents[position] or position)
+                    if parent == line:
+                        confidence = min(confidence, _SUREST_START)
                 decided[line] = parent
                 link = "start" if parent == line else link
                 yield replace(message, link=link, confidence=confidence), parent
@@ -120,10 +151,12 @@ class ChatParser(Estimator):
 
 def _lessons(logs: Iterable[ChatLog]) -> list[Lesson]:
     found: list[Lesson] = []
-    for log in logs:
+    for log in as_logs([logs] if isinstance(logs, ChatLog) else logs, marked=True):
+        if not isinstance(log, ChatLog):
+            raise TypeError(f"ChatParser learns from a ChatLog, not a {type(log).__name__}.")
         found += (own := list(chat_windows.lessons(log)))
         if not own:
             warn(f"{log.place}: the log is left out, as none of its links is known.")
     if not found:
-        raise InputError("no log has known links. Put NAME.annotation.txt beside NAME.raw.txt.")
+        raise InputError(f"no log has known links. {WHERE_LINKS_ARE}")
     return found

@@ -144,7 +144,8 @@ def link_gradient(
     weights = np.exp(np.maximum(shifted, -30)) * chances
     right = np.add.reduceat(weights * fits, first).repeat(counts)
     total = np.add.reduceat(weights, first).repeat(counts)
-    return (weights / total - weights * fits / np.maximum(right, 1e-30)) * (right > 0)
+    gradient: Any = weights / total - weights * fits / np.maximum(right, 1e-30)
+    return gradient * (right > 0)
 
 
 def _inputs(batch: list[Example], scaling: Scaling) -> Inputs:
@@ -180,6 +181,6 @@ def _factors(
         own_cells, own_rule_cells = decoder.factors(example.tree[block])
         cells.append(np.where(own_cells >= 0, own_cells + row * SCORE_COLUMNS, -1))
         rule_cells.append(own_rule_cells)
-        starts.append(example.starts[1:] + row)
+        starts.append(example.starts[1:].astype(np.int64) + row)
         row += len(example.candidates)
     return np.concatenate(cells), np.concatenate(rule_cells), np.concatenate(starts)

@@ -1,13 +1,13 @@
 """What the anchored grammar learns from: passages, and what is known of their links."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from grammar_parsers.features.pairs import Floats, Pairs, Positions
-from grammar_parsers.structures.thread import Thread
+from grammar_parsers.structures.thread import Post, Thread
 from grammar_parsers.threads.anchored_grammar import Passage
 
 # Links to the first post, or starts, count as recorded if they are this share of the known links.
@@ -43,6 +43,48 @@ class Lesson:
         passage = self.passage
         return [post for post in range(passage.first, passage.stop) if passage.parents[post] >= 0]
 
+    @property
+    def scored(self) -> list[int]:
+        """The posts to be decided of which something is known that their text does not give."""
+        posts, parents = self.passage.posts, self.passage.parents
+        return [
+            post
+            for post in range(self.passage.first, self.passage.stop)
+            if parents[post] >= 0 or (self.groups and self.groups[post] >= 0)
+            if "system" not in posts[post].extra
+        ]
+
+    @property
+    def hidden(self) -> Passage:
+        """The passage with no link known. In the context, each post answers the one before."""
+        passage = self.passage
+        parents = [
+            0 if parent == 0 and "system" in post.extra else -1
+            for post, parent in zip(passage.posts, passage.parents, strict=True)
+        ]
+        return replace(passage, parents=[*range(-1, passage.first - 1), *parents[passage.first :]])
+
+    def without(self, posts: Collection[Post]) -> "Lesson":
+        """With nothing known of these posts."""
+        is_kept = np.array([post not in posts for post in self.passage.posts])
+        return Lesson(
+            replace(self.passage, parents=np.where(is_kept, self.passage.parents, -1).tolist()),
+            [link for link in self.right if is_kept[link[0]]],
+            self.groups and np.where(is_kept, self.groups, -1).tolist(),
+            self.recording,
+        )
+
+    def count_right(self, posts: list[int], parents: Sequence[int]) -> int:
+        return int(self.fits(np.array(posts), np.take(parents, posts)).sum())
+
+    def fits(self, replies: Positions, parents: Positions) -> NDArray[np.bool_]:
+        """Whether each link agrees with what is known."""
+        may_be = np.take(self.passage.parents, replies) < 0
+        if self.groups is not None:
+            groups = np.array(self.groups)
+            may_be &= (groups[replies] < 0) | (groups[replies] == groups[parents])
+        return may_be | self.is_right(replies, parents)
+
     def teaches(self, first: int, stop: int) -> bool:
         return max([*self.passage.parents[first:stop], *(self.groups or ())[first:stop]]) >= 0
 
@@ -61,16 +103,12 @@ class Lesson:
         """
         replies, parents, rates = pairs.replies, pairs.parents, self.recording
         known = np.take(self.passage.parents, replies)
-        may_be = known < 0
-        if self.groups is not None:
-            groups = np.array(self.groups)
-            may_be &= (groups[replies] < 0) | (groups[replies] == groups[parents])
         chances = np.select(
             [known <= 0, parents == 0, author[replies] == author[parents], parents == replies - 1],
             [1, rates.root, rates.own, rates.previous],
             1,
         )
-        return may_be | self.is_right(replies, parents), chances.astype(np.float32)
+        return self.fits(replies, parents), chances.astype(np.float32)
 
 
 def records_roots(roots: int, links: int) -> bool:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from statistics import fmean
 from typing import Any
+
+from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.formats.model_file import Section
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, check_count
@@ -13,7 +17,9 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads import anchored_storage
-from grammar_parsers.threads.anchored_parsing import parse_thread
+from grammar_parsers.threads.adapting import adapted
+from grammar_parsers.threads.anchored_grammar import AnchoredGrammar
+from grammar_parsers.threads.anchored_parsing import parse_thread, with_likely_edits
 from grammar_parsers.threads.anchored_training import AnchoredTrainer
 from grammar_parsers.threads.lessons import thread_lessons
 from grammar_parsers.threads.topic_grammar import PAPER_PRUNING, TopicGrammar
@@ -65,12 +71,29 @@ class ThreadParser(Estimator):
         """Train on the links that the threads record. `progress` may wrap each long loop."""
         self.check_params()
         if self.preset == "paper":
-            self._fit_topic_grammar(_linked(threads), None if dev is None else _linked(dev), progress)
+            self._fit_topic_grammar(
+                _linked(threads), None if dev is None else _linked(dev), progress
+            )
         else:
             train = _with_links(threads)
             held_out = None if dev is None else thread_lessons(_with_links(dev))
             self.model_ = self._trainer(progress).fit(thread_lessons(train), held_out)
             self.trained_on_ = _size(train)
+        return self
+
+    def adapt(self, threads: Iterable[Thread], *, progress: Progress = no_progress) -> ThreadParser:
+        """Train this parser further on the threads' links, unless that does not help on links held
+        out. `trained_on_["adapted"]` has the scores on those.
+
+        >>> parser = gp.packaged().adapt(gp.read("forum.csv"))  # doctest: +SKIP
+        """
+        check_is_fitted(self)
+        if isinstance(self.model_, TopicGrammar):
+            raise InputError("a model with the paper's preset cannot be adapted. Train it anew.")
+        given = [threads] if isinstance(threads, Thread) else threads
+        lessons = thread_lessons(_with_links(map(self._with_edits, given)))
+        self.model_, report = adapted(self.model_, lessons, self._trainer(progress))
+        self.trained_on_ = {**self.trained_on_, "adapted": report}
         return self
 
     def parse(
@@ -80,8 +103,7 @@ class ThreadParser(Estimator):
         self._check_ready(thread, Thread)
         if nbest is not None:
             check_count(nbest)
-        if ignore_links:
-            thread = thread.without_links()
+        thread = thread.without_links() if ignore_links else self._with_edits(thread)
         if isinstance(self.model_, TopicGrammar):
             pruning, beam = (None, None) if self.exact else (PAPER_PRUNING, self.beam)
             return self.model_.parse(
@@ -101,10 +123,19 @@ class ThreadParser(Estimator):
         return [self.parse(thread, ignore_links=True).parents for thread in threads]
 
     def score(self, threads: Iterable[Thread], y: None = None) -> float:
-        """Governance F, from 0 to 1, against the threads' own links."""
-        gold = _linked(threads)
-        scores = governance_scores([thread.parents for thread in gold], self.predict(gold))
-        return scores["governance_f"] / 100
+        """Governance F, from 0 to 1, against the threads' own links. If some links are not
+        recorded, it is the share of the recorded ones that are found."""
+        gold = _with_links(threads)
+        known, found = [thread.recorded_parents for thread in gold], self.predict(gold)
+        if all(-1 not in parents[1:] for parents in known):
+            return governance_scores(known, found)["governance_f"] / 100
+        links = zip(chain(*known), chain(*found), strict=True)
+        return fmean(right == guess for right, guess in links if right >= 0)
+
+    def _with_edits(self, thread: Thread) -> Thread:
+        if thread.unchecked and isinstance(self.model_, AnchoredGrammar):
+            return with_likely_edits(self.model_, thread)
+        return thread
 
     def _trainer(self, progress: Progress) -> AnchoredTrainer:
         return AnchoredTrainer(
@@ -162,34 +193,29 @@ def _size(threads: list[Thread]) -> dict[str, Any]:
 
 
 def _with_links(threads: Iterable[Thread]) -> list[Thread]:
-    """The threads that record a link, or have no reply."""
-    return _chosen(threads, lambda known: max(known, default=0) >= 0, "none")
+    """The threads that record a link or have no reply. The others have nothing to teach."""
+    found = list(threads)
+    if not any(max(thread.recorded_parents) >= 0 for thread in found):
+        place = f"{found[0].place}: " if found else ""
+        raise InputError(f'{place}no thread records a link. Give some posts their "parent".')
+    return [one for one in found if max(one.recorded_parents[1:], default=0) >= 0]
 
 
 def _linked(threads: Iterable[Thread]) -> list[Thread]:
     """The threads whose links are all recorded."""
-    return _chosen(threads, lambda known: min(known, default=0) >= 0, "some")
-
-
-def _chosen(
-    threads: Iterable[Thread], is_wanted: Callable[[list[int]], bool], lacking: str
-) -> list[Thread]:
-    chosen: list[Thread] = []
+    linked: list[Thread] = []
     others: list[Thread] = []
     for thread in threads:
-        (chosen if is_wanted(thread.recorded_parents[1:]) else others).append(thread)
-    if not any(len(thread.posts) > 1 for thread in chosen):
-        place = next(iter(others or chosen)).place + ": " if others or chosen else ""
+        (others if -1 in thread.recorded_parents[1:] else linked).append(thread)
+    if not any(len(thread.posts) > 1 for thread in linked):
+        place = next(iter(others or linked)).place + ": " if others or linked else ""
         raise InputError(
             f"{place}no thread has replies with all of their links recorded."
             ' Give every post after the first its "parent".'
-            if lacking == "some"
-            else f'{place}no thread has replies with recorded links. Give some posts a "parent".'
         )
     if others:
-        reason = "some of its links are not" if lacking == "some" else "none of its links is"
         warn(
-            f"{others[0].place}: the thread is left out, as {reason} recorded."
+            f"{others[0].place}: the thread is left out, as some of its links are not recorded."
             + (f" So are {len(others) - 1:,} more." if others[1:] else "")
         )
-    return chosen
+    return linked

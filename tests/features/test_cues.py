@@ -3,12 +3,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from grammar_parsers.features.bags import Bags, most_similar_earlier
+from grammar_parsers.features.turns import Turns
 
 import grammar_parsers as gp
-from grammar_parsers.features.bags import Bags, most_similar_earlier
 from grammar_parsers.features.mentions import Names
 from grammar_parsers.features.quotes import split_quotes
-from grammar_parsers.features.turns import Turns
 from grammar_parsers.features.vocabulary import LEAST_WRITERS, Vocabulary
 from grammar_parsers.features.words import tokenise
 

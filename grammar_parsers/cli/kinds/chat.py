@@ -1,7 +1,7 @@
 """Chat logs at the command line. They come out as threads."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import click
@@ -9,16 +9,24 @@ import click
 from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.console import say
 from grammar_parsers.cli.kinds.kind import Kind, Options, given
+from grammar_parsers.cli.kinds.threads import as_line
+from grammar_parsers.cli.log_workers import map_logs
 from grammar_parsers.converters.chat import recorded_threads
 from grammar_parsers.report.score_tables import chat_table
 from grammar_parsers.structures.chat import ChatLog
+from grammar_parsers.structures.thread import ThreadParse
 
 
 def _parse(choice: Choice, first: ChatLog, logs: Iterable[ChatLog]) -> Iterator[Any]:
     if choice.exact:
         raise click.UsageError(f"{first.place} is a chat log, and --exact is not for those.")
     say(f"Reading {first.place} as a chat log.")
-    return chain.from_iterable(map(choice.parser_for("chat").parse, logs))
+    parse = choice.parser_for("chat").parse
+    return map_logs(partial(_lines, parse) if choice.as_lines else parse, logs, choice.jobs)
+
+
+def _lines(parse: Callable[[ChatLog], Iterator[ThreadParse]], log: ChatLog) -> Iterator[Any]:
+    return map(as_line, parse(log))
 
 
 def _parameters(options: Options) -> dict[str, Any]:

@@ -39,7 +39,10 @@ def _parse(choice: Choice, first: Thread, threads: Iterable[Thread]) -> Iterator
 
 
 def _line(parse: Callable[[Thread], ThreadParse], thread: Thread) -> _Line:
-    found = parse(thread)
+    return as_line(parse(thread))
+
+
+def as_line(found: ThreadParse) -> _Line:
     return _Line(format_thread(found), _links(found), found.logprob, found.exact, found.fallback)
 
 

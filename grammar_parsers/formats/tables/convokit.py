@@ -5,11 +5,13 @@ Its pickled metadata and its vectors are never opened.
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from grammar_parsers.formats.archives import open_archive, zipped_names
+from grammar_parsers.formats.edits import beside_tree
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.json_fields import LINKS, as_name, as_probability, as_text, take
 from grammar_parsers.formats.json_lines import read_records
@@ -100,7 +102,9 @@ def _threads(source: Source, beside: Opener, ignore_links: bool) -> Iterator[Thr
         meta = {} if items[-1][0] else items[-1][1]
         title = meta.pop("title") if isinstance(meta.get("title"), str) else None
         extra = {f"input_{k}" if k in ("id", "title", "posts") else k: v for k, v in meta.items()}
-        yield mended_thread(posts, items[0][0], source.tally, ignore_links, id_, title, extra)
+        posts, is_checked = beside_tree(posts, extra.get("tree"))
+        thread = mended_thread(posts, items[0][0], source.tally, ignore_links, id_, title, extra)
+        yield thread if is_checked else replace(thread, unchecked=True)
 
 
 def _utterances(source: Source, times: Times) -> Iterator[tuple[str, Any]]:

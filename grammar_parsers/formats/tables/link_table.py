@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta, timezone
 from typing import Any
 
+from grammar_parsers.converters.chat import log_name
 from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.formats.deep_json import encode
 from grammar_parsers.formats.tables.cells import guarded
@@ -23,7 +24,7 @@ _RST_RELATION = (
     "document", "head", "dependent", "relation", "nuclearity", "head_units", "dependent_units",
     "score", "rule", "marker", "head_text", "dependent_text",
 )  # fmt: skip
-_IDS = {"thread", "id", "parent", "author", "dialogue", "document"}
+_IDS = {"thread", "id", "parent", "predicted_parent", "author", "dialogue", "document"}
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NEGATIVE = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
@@ -40,6 +41,8 @@ def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
         lines = []
         for record in records:
             cells = [_cell(name, record.pop(name, None)) for name in header]
+            if record.get("predicted_parent", "") is None:
+                del record["predicted_parent"]
             if record:
                 cells[-1] = encode(record)
             lines.append(_line(cells, delimiter))
@@ -78,10 +81,17 @@ def _posts(thread: Thread, number: int) -> Iterator[dict[str, Any]]:
             post.author, post.time, post.text, None if at else thread.title,
         )  # fmt: skip
         record = dict(zip(_POST, cells, strict=True))
+        # By these two, a reader finds the links that were edited, and the log to put them back in.
+        if thread.posts[0].link:
+            is_checked = post.link == "predicted" and not thread.unchecked
+            record["predicted_parent"] = post.parent if is_checked else None
+        if log := log_name(thread):
+            record["log"] = log
+        taken = {*record, "extra"}
         for key, value in post.extra.items():
             # These are only the input's spellings of the fields.
             if key not in ("id", "author", "time", "text"):
-                record[f"input_{key}" if key in (*_POST, "extra") else key] = value
+                record[f"input_{key}" if key in taken else key] = value
         yield record
 
 

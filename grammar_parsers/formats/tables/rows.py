@@ -14,6 +14,7 @@ from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post
 
 Record = tuple[str, dict[str, Any]]
+PREDICTED = "predicted_parent"
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[AaPp]\.?[Mm]\.?)?")
 _NO_TIME = {*NULLS, "None", "none", "-", "0000-00-00 00:00:00"}
 _DISCORD = {"author", "date", "content", "attachments"}
@@ -47,13 +48,13 @@ class RowReader:
     ) -> None:
         self.columns = choose_columns(names, reading.columns, place)
         self._tally, self._times = reading.tally, Times(reading.dates, serial_days=True)
-        self._is_ours = is_link_table(names)
+        self.is_ours = is_link_table(names)
         others = [name for name in names if name not in self.columns.values()]
         self._date = column_named(others, "date datum fecha day")
         self._selftext = column_named(others, "selftext")
         # A column that lost to another must not be written over the field of its name.
         self._kept = {name: f"input_{name}" if name in FIELDS else name for name in others}
-        if self._is_ours:
+        if self.is_ours:
             ours = ("link", "confidence", "extra")
             self._kept |= {name: name_key(name) for name in others if name_key(name) in ours}
         self.channel = None
@@ -79,7 +80,7 @@ class RowReader:
     def _is_total(self, cells: dict[str, Any]) -> bool:
         if str(next(iter(cells.values()), "")).rstrip(":").lower() not in TOTALS:
             return False
-        return not self._is_ours and not cells.get(self.columns["text"])
+        return not self.is_ours and not cells.get(self.columns["text"])
 
     def _row(self, place: str, cells: dict[str, Any]) -> Row:
         column = self.columns.get
@@ -89,10 +90,11 @@ class RowReader:
         )
         if self.channel:
             thread = id_in(cells.get(self.channel), self.channel, place)
-        if self._is_ours:
+        if self.is_ours:
+            predicted = id_in(cells.get(PREDICTED), PREDICTED, place)
             cells = {
                 name: unguarded(cell, name == column("author")) for name, cell in cells.items()
-            }
+            } | {PREDICTED: predicted}
         extra = {key: cells[name] for name, key in self._kept.items() if name in cells}
         author, text, title = (self._words(cells, f, place) for f in ("author", "text", "title"))
         if not text and self._selftext and isinstance(extra.get(self._selftext), str):
@@ -134,7 +136,7 @@ class RowReader:
         """Only once every row is read, as any of them may settle the order of day and month."""
         time = self._times.read(row.time, row.place, "or leave times out with --columns time=")
         extra, link, confidence = row.extra, None, None
-        if self._is_ours:
+        if self.is_ours:
             extra = {key: cell for key, cell in extra.items() if cell not in (None, "")}
             if extra.get("link") in LINKS:
                 link = extra.pop("link")

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from grammar_parsers.formats.channels import channel_log
+from grammar_parsers.formats.edits import edited
 from grammar_parsers.formats.grouping import grouped
 from grammar_parsers.formats.links import arrange, parents_first
 from grammar_parsers.formats.mending import mended_thread
@@ -11,7 +13,7 @@ from grammar_parsers.formats.scratch import spooled
 from grammar_parsers.formats.source import Reading
 from grammar_parsers.formats.tables.cells import bare, means_no_parent
 from grammar_parsers.formats.tables.membership import by_column, by_links
-from grammar_parsers.formats.tables.rows import Record, Row, RowReader
+from grammar_parsers.formats.tables.rows import PREDICTED, Record, Row, RowReader
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
@@ -30,6 +32,12 @@ def read_table(
     for key, items in _groups(reader, records, place, reading):
         rows = [Row(*item) for item in items]
         posts = _posts(rows, reader, ignore_links)
+        extra, unchecked = {}, False
+        if reader.is_ours:
+            extra, predicted = _log_named(posts, key), _taken(posts, PREDICTED)
+            posts = list(map(edited, posts, predicted))
+            pairs = zip(posts, predicted, strict=True)
+            unchecked = any(post.link == "predicted" and not was for post, was in pairs)
         if reader.is_chat:
             log = channel_log(posts, key or name or "chat", place, reading.tally)
             yield from [log] if log else []
@@ -40,9 +48,26 @@ def read_table(
             if row.title not in (None, title):
                 posts[at] = replace(posts[at], extra={**posts[at].extra, "title": row.title})
         id_ = next((row.thread for row in rows if row.thread and bare(row.thread) == key), key)
-        yield mended_thread(
-            _ties_broken(posts), rows[0].place, reading.tally, ignore_links, id_ or name, title
+        thread = mended_thread(
+            _ties_broken(posts),
+            rows[0].place,
+            reading.tally,
+            ignore_links,
+            id_ or name,
+            title,
+            extra,
         )
+        yield replace(thread, unchecked=True) if unchecked else thread
+
+
+def _taken(posts: list[Post], key: str) -> list[Any]:
+    """Takes one of the writer's own columns out of the posts."""
+    return [post.extra.pop(key, None) for post in posts]  # type: ignore[attr-defined]
+
+
+def _log_named(posts: list[Post], thread: str) -> dict[str, str]:
+    name = posts[0].extra.get("log")
+    return {"log": str(_taken(posts, "log")[0])} if name and thread.startswith(f"{name}:") else {}
 
 
 def _groups(
