@@ -1,6 +1,7 @@
 """Speed and memory of the packaged thread model on one core, each beside a baseline."""
 
 import argparse
+import csv
 import json
 import os
 import random
@@ -12,18 +13,20 @@ from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
+from conversation_corpora import threads as corpus
 from measuring import cpu_seconds, data_path, in_fork, print_table
 from plots import plot_time_and_memory
-from thread_accuracy import corpus
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
+from grammar_parsers.formats.thread_jsonl import format_thread
 
+POSTS = 60_000
 LENGTHS = (5, 15, 50, 150, 500, 1500, 5000, 15_000, 50_000)
 TFIDF = """
-import gzip, json, sys
+import json, sys
 from sklearn.feature_extraction.text import TfidfVectorizer
-with gzip.open(sys.argv[1], "rt", encoding="utf-8") as lines:
+with open(sys.argv[1], encoding="utf-8") as lines:
     texts = [post["text"] for line in lines for post in json.loads(line)["posts"]]
 TfidfVectorizer().fit_transform(texts)
 """
@@ -45,16 +48,36 @@ def process(*arguments: object) -> list[float]:
     return list(map(float, done.stdout.split()))
 
 
-def whole_command() -> None:
-    dev = data_path("corpora/threads/reddit/dev.jsonl.gz")
+def write_posts(folder: Path) -> tuple[Path, Path]:
+    """The first 60,000 posts of reddit/train without links: as threads, and in one channel."""
+    threads, left = [], POSTS
+    for thread in corpus("reddit", "train"):
+        if left:
+            threads.append(replace(thread, posts=thread.posts[:left]).without_links())
+            left -= len(threads[-1].posts)
+    with open(folder / "threads.jsonl", "w", encoding="utf-8") as file:
+        file.writelines(map(format_thread, threads))
+    posts = sorted(
+        (post for thread in threads for post in thread.posts), key=lambda post: post.time
+    )
+    with open(folder / "chat.csv", "w", encoding="utf-8", newline="") as file:
+        rows = (("all", at, post.author, post.time, post.text) for at, post in enumerate(posts))
+        csv.writer(file).writerows([("channel", "id", "author", "time", "text"), *rows])
+    return folder / "threads.jsonl", folder / "chat.csv"
+
+
+def whole_command(folder: Path) -> None:
+    threads, chat = write_posts(folder)
     commands = {
-        "read and `TfidfVectorizer.fit_transform`": ("-c", TFIDF, dev),
-        "`parse --ignore-links`": ("-m", "grammar_parsers.parse", "--ignore-links", dev),
+        "read and `TfidfVectorizer.fit_transform`": ("-c", TFIDF, threads),
+        "`parse -j 1`, as threads": ("-m", "grammar_parsers.parse", threads),
+        "`parse -j 1`, as one chat log": ("-m", "grammar_parsers.parse", chat),
     }
-    best = {name: min(process(*command) for _ in range(3)) for name, command in commands.items()}
+    rounds = [[process(*command) for command in commands.values()] for _ in range(3)]
+    best = dict(zip(commands, map(min, zip(*rounds, strict=True)), strict=True))
     baseline = next(iter(best.values()))[0]
     rows = [[name, time, time / baseline, round(memory)] for name, (time, memory) in best.items()]
-    print_table(["reddit/dev, best of 3", "CPU s", "ratio", "peak MB"], rows)
+    print_table([f"{POSTS:,} Reddit posts, best of 3", "CPU s", "ratio", "peak MB"], rows)
 
 
 def milliseconds(parser: gp.ThreadParser, threads: list[gp.Thread]) -> float:
@@ -123,10 +146,10 @@ def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("-o", "--output", default="thread-length.png")
     output = arguments.parse_args().output
-    whole_command()
-    with threadpool_limits(1):
-        by_length(output)
     with tempfile.TemporaryDirectory() as folder:
+        whole_command(Path(folder))
+        with threadpool_limits(1):
+            by_length(output)
         extremes(Path(folder))
         chat_memory(Path(folder))
 

@@ -3,7 +3,8 @@
 turns.pxd and texts.pxd hold what was read. The other files that this one imports describe it.
 """
 cimport cython
-from cpython.unicode cimport Py_UNICODE_ISDIGIT, Py_UNICODE_ISSPACE, Py_UNICODE_ISUPPER
+from cpython.unicode cimport (
+    Py_UNICODE_ISDIGIT, Py_UNICODE_ISSPACE, Py_UNICODE_ISUPPER, PyUnicode_FromKindAndData)
 from libc.math cimport NAN, sqrt
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
@@ -19,6 +20,7 @@ from pair_features cimport (
 from post_features cimport FIRST_POST_FEATURES, POST_FEATURES, describe_posts
 from texts cimport MARKS, Bags, Texts, Word, add_ngrams, close_bag, length_of, weigh_grams, weigh_stems
 from turns cimport Turns, first_by, read_turns
+from word_spans cimport Span, find_words
 
 import numpy as np
 
@@ -40,12 +42,30 @@ cdef inline int32_t number_of(HashTable& table, uint64_t key) except -1:
     return table.used - 1
 
 
-cdef inline uint64_t hash_of(str word, Py_ssize_t letters) noexcept:
+cdef inline uint64_t hash_of(str text, Py_ssize_t start, Py_ssize_t stop) noexcept:
     cdef uint64_t key = 1
     cdef Py_ssize_t at
-    for at in range(min(len(word), letters)):
-        key = scramble(key + <uint64_t><Py_UCS4>word[at])
-    return key
+    for at in range(start, stop):
+        key = key * 0xD6E8FEB86659FD93ULL + <uint64_t><Py_UCS4>text[at]
+    return scramble(key)
+
+
+cdef int index_words(HashTable& table, words) except -1:
+    """Number the words in their order."""
+    cdef str word
+    cdef uint64_t key
+    reset(table, 16)
+    for number, word in enumerate(words):
+        key = hash_of(word, 0, len(word))
+        occupy(table, probe(table, key), key, number)
+    return 0
+
+
+cdef inline size_t room_for(size_t keys) noexcept:
+    cdef size_t size = 16
+    while size < 2 * keys:
+        size *= 2
+    return size
 
 
 cdef object as_array(vector[int32_t]& values):
@@ -58,55 +78,75 @@ cdef object as_array(vector[int32_t]& values):
 
 
 @cython.final
+cdef class Lexicon:
+    """The known words. The last entry of `rarities` is for all others."""
+
+    cdef HashTable numbers
+    cdef vector[float] rarities
+    cdef tuple words
+
+    def __init__(self, tuple words, rarities):
+        if len(rarities) != len(words) + 1:
+            raise ValueError("each word needs a rarity")
+        self.words, self.rarities = words, rarities
+        index_words(self.numbers, words)
+
+    def __reduce__(self):
+        return Lexicon, (self.words, self.rarities)
+
+
+@cython.final
 cdef class Cues:
     """`authors` gives each post's author as a number from 0 in the order of their first posts, or -1.
 
-    `vocabulary` numbers the known words, and the last entry of `rarities` is for all others.
-    Give each post in turn to `add`.
+    `names` has the first word of each name that they go by. Give each post in turn to `add`.
     """
 
     cdef Turns turns
     cdef Texts texts
     cdef Proposals proposals
-    cdef HashTable word_numbers, stem_numbers, gram_numbers
-    cdef dict vocabulary
-    cdef const float[::1] rarities
-    cdef list spelt
+    cdef HashTable word_numbers, stem_numbers, gram_numbers, names
+    cdef Lexicon lexicon
+    cdef vector[Span] spans
     cdef bint is_weighed, is_spelt
     cdef int64_t work
 
-    def __init__(self, vector[int32_t] authors, list times, dict vocabulary, rarities):
+    def __init__(self, vector[int32_t] authors, list times, Lexicon lexicon not None, names):
         cdef vector[double] seconds
         cdef int32_t author, named = 0
         for author in authors:
             if not -1 <= author <= named:
                 raise ValueError("authors are numbered in the order of their first posts")
             named += author == named
-        if not 0 < authors.size() == <size_t>len(times) or len(rarities) <= len(vocabulary):
-            raise ValueError("each post needs an author and a time, and each word a rarity")
+        if not 0 < authors.size() == <size_t>len(times):
+            raise ValueError("each post needs an author and a time")
         for time in times:
             seconds.push_back(NAN if time is None else time)
         read_turns(self.turns, authors, seconds, named)
-        self.vocabulary, self.rarities, self.spelt = vocabulary, rarities, []
+        self.lexicon = lexicon
+        index_words(self.names, names)
         self.texts.size = 0
         self.texts.token_starts.push_back(0)
         self.texts.asked.push_back(0)
-        reset(self.word_numbers, 512)
-        reset(self.stem_numbers, 512)
+        reset(self.word_numbers, room_for(min(64 * authors.size(), <size_t>4096)))
+        reset(self.stem_numbers, self.word_numbers.slots.size())
 
-    def add(self, str own, list words, quoted, requoted, named, int32_t quoted_author):
-        """`named` lists each author that the post names, and whether it is addressed to them."""
+    def add(self, str own, str quoted, str requoted, int32_t quoted_author, find_names):
+        """`find_names` lists each author that a text names, and whether it is addressed to them."""
         cdef Texts* texts = &self.texts
         cdef int32_t post = texts.size, author, addressee = -1
-        cdef str word
+        cdef Span span
+        cdef bint may_name = False
+        cdef str lower = find_words(own, self.spans)
         if post == self.turns.size or quoted_author >= self.turns.named:
             raise ValueError("there is no such post or author")
-        for word in words:
-            texts.tokens.push_back(self.word_number(word))
+        for span in self.spans:
+            texts.tokens.push_back(self.word_number(lower, span))
+            may_name |= texts.words[texts.tokens.back()].opens_name
         texts.token_starts.push_back(texts.tokens.size())
         self.add_quotation(texts.quoted, quoted)
         self.add_quotation(texts.requoted, requoted)
-        for author, is_addressed in named:
+        for author, is_addressed in find_names(own) if may_name else ():
             if not 0 <= author < self.turns.named:
                 raise ValueError("there is no such author")
             if author != self.turns.posts[post].author and first_by(self.turns, author) < post:
@@ -119,22 +159,33 @@ cdef class Cues:
         self.count_marks(own)
         texts.size += 1
 
-    cdef int32_t word_number(self, str word) except -1:
-        cdef int32_t number = number_of(self.word_numbers, hash_of(word, len(word)))
+    cdef int32_t word_number(self, str text, Span span) except -1:
         cdef Word new
+        cdef Py_ssize_t at
+        cdef int32_t number
+        new.key = hash_of(text, span.start, span.stop)
+        number = number_of(self.word_numbers, new.key)
         if number == <int32_t>self.texts.words.size():
-            new.stem = number_of(self.stem_numbers, hash_of(word, STEM_LETTERS))
-            new.known = self.vocabulary.get(word, -1)
-            new.rarity = self.rarities[new.known if new.known >= 0 else self.rarities.shape[0] - 1]
+            at = span.start + STEM_LETTERS
+            new.stem = number_of(
+                self.stem_numbers, new.key if span.stop <= at else hash_of(text, span.start, at))
+            new.known = probe(self.lexicon.numbers, new.key).value
+            new.rarity = self.lexicon.rarities[new.known] if new.known >= 0 else self.lexicon.rarities.back()
+            new.opens_name = probe(self.names, new.key).value >= 0
+            new.start = self.texts.letters.size()
+            for at in range(span.start, span.stop):
+                self.texts.letters.push_back(<Py_UCS4>text[at])
+            new.stop = self.texts.letters.size()
             self.texts.words.push_back(new)
-            self.spelt.append(word)
         return number
 
-    cdef int add_quotation(self, Bags& bags, words) except -1:
+    cdef int add_quotation(self, Bags& bags, str quotation) except -1:
         cdef vector[uint64_t] keys
-        cdef str word
-        for word in words:
-            keys.push_back(hash_of(word, len(word)))
+        cdef Span span
+        if quotation:
+            quotation = find_words(quotation, self.spans)
+            for span in self.spans:
+                keys.push_back(hash_of(quotation, span.start, span.stop))
         return add_ngrams(bags, keys, QUOTE_WORDS)
 
     cdef int count_marks(self, str own) except -1:
@@ -180,30 +231,30 @@ cdef class Cues:
     cdef int spell(self) except -1:
         """Work out what only features need: the n-grams of words and of letters."""
         cdef Texts* texts = &self.texts
-        cdef vector[uint64_t] hashes, keys
+        cdef vector[uint64_t] keys
         cdef int32_t number, at, post, length
         cdef uint64_t recent
-        cdef str word
+        cdef Word* word
         self.weigh()
         if self.is_spelt:
             return 0
-        reset(self.gram_numbers, 2048)
-        for number, word in enumerate(self.spelt):
-            hashes.push_back(hash_of(word, len(word)))
-            texts.words[number].spelt, recent = texts.spellings.size(), 1
-            length = min(len(word), <Py_ssize_t>SPELT_LETTERS)
+        reset(self.gram_numbers, room_for(texts.letters.size() // 2))
+        for number in range(<int32_t>texts.words.size()):
+            word = &texts.words[number]
+            word.spelt, recent = texts.spellings.size(), 1
+            length = min(word.stop - word.start, <size_t>SPELT_LETTERS)
             # Runs of four, in the word with a mark at each end.
             for at in range(length + 1):
-                recent = recent << 16 ^ (<uint64_t><Py_UCS4>word[at] if at < length else 1)
+                recent = recent << 16 ^ (texts.letters[word.start + at] if at < length else 1)
                 if at >= 2:
                     texts.spellings.push_back(number_of(self.gram_numbers, recent))
-            texts.words[number].spelt_stop = texts.spellings.size()
+            word.spelt_stop = texts.spellings.size()
         texts.gram_count = self.gram_numbers.used
         with nogil:
             for post in range(texts.size):
                 keys.clear()
                 for at in range(texts.token_starts[post], texts.token_starts[post + 1]):
-                    keys.push_back(hashes[texts.tokens[at]])
+                    keys.push_back(texts.words[texts.tokens[at]].key)
                 add_ngrams(texts.bigrams, keys, 2)
                 add_ngrams(texts.shingles, keys, QUOTE_WORDS)
             weigh_grams(texts[0])
@@ -361,10 +412,12 @@ cdef class Cues:
     cdef tuple best_words(self, Tally& tally, vector[int32_t]& posts, int32_t head, int count, is_telling):
         cdef vector[Keyword] scored
         cdef list best = []
+        cdef Word* spelt
         score_words(self.texts, tally, posts, head, scored)
         make_heap(scored.begin(), scored.end())
         while len(best) < count and not scored.empty():
-            word = self.spelt[self.texts.uses[-scored[0].second].word]
+            spelt = &self.texts.words[self.texts.uses[-scored[0].second].word]
+            word = PyUnicode_FromKindAndData(4, &self.texts.letters[spelt.start], spelt.stop - spelt.start)
             if is_telling(word):
                 best.append(word)
             pop_heap(scored.begin(), scored.end())

@@ -1,6 +1,6 @@
 # What the posts of one conversation say: their stems, n-grams and mentions, and what two share.
 from libc.math cimport log, log1p, sqrt
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libcpp.algorithm cimport binary_search, sort, unique
 from libcpp.vector cimport vector
 
@@ -12,9 +12,13 @@ cdef enum:
     SPELT_STEMS = 100  # so many of a post's stems give their letters to its likeness
     MARKS = 17  # the counts of characters that cues.pyx makes
 
-# A distinct word. `known` is its number in the vocabulary or -1, and its runs of four letters are
-# spellings[spelt:spelt_stop].
+# A distinct word, which is letters[start:stop]. `known` is its number in the vocabulary or -1, and
+# its runs of four letters are spellings[spelt:spelt_stop].
 cdef struct Word:
+    uint64_t key
+    size_t start
+    size_t stop
+    bint opens_name
     int32_t stem
     int32_t known
     int32_t spelt
@@ -48,6 +52,7 @@ cdef cppclass Texts:
     int32_t stem_count
     int32_t gram_count
     vector[Word] words
+    vector[uint32_t] letters
     vector[int32_t] spellings
     vector[int32_t] tokens
     vector[int32_t] token_starts

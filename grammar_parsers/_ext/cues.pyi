@@ -12,22 +12,24 @@ PAIR_COLUMNS: int
 FIRST_PAIR_COLUMNS: int
 WORDING_STOP: int
 
+class Lexicon:
+    def __init__(self, words: tuple[str, ...], rarities: Sequence[float]) -> None: ...
+
 class Cues:
     def __init__(
         self,
         authors: Sequence[int],
         times: list[float | None],
-        vocabulary: dict[str, int],
-        rarities: _Floats,
+        lexicon: Lexicon,
+        names: Iterable[str],
     ) -> None: ...
     def add(
         self,
         own: str,
-        words: list[str],
-        quoted: Iterable[str],
-        requoted: Iterable[str],
-        named: Iterable[tuple[int, bool]],
+        quoted: str,
+        requoted: str,
         quoted_author: int,
+        find_names: Callable[[str], Iterable[tuple[int, bool]]],
     ) -> None: ...
     def authors(self) -> _Numbers: ...
     def word_inputs(self, words: int, edge: int) -> tuple[_Floats, _Numbers, _Numbers]: ...

@@ -29,6 +29,10 @@ class Choice:
     # Whether the results are only counted and written as JSON Lines, which a worker can do.
     as_lines: bool = False
 
+    @property
+    def is_packaged(self) -> bool:
+        return self.parser is None and not self.embeddings
+
     def parser_for(self, kind: str) -> Any:
         """The named parser, or else the packaged one."""
         parser = self.parser or models.packaged(kind)

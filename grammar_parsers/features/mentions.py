@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from grammar_parsers.features.words import tokenise
 
@@ -45,17 +45,21 @@ class Names:
         for alias in self._bearers:
             self._lengths[alias[0]].add(len(alias))
 
+    @property
+    def openings(self) -> Iterable[str]:
+        """The first word of each name."""
+        return self._lengths
+
     def words(self) -> set[str]:
         """The words of the names, other than common ones."""
         return {word for alias in self._bearers for word in alias if word not in self._common}
 
-    def find(self, text: str, words: list[str]) -> list[tuple[int, bool]]:
+    def find(self, text: str) -> list[tuple[int, bool]]:
         """Each author named, in order, and whether the post is addressed to them.
 
         A name that is also a common word counts only where it is marked as a name.
         """
-        if self._lengths.keys().isdisjoint(words):
-            return []
+        words = tokenise(text)
         called = {word for parts in _CALLED.findall(text) for word in tokenise("".join(parts))[:1]}
         found = []
         for at, word in enumerate(words):

@@ -12,7 +12,6 @@ from grammar_parsers._ext.network import sparse_product
 from grammar_parsers.features.mentions import Names
 from grammar_parsers.features.quotes import split_quotes
 from grammar_parsers.features.vocabulary import Vocabulary
-from grammar_parsers.features.words import tokenise
 from grammar_parsers.structures.thread import Post
 
 # Bounds the work that one post can cause in each of its pairs.
@@ -49,23 +48,15 @@ class Texts:
             for post in posts
         ]
         times = [post.time for post in posts]
-        self.cues = cues = Cues(authors, times, vocabulary.number_of, vocabulary.rarity)
         self.names = names = Names(list(number_of), vocabulary.number_of)
+        self.cues = Cues(authors, times, vocabulary.lexicon, names.openings)
         self.own: list[str] = []
         texts = [post.text for post in posts]
         texts[0] = f"{title}\n{texts[0]}" if title else texts[0]
         for text in texts:
             own, quoted, requoted, attribution = split_quotes(text[:MAX_CHARACTERS])
-            words = tokenise(own)
-            credited = attribution and names.find(attribution, tokenise(attribution))
-            cues.add(
-                own,
-                words,
-                tokenise(quoted) if quoted else (),
-                tokenise(requoted) if requoted else (),
-                names.find(own, words),
-                credited[0][0] if credited else -1,
-            )
+            credited = attribution and names.find(attribution)
+            self.cues.add(own, quoted, requoted, credited[0][0] if credited else -1, names.find)
             self.own.append(own)
 
     def word_inputs(self, vocabulary: Vocabulary) -> WordInputs:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from grammar_parsers._ext.cues import Lexicon
 from grammar_parsers.features.mentions import aliases
 from grammar_parsers.features.quotes import split_quotes
 from grammar_parsers.features.words import most_frequent, tokenise
@@ -62,6 +63,10 @@ class Vocabulary:
     @cached_property
     def number_of(self) -> dict[str, int]:
         return {word: number for number, word in enumerate(self.words)}
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return Lexicon(self.words, self.rarity.tolist())
 
     @cached_property
     def rarity(self) -> NDArray[np.float32]:

@@ -10,6 +10,7 @@ from grammar_parsers.formats.limits import MAX_JSON_DEPTH
 _SAFE_DEPTH = 200
 _SPACE = re.compile(r"[ \t\n\r]*")
 _decode = json.JSONDecoder().raw_decode
+_encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class _Sealed:
@@ -43,7 +44,7 @@ def decode(text: str, at: int) -> tuple[Any, int]:
 
 def encode(value: Any) -> str:
     try:
-        return json.dumps(value, ensure_ascii=False)
+        return _encode(value)
     except RecursionError:
         return "".join(_encode_with_stack(value))
 

@@ -8,7 +8,6 @@ strength is chosen from a grid by the same probability, where the paper follows 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
-from scipy.special import gammaln
 
 PRIORS = (0.03, 0.1, 0.3, 1.0)
 # Bounds the work on very long inputs.
@@ -23,6 +22,8 @@ def segment(counts: csr_matrix, segments: int) -> list[int]:
 
 def segment_scores(counts: csr_matrix, prior: float) -> NDArray[np.float64]:
     """At [end, k], the log probability of the words of the k + 1 rows that end with row `end`."""
+    from scipy.special import gammaln
+
     rows, vocabulary = counts.shape[0], max(counts.shape[1], 1)
     scores = np.full((rows, min(rows, LONGEST_SEGMENT)), -np.inf)
     for end in range(rows):

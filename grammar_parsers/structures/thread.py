@@ -30,6 +30,12 @@ class Post:
     confidence: float | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
+    def linked(self, parent: str | None, link: Link, confidence: float | None) -> Post:
+        """A copy with this link."""
+        return Post(
+            self.id, self.text, self.author, self.time, parent, link, confidence, self.extra
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Every post goes to a worker and back, and a dataclass's own way is slow."""
         return Post, _values_of_post(self)
@@ -106,11 +112,7 @@ class Thread(Drawn):
             if link == "predicted":
                 parent = self.posts[parents[at]].id
                 confidence = None if confidences is None else confidences[at]  # type: ignore[assignment]
-            posts.append(
-                Post(
-                    post.id, post.text, post.author, post.time, parent, link, confidence, post.extra
-                )
-            )
+            posts.append(post.linked(parent, link, confidence))
         return Thread(tuple(posts), self.id, self.title, self.extra, self.origin)
 
 

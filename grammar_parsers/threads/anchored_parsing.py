@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from grammar_parsers.converters.conversation import conversation_tree
 from grammar_parsers.features.texts import Texts
 from grammar_parsers.grammar.anchored import ITEM_BYTES, Search
+from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES
 from grammar_parsers.structures.errors import warn
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads.anchored_grammar import AnchoredGrammar, Passage
@@ -23,14 +24,14 @@ def parse_thread(
     model: AnchoredGrammar,
     thread: Thread,
     *,
-    projective: bool,
-    nbest: int | None,
-    exact: bool,
-    max_bytes: int,
+    projective: bool = False,
+    nbest: int | None = None,
+    exact: bool = False,
+    max_bytes: int = DEFAULT_MAX_BYTES,
 ) -> ThreadParse:
     """With `exact`, every earlier post is a candidate and A* has all of `max_bytes`, if they
     fit."""
-    size = len(thread.posts)
+    thread, size = with_likely_edits(model, thread), len(thread.posts)
     complete = exact and _PAIR_BYTES * size * (size - 1) // 2 <= max_bytes
     search = (
         Search(max_items=min(max_bytes // ITEM_BYTES, 2**30), insist=True) if complete else Search()
@@ -38,16 +39,14 @@ def parse_thread(
     passage = Passage(thread.posts, thread.title, thread.recorded_parents, 1, size)
     analysis = model.analyse(passage, search, nbest or 1, projective, complete)
     best, *others = (
-        replace(
-            labelled(
-                model,
-                thread.with_links(linking.parents, model.confidences(linking)),
-                analysis.features.texts,
-                analysis.affinities,
-                linking.parents,
-            ),
-            logprob=linking.logprob,
-            exact=analysis.exact,
+        labelled(
+            model,
+            thread.with_links(linking.parents, model.confidences(linking)),
+            analysis.features.texts,
+            analysis.affinities,
+            linking.parents,
+            linking.logprob,
+            analysis.exact,
         )
         for linking in analysis.ranked
     )
@@ -57,6 +56,8 @@ def parse_thread(
 def with_likely_edits(model: AnchoredGrammar, thread: Thread) -> Thread:
     """For a file that cannot show its edits. A predicted link counts as recorded if the model
     would not choose it, and finds it less likely than its confidence says."""
+    if not thread.unchecked:
+        return thread
     size, given = len(thread.posts), thread.parents
     passage = Passage(thread.posts, thread.title, thread.recorded_parents, 1, size)
     best = model.analyse(passage, Search()).ranked[0]
@@ -79,6 +80,8 @@ def labelled(
     texts: Texts,
     affinities: NDArray[np.float32],
     parents: Sequence[int],
+    logprob: float | None = None,
+    exact: bool = False,
 ) -> ThreadParse:
     """The tree of a linked thread, with its latent topics and the words of its branches."""
     labels = model.topics.labels(affinities, parents)
@@ -86,6 +89,8 @@ def labelled(
     return ThreadParse(
         thread,
         conversation_tree(parents, labels),
+        logprob,
+        exact,
         topic_words=keywords.of_topics([branch for branch, _ in labels]),
         branch_words=keywords.of_branches(parents),
     )

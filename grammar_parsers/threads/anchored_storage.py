@@ -1,16 +1,29 @@
 """The content-anchored grammar in a model file."""
 
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 
 from grammar_parsers.features.embeddings import Embedder
 from grammar_parsers.features.pairs import LATER_PAIR_FEATURES, LATER_POST_FEATURES, feature_counts
 from grammar_parsers.features.texts import word_columns
 from grammar_parsers.features.vocabulary import Vocabulary
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.model_file import Section, read_model
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS
 from grammar_parsers.learning.pair_network import restore_weights, weight_shapes
 from grammar_parsers.threads.anchored_grammar import AnchoredGrammar
 from grammar_parsers.threads.latent_topics import LatentTopics
+
+_PACKAGED = Path(__file__).parent.parent / "models" / "data"
+
+
+@cache
+def packaged(kind: str) -> AnchoredGrammar:
+    """The grammar of a packaged parser. Without the estimator there is no scikit-learn to import,
+    which takes as long as parsing 10,000 posts."""
+    with read_model(_PACKAGED / f"{kind}.gp") as contents:
+        return restore(contents.part("anchored_grammar"), kind == "chat", None)
 
 
 def store(model: AnchoredGrammar, section: Section) -> None:

@@ -3,35 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from grammar_parsers.converters.chat import gather
-from grammar_parsers.features.pairs import CHAT_REACH
-from grammar_parsers.features.texts import Texts
-from grammar_parsers.formats.model_file import Section, read_model
+from grammar_parsers.formats.model_file import Section
 from grammar_parsers.formats.regathering import as_logs
-from grammar_parsers.grammar.anchored import Search
 from grammar_parsers.learning.estimator import Estimator, is_count
 from grammar_parsers.metrics.disentanglement import WHERE_LINKS_ARE, score_logs
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
-from grammar_parsers.structures.thread import Link, Post, ThreadParse
+from grammar_parsers.structures.thread import ThreadParse
 from grammar_parsers.threads import anchored_storage, chat_windows
 from grammar_parsers.threads.adapting import adapted, blind_parents, with_starts
-from grammar_parsers.threads.anchored_grammar import Passage
-from grammar_parsers.threads.anchored_parsing import labelled
 from grammar_parsers.threads.anchored_training import AnchoredTrainer
+from grammar_parsers.threads.chat_parsing import parse_log
 from grammar_parsers.threads.lessons import Lesson
-
-_PACKAGED = Path(__file__).parent.parent / "models" / "data" / "chat.gp"
-_CHOICES = 16
-# In a file, the confidence 1 marks a start that is known.
-_SUREST_START = 0.999
 
 
 class ChatParser(Estimator):
@@ -58,8 +46,7 @@ class ChatParser(Estimator):
         lessons = _lessons(logs)
         held_out = None if dev is None else _lessons(dev)
         if not any(lesson.recording.root for lesson in lessons):
-            with read_model(_PACKAGED) as contents:
-                teacher = ChatParser.restore(contents).model_
+            teacher = anchored_storage.packaged("chat")
             lessons = [with_starts(one, blind_parents(teacher, one)) for one in lessons]
         self.model_ = self._trainer(progress).fit(lessons, held_out)
         messages = sum(lesson.passage.stop - lesson.passage.first for lesson in lessons)
@@ -80,13 +67,7 @@ class ChatParser(Estimator):
     def parse(self, log: ChatLog, *, ignore_links: bool = False) -> Iterator[ThreadParse]:
         """Stream the log's conversations, each once no later message can join it."""
         self._check_ready(log, ChatLog)
-        if ignore_links:
-            log = replace(log, links={})
-        vocabulary = self.model_.vocabulary
-        for thread in gather(log, self._linked_messages(log, ignore_links), CHAT_REACH):
-            texts = Texts(thread.posts, None, vocabulary)
-            affinities = self.model_.topics.affinities(texts.word_inputs(vocabulary))
-            yield labelled(self.model_, thread, texts, affinities, thread.parents)
+        yield from parse_log(self.model_, log, ignore_links)
 
     def score(self, logs: Iterable[ChatLog], y: None = None) -> float:
         """Link F1, from 0 to 1, against the logs' own links, or B-cubed F if they have only
@@ -98,44 +79,6 @@ class ChatParser(Estimator):
 
     def _trainer(self, progress: Progress) -> AnchoredTrainer:
         return AnchoredTrainer(True, True, self.embeddings, self.epochs, self.seed, progress)
-
-    def _linked_messages(self, log: ChatLog, ignore_links: bool) -> Iterator[tuple[Post, int]]:
-        """Each message with its parent's position, which is its own if it starts a conversation."""
-        decided: dict[int, int] = {}
-        for window in chat_windows.windows(log):
-            decided = {line: parent for line, parent in decided.items() if line >= window.offset}
-            known = {**window.known_parents(log), **decided}
-            passage = window.passage(known.get)
-            best = self.model_.analyse(passage, Search(max_items=0)).ranked[0]
-            confidences = self.model_.confidences(best)
-            parents = list(best.parents)
-            for position in range(passage.first, passage.stop):
-                line, message = window.line(position), passage.posts[position]
-                parent, confidence = known.get(line), 1.0
-                link: Link = "recorded"
-                if parent is None:
-                    link, confidence = "predicted", confidences[position]
-                    allowed = [] if ignore_links else chat_windows.stand_ins(passage, position)
-                    if allowed and parents[position] not in allowed:
-                        settled = replace(passage, parents=parents[:position])
-                        parents[position], confidence = self._best_of(allowed, settled)
-                    parent = window.line(parents[position] or position)
-                    if parent == line:
-                        confidence = min(confidence, _SUREST_START)
-                decided[line] = parent
-                link = "start" if parent == line else link
-                yield replace(message, link=link, confidence=confidence), parent
-
-    def _best_of(self, allowed: list[int], settled: Passage) -> tuple[int, float]:
-        """The best allowed parent of the first post that is not settled, with its confidence."""
-        position = len(settled.parents)
-        posts = settled.posts[: position + chat_windows.LOOKAHEAD]
-        parents = [*settled.parents, *[-1] * (len(posts) - position)]
-        passage = Passage(posts, None, parents, position, position + 1)
-        for linking in self.model_.analyse(passage, Search(max_items=0), _CHOICES).ranked:
-            if linking.parents[position] in allowed:
-                return linking.parents[position], self.model_.confidences(linking)[position]
-        return allowed[-1], 0.0
 
     def _rules(self) -> Iterable[tuple[str, bool, str]]:
         yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"

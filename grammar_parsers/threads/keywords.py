@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from grammar_parsers.features.texts import Texts
 from grammar_parsers.features.words import tokenise
@@ -31,6 +31,23 @@ _CHATTER = """
     think tho thx true try use used using want way wishes wow yeah yep yes yup
     edit did does doing just like
 """
+_FUNCTION_WORDS = """
+    the this that these those each every either neither both all any some none few many much more
+    most less least other others another such same own several enough one two three four five six
+    seven eight nine ten first last next you your yours yourself him his himself her hers herself
+    its itself our ours ourselves they them their theirs themselves mine myself who whom whose what
+    which when where why how whoever whatever whenever wherever however someone somebody something
+    somewhere somehow sometimes anybody anything anywhere everyone everybody everything everywhere
+    nobody nothing nowhere are was were been being has have had having done can cannot could may
+    might must shall should will would get give take put see seem seems seemed become keep made and
+    but nor yet because although though while whereas whether unless until since than then thus
+    hence therefore otherwise also too not never always often again already still now here there
+    only even ever very quite rather almost perhaps indeed else etc well once back away about above
+    across after against along among around before behind below beside besides between beyond down
+    during except for from into off onto out over per through throughout toward towards under upon
+    via with within without together please
+"""
+_DULL_WORDS = frozenset((_CHATTER + _FUNCTION_WORDS).split())
 
 
 class Keywords:
@@ -77,16 +94,9 @@ def _boilerplate(own: str) -> set[str]:
 @lru_cache(2**16)
 def _has_content(word: str) -> bool:
     return (
-        word not in _stop_words()
+        word not in _DULL_WORDS
         and (2 < len(word) < 25 or not word.isascii())
         and word[0].isalpha()
         and "'" not in word
         and not word.endswith(("tely", "usly", "lly", "ntly"))
     )
-
-
-@cache
-def _stop_words() -> frozenset[str]:
-    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
-
-    return frozenset({*ENGLISH_STOP_WORDS, *_CHATTER.split()})

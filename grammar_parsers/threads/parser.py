@@ -18,7 +18,6 @@ from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads import anchored_storage
 from grammar_parsers.threads.adapting import adapted
-from grammar_parsers.threads.anchored_grammar import AnchoredGrammar
 from grammar_parsers.threads.anchored_parsing import parse_thread, with_likely_edits
 from grammar_parsers.threads.anchored_training import AnchoredTrainer
 from grammar_parsers.threads.lessons import thread_lessons
@@ -91,7 +90,7 @@ class ThreadParser(Estimator):
         if isinstance(self.model_, TopicGrammar):
             raise InputError("a model with the paper's preset cannot be adapted. Train it anew.")
         given = [threads] if isinstance(threads, Thread) else threads
-        lessons = thread_lessons(_with_links(map(self._with_edits, given)))
+        lessons = thread_lessons(_with_links(with_likely_edits(self.model_, one) for one in given))
         self.model_, report = adapted(self.model_, lessons, self._trainer(progress))
         self.trained_on_ = {**self.trained_on_, "adapted": report}
         return self
@@ -103,7 +102,8 @@ class ThreadParser(Estimator):
         self._check_ready(thread, Thread)
         if nbest is not None:
             check_count(nbest)
-        thread = thread.without_links() if ignore_links else self._with_edits(thread)
+        if ignore_links:
+            thread = thread.without_links()
         if isinstance(self.model_, TopicGrammar):
             pruning, beam = (None, None) if self.exact else (PAPER_PRUNING, self.beam)
             return self.model_.parse(
@@ -131,11 +131,6 @@ class ThreadParser(Estimator):
             return governance_scores(known, found)["governance_f"] / 100
         links = zip(chain(*known), chain(*found), strict=True)
         return fmean(right == guess for right, guess in links if right >= 0)
-
-    def _with_edits(self, thread: Thread) -> Thread:
-        if thread.unchecked and isinstance(self.model_, AnchoredGrammar):
-            return with_likely_edits(self.model_, thread)
-        return thread
 
     def _trainer(self, progress: Progress) -> AnchoredTrainer:
         return AnchoredTrainer(

@@ -31,6 +31,16 @@ def _parse(choice: Choice, first: Thread, threads: Iterable[Thread]) -> Iterator
     parse: Callable[[Thread], Any]
     if choice.baseline:
         parse = BaselineParser(choice.baseline, choice.seed).parse
+    elif choice.is_packaged:
+        from grammar_parsers.threads import anchored_parsing, anchored_storage
+
+        parse = partial(
+            anchored_parsing.parse_thread,
+            anchored_storage.packaged("threads"),
+            projective=choice.formalism == "pcfg",
+            nbest=choice.nbest,
+            exact=choice.exact,
+        )
     else:
         parser = choice.parser_for("threads")
         parser.set_params(formalism=choice.formalism or parser.formalism)
