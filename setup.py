@@ -10,7 +10,9 @@ from setuptools import Extension, setup
 CHECKED = bool(os.environ.get("GRAMMAR_PARSERS_CHECKED_BUILD"))
 SANITISED = bool(os.environ.get("GRAMMAR_PARSERS_SANITISED_BUILD"))
 # Fused multiply-add would make results depend on the processor.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-std=c++14", "-ffp-contract=off", "-g0"]
+FLAGS = ["-O3", "-std=c++14", "-ffp-contract=off", "-fno-math-errno", "-g0"]
+if sys.platform == "win32":
+    FLAGS = ["/O2"]
 SANITISERS = ["-fsanitize=address,undefined,float-cast-overflow"] if SANITISED else []
 if SANITISED:
     # Python's own flags let signed integers wrap, which would hide an overflow. The assertions see

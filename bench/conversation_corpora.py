@@ -1,6 +1,7 @@
 """The corpora of threads and chats, and how much of each the packaged models are shown."""
 
 import json
+import random
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -13,10 +14,11 @@ from grammar_parsers.converters.chat import log_of, recorded_threads
 LABELS = Path(__file__).parent / "labels"
 # How many times each is shown. The small ones would otherwise be drowned.
 CHATS = {
-    "irc": 1, "irc-linux": 3, "slack": 4, "discord-en": 2, "discord-europe": 2, "telegram-ru": 1,
+    "irc": 1, "irc-linux": 4, "slack": 6, "discord-en": 2, "discord-europe": 2, "telegram-ru": 1,
     "everyday": 4,
 }  # fmt: skip
 MODEL_LABELLED_TIMES = 2
+REORDERED_TIMES = 6
 THREADS = {
     "reddit": 1, "reddit-long": 1, "mailing-list": 4, "mailing-list-quoted": 1, "discourse": 3,
     "twitter": 2,
@@ -50,12 +52,32 @@ def model_labelled(name: str, split: str = "dev") -> list[gp.ChatLog]:
     return found
 
 
+def reordered(log: gp.ChatLog, draw: random.Random) -> gp.ChatLog:
+    """The log's conversations in another order, minutes to days apart. Few corpora show how a
+    conversation starts in a small, slow group."""
+    conversations = list(recorded_threads(log))
+    draw.shuffle(conversations)
+    timed, clock = [], 0.0
+    for conversation in conversations:
+        clock += draw.lognormvariate(9.5, 1.7)
+        shift = clock - conversation.posts[0].time
+        timed += [replace(post, time=post.time + shift) for post in conversation.posts]
+        clock = timed[-1].time if draw.random() < 0.7 else clock
+    timed.sort(key=lambda post: post.time)
+    line = {post.id: at for at, post in enumerate(timed)}
+    links = {at: (line.get(post.parent, at),) for at, post in enumerate(timed)}
+    return gp.ChatLog(log.name, timed, links)
+
+
 def chat_training(left_out: Collection[str] = ()) -> list[gp.ChatLog]:
     found = []
     for name, times in CHATS.items():
         if name not in left_out:
             found += logs(name, "train") * times
             found += model_labelled(name, "train") * MODEL_LABELLED_TIMES
+    if "everyday" not in left_out:
+        draw = random.Random(0)
+        found += [reordered(log, draw) for log in logs("everyday", "train") * REORDERED_TIMES]
     return found
 
 

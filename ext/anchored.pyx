@@ -252,6 +252,19 @@ cdef class Derivations:
                 self.detach_block()
         return result
 
+    def chosen(self, const double[::1] values, vector[int32_t] parents):
+        """For each post of the block, the value in its row with this parent, or 0 if it has none."""
+        cdef vector[double] found = vector[double](parents.size())
+        cdef int32_t at, row
+        self.require_scores()
+        if values.shape[0] != self.candidates.shape[0] or <int32_t>parents.size() != self.stop - self.first:
+            raise ValueError("each candidate needs a value, and each post a parent")
+        for at in range(self.stop - self.first):
+            for row in range(self.starts[at], self.starts[at + 1]):
+                if self.candidates[row] == parents[at]:
+                    found[at] = values[row]
+        return found
+
     def sample(self, const float[::1] fits, generator):
         """A derivation of the block, each step drawn by its probability times its row of `fits`."""
         cdef int32_t post, at, start

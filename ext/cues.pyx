@@ -114,6 +114,7 @@ cdef class Cues:
     def __init__(self, vector[int32_t] authors, list times, Lexicon lexicon not None, names):
         cdef vector[double] seconds
         cdef int32_t author, named = 0
+        cdef size_t words = min(64 * authors.size(), <size_t>8192)
         for author in authors:
             if not -1 <= author <= named:
                 raise ValueError("authors are numbered in the order of their first posts")
@@ -128,7 +129,10 @@ cdef class Cues:
         self.texts.size = 0
         self.texts.token_starts.push_back(0)
         self.texts.asked.push_back(0)
-        reset(self.word_numbers, room_for(min(64 * authors.size(), <size_t>4096)))
+        self.texts.words.reserve(words)
+        self.texts.tokens.reserve(words)
+        self.texts.letters.reserve(8 * words)
+        reset(self.word_numbers, room_for(words))
         reset(self.stem_numbers, self.word_numbers.slots.size())
 
     def add(self, str own, str quoted, str requoted, int32_t quoted_author, find_names):
@@ -285,6 +289,7 @@ cdef class Cues:
         self.weigh()
         array = np.empty(texts.uses.size() + 2 * texts.size, np.float32)
         values = array
+        columns.reserve(values.shape[0])
         for post in range(texts.size):
             for at in range(texts.use_starts[post], texts.use_starts[post + 1]):
                 known = texts.words[texts.uses[at].word].known
@@ -363,7 +368,7 @@ cdef class Cues:
                 roles[2, at], roles[3, at] = pairs[at].comeback, pairs[at].prompt
         return as_array(starts), role_array, features
 
-    def branch_words(self, vector[int32_t] parents, int32_t count, is_telling):
+    def branch_words(self, vector[int32_t] parents, int32_t count, is_telling, set excluded):
         """The best words of the first post's branch, and of each whose post has a sibling."""
         cdef int32_t size = self.turns.size, post, branch, head
         cdef vector[vector[int32_t]] replies = vector[vector[int32_t]](size), members = replies
@@ -383,18 +388,18 @@ cdef class Cues:
                 if branch:
                     members[branch].push_back(post)
                     branch = fork[parents[branch]]
-        found = {0: self.best_words(tally, members[0], 0, count, is_telling)}
+        found = {0: self.best_words(tally, members[0], 0, count, is_telling, excluded)}
         for post in range(size):
             if replies[post].size() > 1:
                 for head in replies[post]:
                     count_family(self.texts, tally, members[head], head, 1)
                 for head in replies[post]:
-                    found[head] = self.best_words(tally, members[head], head, count, is_telling)
+                    found[head] = self.best_words(tally, members[head], head, count, is_telling, excluded)
                 for head in replies[post]:
                     count_family(self.texts, tally, members[head], head, -1)
         return found
 
-    def group_words(self, vector[vector[int32_t]] groups, int32_t count, is_telling):
+    def group_words(self, vector[vector[int32_t]] groups, int32_t count, is_telling, set excluded):
         """The best words of each group of posts."""
         cdef Tally tally
         cdef size_t group
@@ -406,10 +411,11 @@ cdef class Cues:
             for post in groups[group]:
                 if not 0 <= post < self.turns.size:
                     raise ValueError("there is no such post")
-            found.append(self.best_words(tally, groups[group], -1, count, is_telling))
+            found.append(self.best_words(tally, groups[group], -1, count, is_telling, excluded))
         return found
 
-    cdef tuple best_words(self, Tally& tally, vector[int32_t]& posts, int32_t head, int count, is_telling):
+    cdef tuple best_words(
+            self, Tally& tally, vector[int32_t]& posts, int32_t head, int count, is_telling, set excluded):
         cdef vector[Keyword] scored
         cdef list best = []
         cdef Word* spelt
@@ -418,7 +424,7 @@ cdef class Cues:
         while len(best) < count and not scored.empty():
             spelt = &self.texts.words[self.texts.uses[-scored[0].second].word]
             word = PyUnicode_FromKindAndData(4, &self.texts.letters[spelt.start], spelt.stop - spelt.start)
-            if is_telling(word):
+            if is_telling(word) and word not in excluded:
                 best.append(word)
             pop_heap(scored.begin(), scored.end())
             scored.pop_back()

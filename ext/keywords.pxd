@@ -46,7 +46,7 @@ cdef inline int score_words(
     cdef int32_t post, at, stem
     cdef Count* count
     cdef float share, score
-    scored.clear()
+    scored.reserve(64)
     for post in posts:
         for at in range(texts.use_starts[post], texts.use_starts[post + 1]):
             if is_rare(texts, &texts.uses[at]):

@@ -202,3 +202,26 @@ def sparse_product(
             for column in range(width):
                 out[column] += value * line[column]
     return result
+
+
+def best_topics(const float[:, ::1] affinities, vector[int32_t] parents):
+    """For each post, the column with the highest sum over its branch, and its own highest."""
+    cdef int64_t size = affinities.shape[0], width = affinities.shape[1], post, at
+    cdef vector[float] totals
+    if not (width and 0 < size == <int64_t>parents.size()):
+        raise ValueError("each post needs a parent and a topic")
+    totals.assign(&affinities[0, 0], &affinities[0, 0] + size * width)
+    for post in range(size - 1, 0, -1):
+        if not 0 <= parents[post] < post:
+            raise ValueError("each post needs an earlier post as its parent")
+        for at in range(width):
+            totals[parents[post] * width + at] += totals[post * width + at]
+    return [
+        (highest(&totals[post * width], width), highest(&affinities[post, 0], width)) for post in range(size)]
+
+
+cdef inline int64_t highest(const float* values, int64_t count) noexcept:
+    cdef int64_t at, best = 0
+    for at in range(count):
+        best = at if values[at] > values[best] else best
+    return best

@@ -1,13 +1,13 @@
 # The features of (reply, candidate parent) pairs. A stored model's weights follow their order, so
 # new ones go last.
 from libc.math cimport fabsf, sqrtf
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 from libcpp.vector cimport vector
 
 from post_features cimport lg, put
 from texts cimport (
-    BAND, Overlap, Texts, asks, bag_size, index_stems, length_of, likeness, names, near_likeness,
-    overlap, shared, spread_grams)
+    BAND, SIEVE, Overlap, Texts, asks, bag_size, index_stems, length_of, likeness, mark_keys, names,
+    near_likeness, overlap, shared, sieved, spread_grams)
 from turns cimport Turn, Turns, author_of, first_after, gap_before, last_before
 
 
@@ -47,6 +47,7 @@ cdef cppclass Describer:
     vector[int32_t] of_reply
     vector[int32_t] of_prompt
     vector[float] spread
+    vector[uint8_t] bigrams
     vector[int32_t] met
     vector[float] alike
     Between between[TRACED]
@@ -57,6 +58,7 @@ cdef inline int start_describing(Describer& work, Turns* turns, Texts* texts, bi
     work.of_reply.assign(texts.stem_count, -1)
     work.of_prompt.assign(texts.stem_count, -1)
     work.spread.assign(texts.gram_count, 0)
+    work.bigrams.assign(SIEVE, 0)
     work.met.assign(turns.size, 0)
     work.alike.resize(turns.size)
     return 0
@@ -69,6 +71,7 @@ cdef inline void describe_reply(Describer& work, Pair* pairs, int32_t count, flo
     cdef float* row
     index_stems(work.texts[0], reply, work.of_reply)
     spread_grams(work.texts[0], reply, work.spread, 1)
+    mark_keys(work.texts.bigrams, reply, work.bigrams, 1)
     trace_back(work, reply)
     count_meetings(work, reply, 1)
     for at in range(count):
@@ -87,6 +90,7 @@ cdef inline void describe_reply(Describer& work, Pair* pairs, int32_t count, flo
         row = echoing(work, pair, row)
         intervening(work, pair, row)
     spread_grams(work.texts[0], reply, work.spread, 0)
+    mark_keys(work.texts.bigrams, reply, work.bigrams, 0)
     count_meetings(work, reply, -1)
     compare(work, pairs, count, rows)
     # In a chat, post 0 stands for starting a conversation, and is like no message.
@@ -167,7 +171,7 @@ cdef inline float* wording(Describer& work, Pair* pair, float* row) noexcept nog
     cdef Texts* texts = work.texts
     cdef Overlap sums = overlap(texts[0], pair.reply, work.of_reply, pair.parent)
     row[0], row[3], row[6] = sqrtf(sums.cosine), sqrtf(sums.rare_cosine), lg(sums.exclusive)
-    row[9] = lg(shared(texts.bigrams, pair.reply, texts.bigrams, pair.parent)) if sums.mass else 0
+    row[9] = lg(sieved(texts.bigrams, pair.reply, work.bigrams, pair.parent)) if sums.mass else 0
     row[12], row[15] = lg(sums.introduced), sqrtf(sums.opening)
     row = put(row + 18, lg(sums.mass))
     row = put(row, lg(sums.off_topic))

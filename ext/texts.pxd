@@ -1,6 +1,6 @@
 # What the posts of one conversation say: their stems, n-grams and mentions, and what two share.
 from libc.math cimport log, log1p, sqrt
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.algorithm cimport binary_search, sort, unique
 from libcpp.vector cimport vector
 
@@ -10,6 +10,7 @@ from hashtable cimport scramble
 cdef enum:
     BAND = 24  # the likeness of two posts is kept if they are at most this far apart
     SPELT_STEMS = 100  # so many of a post's stems give their letters to its likeness
+    SIEVE = 8192
     MARKS = 17  # the counts of characters that cues.pyx makes
 
 # A distinct word, which is letters[start:stop]. `known` is its number in the vocabulary or -1, and
@@ -126,6 +127,23 @@ cdef inline int32_t shared(Bags& ours, int32_t post, Bags& theirs, int32_t other
     return count
 
 
+cdef inline void mark_keys(Bags& bags, int32_t post, vector[uint8_t]& sieve, uint8_t mark) noexcept nogil:
+    cdef int32_t at
+    for at in range(bags.starts[post], bags.starts[post + 1]):
+        sieve[bags.keys[at] % SIEVE] = mark
+
+
+cdef inline int32_t sieved(Bags& bags, int32_t post, vector[uint8_t]& sieve, int32_t other) noexcept nogil:
+    """As `shared`, where the post's keys are marked. Few of the other's then need a search."""
+    cdef int32_t at, count = 0
+    cdef uint64_t* keys = bags.keys.data()
+    cdef uint8_t* marks = sieve.data()
+    for at in range(bags.starts[other], bags.starts[other + 1]):
+        if marks[keys[at] % SIEVE]:
+            count += binary_search(keys + bags.starts[post], keys + bags.starts[post + 1], keys[at])
+    return count
+
+
 cdef inline bint names(Texts& texts, int32_t post, int32_t author) noexcept nogil:
     return post >= 0 and bag_size(texts.mentions, post) and binary_search(
         texts.mentions.keys.begin() + texts.mentions.starts[post],
@@ -149,6 +167,7 @@ cdef inline int weigh_stems(Texts& texts) except -1 nogil:
     cdef double weight, norm, rare_norm, mass
     slot.assign(texts.stem_count, -1)
     holders.resize(texts.stem_count)
+    texts.uses.reserve(texts.tokens.size())
     texts.introducer.resize(texts.stem_count)
     texts.use_starts.assign(1, 0)
     for post in range(texts.size):
@@ -211,6 +230,7 @@ cdef inline int weigh_grams(Texts& texts) except -1 nogil:
     slot.assign(texts.gram_count, -1)
     holders.resize(texts.gram_count)
     texts.gram_starts.assign(1, 0)
+    texts.grams.reserve(4 * texts.uses.size())
     for post in range(texts.size):
         first = texts.use_starts[post]
         for at in range(first, min(texts.use_starts[post + 1], first + SPELT_STEMS)):

@@ -41,8 +41,16 @@ class Cues:
         self, replies: _Numbers, parents: _Numbers, is_chat: bool
     ) -> tuple[_Numbers, _Numbers, _Floats]: ...
     def branch_words(
-        self, parents: Sequence[int], count: int, is_telling: Callable[[str], bool]
+        self,
+        parents: Sequence[int],
+        count: int,
+        is_telling: Callable[[str], bool],
+        excluded: set[str],
     ) -> dict[int, tuple[str, ...]]: ...
     def group_words(
-        self, groups: Iterable[Sequence[int]], count: int, is_telling: Callable[[str], bool]
+        self,
+        groups: Iterable[Sequence[int]],
+        count: int,
+        is_telling: Callable[[str], bool],
+        excluded: set[str],
     ) -> list[tuple[str, ...]]: ...

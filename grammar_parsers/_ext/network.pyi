@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,3 +14,6 @@ class Network:
 def sparse_product(
     values: _Floats, columns: NDArray[np.int32], starts: NDArray[np.int32], matrix: _Floats
 ) -> _Floats: ...
+def best_topics(
+    affinities: NDArray[np.float32], parents: Sequence[int]
+) -> list[tuple[int, int]]: ...

@@ -121,9 +121,12 @@ class Summary:
     def counting(self, results: Iterable[Any]) -> Iterator[Any]:
         for result in results:
             tally = self.counts[(kind := kind_of(result)).name]
-            searched = result.logprob is not None or result.fallback
-            tally.update(records=1, exact=result.exact, fallback=result.fallback, searched=searched)
-            tally.update(kind.links(result))
+            tally["records"] += 1
+            tally["exact"] += result.exact
+            tally["fallback"] += result.fallback
+            tally["searched"] += result.logprob is not None or result.fallback
+            for link in kind.links(result):
+                tally[link] += 1
             yield result
 
     def add(self, other: "Summary") -> None:

@@ -7,6 +7,7 @@ node's head is a T over the post itself, and its other children are the X nodes 
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from grammar_parsers.structures.tree import Leaf, Tree
@@ -37,12 +38,17 @@ def conversation_tree(
     branches: list[list[Tree]] = [[] for _ in parents]
     for post in reversed(range(len(parents))):
         branch, own = labels[post] if labels else ("X" if post else "S", "T")
-        node = Tree(branch, (Tree(own, (Leaf(post),)), *reversed(branches[post])))
+        node = Tree(branch, (_own_node(own, post), *reversed(branches[post])))
         if post:
             if not 0 <= parents[post] < post:
                 raise ValueError(f"post {post} needs an earlier parent, not {parents[post]}")
             branches[parents[post]].append(node)
     return node
+
+
+@lru_cache(2**12)
+def _own_node(label: str, post: int) -> Tree:
+    return Tree(label, (Leaf(post),))
 
 
 def reply_structure(tree: Tree) -> list[int]:

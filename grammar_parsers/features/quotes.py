@@ -3,8 +3,11 @@
 import re
 from typing import NamedTuple
 
-_MAY_QUOTE = re.compile(r"\[(?i:quote)|(?:wrote|writes|said|schrieb|crit|escribi|From|Von)\b")
-_SIGNS = ("wrote", "writes", "said", "schrieb", "crit", "escribi", "From", "Von")
+_OPENING_TAG = re.compile(r"\[(?i:quote)")
+_SIGNS = {
+    sign: re.compile(rf"{sign}\b")
+    for sign in ("wrote", "writes", "said", "schrieb", "crit", "escribi", "From", "Von")
+}
 # A line that also ends in a bar is a row of a table.
 _MARKERS = re.compile(r"[ \t]*(?:(?:>|&gt;|\|(?!.*\|\s*$))[ \t]*)+")
 _TAG = re.compile(r"\[(/?)quote([= ][^\]\n]{0,200})?\]|<(/?)blockquote[^>]{0,200}>", re.IGNORECASE)
@@ -40,11 +43,12 @@ def split_quotes(text: str) -> QuotedText:
 
 
 def _may_quote(text: str) -> bool:
-    """Most texts are ruled out without the pattern, which is slow."""
+    """Most texts are ruled out by plain searches, which are quicker than patterns."""
     if ">" in text or "|" in text or "&gt;" in text:
         return True
-    has_sign = "[" in text or (":" in text and any(map(text.__contains__, _SIGNS)))
-    return has_sign and bool(_MAY_QUOTE.search(text))
+    if "[" in text and _OPENING_TAG.search(text):
+        return True
+    return ":" in text and any(_SIGNS[sign].search(text) for sign in _SIGNS if sign in text)
 
 
 def _split_lines(

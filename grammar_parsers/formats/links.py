@@ -16,7 +16,10 @@ def arrange(posts: list[Post], place: str, is_part: bool = False) -> list[Post]:
     ids = {post.id for post in posts}
     if len(ids) < len(posts):
         return posts  # Thread refuses these, and names the id.
-    posts = [_checked(post, ids, place, is_part) for post in _by_time(posts, place)]
+    posts = _by_time(posts, place)
+    if all(post.parent is None for post in posts):
+        return posts
+    posts = [_checked(post, ids, place, is_part) for post in posts]
     placed, moved = parents_first(posts)
     if len(placed) < len(posts):
         raise InputError(

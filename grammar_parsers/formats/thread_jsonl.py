@@ -121,6 +121,8 @@ def thread_record(item: Thread | ThreadParse) -> dict[str, Any]:
 
 
 def _post_record(post: Post) -> dict[str, Any]:
+    if not post.extra and post.author is not None and post.time is not None:
+        return {"id": post.id, "author": post.author, "time": post.time, "text": post.text}
     entry: dict[str, Any] = {}
     put(entry, "id", post.id, post.extra, as_name)
     put(entry, "author", post.author, post.extra, as_name)

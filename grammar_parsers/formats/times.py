@@ -44,6 +44,8 @@ def can_mean(value: object, seconds: float | None) -> bool:
 
 def readings(value: object) -> float | dict[str, float] | None:
     """The time, or for a date in figures the time under each order in which it is a date."""
+    if (type(value) is int or type(value) is float) and 0 < value < _FINER_THAN_SECONDS:
+        return value
     if isinstance(value, str):
         text = value.strip()
         try:

@@ -89,6 +89,10 @@ class AnchoredDecoder:
         """
         return self._kernel.marginals(samples)
 
+    def chosen(self, values: NDArray[np.float64], parents: list[int]) -> list[float]:
+        """The value of each post's pair with its parent, or 0 if that is no candidate."""
+        return self._kernel.chosen(values, parents)
+
     def sample(self, fits: ArrayLike, draw: np.random.Generator) -> list[int]:
         """Parents for the block's posts. Each that is not recorded is drawn given those before it,
         by its probability times its candidate's value in `fits`."""

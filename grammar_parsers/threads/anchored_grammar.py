@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from grammar_parsers._ext.network import Network
 from grammar_parsers.features.embeddings import Embedder
-from grammar_parsers.features.pairs import COMPLETE, PairFeatures, Pairs
+from grammar_parsers.features.pairs import COMPLETE, PairFeatures
 from grammar_parsers.features.vocabulary import Vocabulary
 from grammar_parsers.grammar.anchored import AnchoredDecoder, Search
 from grammar_parsers.learning.pair_network import Weights, compiled
@@ -69,7 +69,8 @@ class Analysis:
 class AnchoredGrammar:
     """`weights` holds the network's arrays and the topic rules.
 
-    `calibration` holds the logistic weights of `calibration_inputs`.
+    `calibration` holds the logistic weights of `calibration_inputs`. A link's probability is
+    averaged over `samples` trees.
     """
 
     vocabulary: Vocabulary
@@ -78,6 +79,7 @@ class AnchoredGrammar:
     is_chat: bool = False
     embedder: Embedder | None = None
     calibration: NDArray[np.float64] = field(default_factory=NO_CALIBRATION.copy)
+    samples: int = 4
 
     def analyse(
         self,
@@ -115,12 +117,12 @@ class AnchoredGrammar:
             decoder.load(pairs.starts, pairs.parents, scores)
             found = decoder.best(count if stop == passage.stop else 1, search)
             exact &= found.exact
-            marginals = decoder.marginals()
+            marginals = decoder.marginals(self.samples)
             ranked = [
                 Linking(
                     best.logprob + logprob,
                     best.parents + parents,
-                    best.probabilities + _chosen(marginals, pairs, first, parents).tolist(),
+                    best.probabilities + decoder.chosen(marginals, parents),
                 )
                 for logprob, parents in found.derivations
             ]
@@ -166,11 +168,3 @@ def describe(
 def _log_odds(chance: float) -> float:
     chance = 1e-6 if chance < 1e-6 else 1 - 1e-6 if chance > 1 - 1e-6 else chance
     return log(chance / (1 - chance))
-
-
-def _chosen(
-    values: NDArray[np.float64], pairs: Pairs, first: int, parents: list[int]
-) -> NDArray[np.float64]:
-    """The value of each post's pair with its parent, or 0 if that is no candidate."""
-    is_chosen = pairs.parents == np.array(parents)[pairs.replies - first]
-    return np.add.reduceat(values * is_chosen, pairs.starts[:-1])

@@ -28,7 +28,9 @@ def packaged(kind: str) -> AnchoredGrammar:
 
 def store(model: AnchoredGrammar, section: Section) -> None:
     model.vocabulary.store(section)
-    section.put(topic_centres=model.topics.centres, calibration=model.calibration)
+    section.put(
+        topic_centres=model.topics.centres, calibration=model.calibration, samples=model.samples
+    )
     section.part("weights").put(**model.weights)
     if model.embedder is not None:
         section.put(embeddings=model.embedder.source, embedding_rotation=model.embedder.rotation)
@@ -60,6 +62,9 @@ def restore(section: Section, is_chat: bool, embeddings: str | None) -> Anchored
         weights["post"] = np.insert(weights["post"], [post_features] * LATER_POST_FEATURES, 0, 0)
         weights["first"] = np.insert(weights["first"], [pair_features] * LATER_PAIR_FEATURES, 0, 0)
     calibration = section.array("calibration", np.float64, 3)
+    samples = section.value("samples", int) if section.prefix + "samples" in section.values else 16
+    if not 0 < samples <= 1024:
+        raise ValueError("its number of samples is out of range")
     return AnchoredGrammar(
-        vocabulary, LatentTopics(centres), weights, is_chat, embedder, calibration
+        vocabulary, LatentTopics(centres), weights, is_chat, embedder, calibration, samples
     )

@@ -58,13 +58,12 @@ class Keywords:
 
     def __init__(self, texts: Texts) -> None:
         self._cues, self._excluded = texts.cues, texts.names.words()
-        for own in texts.own:
-            self._excluded |= _boilerplate(own)
+        self._excluded.update(*map(_boilerplate, texts.own))
 
     def of_branches(self, parents: Sequence[int]) -> dict[int, tuple[str, ...]]:
         """The words that set each branch apart from its siblings, by the position of the post that
         starts it. The first post's are the thread's."""
-        found = self._cues.branch_words(parents, BRANCH_WORDS, self._is_telling)
+        found = self._cues.branch_words(parents, BRANCH_WORDS, _has_content, self._excluded)
         return {post: found[post] for post in sorted(found) if found[post]}
 
     def of_topics(self, labels: Sequence[str]) -> dict[str, tuple[str, ...]]:
@@ -74,11 +73,8 @@ class Keywords:
         for post, label in enumerate(labels):
             posts[label].append(post)
         posts[labels[0]] = list(range(len(labels)))
-        found = self._cues.group_words(posts.values(), TOPIC_WORDS, self._is_telling)
+        found = self._cues.group_words(posts.values(), TOPIC_WORDS, _has_content, self._excluded)
         return dict(zip(posts, found, strict=True))
-
-    def _is_telling(self, word: str) -> bool:
-        return _has_content(word) and word not in self._excluded
 
 
 def _boilerplate(own: str) -> set[str]:

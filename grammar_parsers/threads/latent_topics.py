@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, diags
 
+from grammar_parsers._ext.network import best_topics
 from grammar_parsers.features.texts import WordInputs
 from grammar_parsers.features.vocabulary import Vocabulary
 from grammar_parsers.learning.clustering import cosine_clusters
@@ -44,8 +45,5 @@ class LatentTopics:
         self, affinities: NDArray[np.float32], parents: Sequence[int]
     ) -> list[tuple[str, str]]:
         """For each post, the topic of its whole branch and its own, as labels of the tree."""
-        totals = affinities.copy()
-        for post in range(len(parents) - 1, 0, -1):
-            totals[parents[post]] += totals[post]
-        pairs = zip(totals.argmax(axis=1).tolist(), affinities.argmax(axis=1).tolist(), strict=True)
-        return [(f"{'X' if at else 'S'}[{x}]", f"T[{t}]") for at, (x, t) in enumerate(pairs)]
+        pairs = enumerate(best_topics(affinities, parents))
+        return [(f"{'X' if at else 'S'}[{x}]", f"T[{t}]") for at, (x, t) in pairs]

@@ -1,6 +1,7 @@
 """One module for each kind of input, and the table by which the commands find it."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 import click
@@ -25,7 +26,12 @@ _SPECIAL_OPTIONS = _union(lambda kind: kind.options)
 
 
 def kind_of(record: Any) -> Kind:
-    return next(kind for kind in KINDS.values() if isinstance(record, kind.types))
+    return _kind_of_type(record.__class__)
+
+
+@cache
+def _kind_of_type(own: type) -> Kind:
+    return next(kind for kind in KINDS.values() if issubclass(own, kind.types))
 
 
 def kinds_for(options: Options) -> list[Kind]:

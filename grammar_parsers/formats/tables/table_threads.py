@@ -98,6 +98,8 @@ def _posts(rows: list[Row], reader: RowReader, ignore_links: bool) -> list[Post]
                 f'{row.place}: another post has the id "{row.id}" ({rows[twin].place}). Give each'
                 " its own id, or name the right columns, as in --columns id=NAME,thread=NAME."
             )
+    if not any(post.parent or post.link for post in posts):
+        return posts
     if ignore_links:
         return [replace(post, parent=None, link=None, confidence=None) for post in posts]
     ids = {bare(id_): id_ for id_ in seen} | {id_: id_ for id_ in seen}
