@@ -4,37 +4,17 @@ import argparse
 from itertools import chain
 from pathlib import Path
 
+from conversation_corpora import build_chat, build_threads
 from measuring import data_path
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
-from grammar_parsers.converters.chat import recorded_threads
 from grammar_parsers.documents.analysis import Analyser
 from grammar_parsers.models import PACKAGED
 
-# How many times each corpus is shown. The mail is small, and would otherwise be drowned.
-THREAD_CORPORA = {"reddit": 1, "reddit-long": 1, "mailing-list": 4, "mailing-list-quoted": 1}
 # The genres of GUM whose texts are under CC BY or CC BY-SA.
 FREE_GENRES = ("academic", "bio", "court", "interview", "news", "voyage")
-
-
-def build_threads() -> gp.ThreadParser:
-    threads = []
-    for name, times in THREAD_CORPORA.items():
-        threads += list(gp.read(data_path(f"corpora/threads/{name}/train.jsonl.gz"))) * times
-    # Conversations from chat teach it names as people type them, and posts that are seconds apart.
-    for log in list(gp.read(data_path("corpora/threads/irc/train")))[::3]:
-        threads += [thread for thread in recorded_threads(log) if len(thread.posts) > 3]
-    parser = gp.ThreadParser().fit(threads, progress=progress)
-    parser.trained_on_["corpora"] = [f"{name}/train" for name in (*THREAD_CORPORA, "irc")]
-    return parser
-
-
-def build_chat() -> gp.ChatParser:
-    parser = gp.ChatParser().fit(gp.read(data_path("corpora/threads/irc/train")), progress=progress)
-    parser.trained_on_["corpora"] = ["irc/train"]
-    return parser
 
 
 def build_dialogues() -> gp.DialogueParser:

@@ -2,13 +2,14 @@
 
 import json
 import random
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from measuring import data_path
 
 import grammar_parsers as gp
+from grammar_parsers.cli.console import progress
 from grammar_parsers.converters.chat import log_of, recorded_threads
 
 LABELS = Path(__file__).parent / "labels"
@@ -17,12 +18,13 @@ CHATS = {
     "irc": 1, "irc-linux": 4, "slack": 6, "discord-en": 2, "discord-europe": 2, "telegram-ru": 1,
     "everyday": 4,
 }  # fmt: skip
-MODEL_LABELLED_TIMES = 2
-REORDERED_TIMES = 6
+MODEL_LABELLED_TIMES = 3
+REORDERED_TIMES = 2
 THREADS = {
     "reddit": 1, "reddit-long": 1, "mailing-list": 4, "mailing-list-quoted": 1, "discourse": 3,
     "twitter": 2,
 }  # fmt: skip
+CHATS_AS_THREADS = ("irc", "everyday", "discord-en", "discord-europe", "telegram-ru")
 
 
 def threads(name: str, split: str = "dev") -> list[gp.Thread]:
@@ -89,6 +91,22 @@ def thread_training(left_out: Collection[str] = ()) -> list[gp.Thread]:
     # Conversations from chat teach it names as people type them, other languages, and posts that
     # are seconds apart.
     chats = logs("irc", "train")[::3] + logs("everyday", "train")
-    for name in ("discord-en", "discord-europe", "telegram-ru"):
+    for name in CHATS_AS_THREADS[2:]:
         chats += model_labelled(name, "train")
     return found + [one for log in chats for one in recorded_threads(log) if len(one.posts) > 3]
+
+
+def build_threads(left_out: Collection[str] = ()) -> gp.ThreadParser:
+    parser = gp.ThreadParser(epochs=7).fit(thread_training(left_out), progress=progress)
+    parser.trained_on_["corpora"] = _names([*THREADS, *CHATS_AS_THREADS], left_out)
+    return parser
+
+
+def build_chat(left_out: Collection[str] = ()) -> gp.ChatParser:
+    parser = gp.ChatParser(epochs=4).fit(chat_training(left_out), progress=progress)
+    parser.trained_on_["corpora"] = _names(CHATS, left_out)
+    return parser
+
+
+def _names(corpora: Iterable[str], left_out: Collection[str]) -> list[str]:
+    return [f"{name}/train" for name in corpora if name not in left_out]

@@ -1,4 +1,4 @@
-"""Accuracy and calibration of the packaged models on the dev splits, with every link predicted."""
+"""The packaged thread model's trees and calibration on the dev splits, with every link predicted."""
 
 import argparse
 from collections.abc import Callable, Iterable
@@ -6,18 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from measuring import data_path, print_table
+from conversation_corpora import threads as corpus
+from measuring import print_table
 
 import grammar_parsers as gp
-from grammar_parsers.metrics.disentanglement import score_logs
 from grammar_parsers.metrics.governance import governance_scores
 
 HEADER = ["threads", "attachment", "governance F", "proved best", "ECE"]
 LONGEST = 1000
-
-
-def corpus(name: str, split: str = "dev") -> list[gp.Thread]:
-    return list(gp.read(data_path(f"corpora/threads/{name}/{split}.jsonl.gz")))
 
 
 def calibration_error(confidences: Iterable[float], outcomes: Iterable[bool]) -> float:
@@ -57,6 +53,7 @@ def main() -> None:
     corpora = {
         "mailing-list": corpus("mailing-list"),
         "mailing-list-quoted": corpus("mailing-list-quoted"),
+        "twitter": corpus("twitter"),
         "reddit": reddit,
         "reddit-long, up to 1,000 posts": [t for t in long if len(t.posts) <= LONGEST],
         "reddit-long, longer": [t for t in long if len(t.posts) > LONGEST],
@@ -70,16 +67,6 @@ def main() -> None:
     rows = [[name, *measure(parser, gold)] for name, gold in corpora.items()]
     rows.append(["reddit, `pcfg`", *measure(parser.set_params(formalism="pcfg"), reddit)])
     print_table(["corpus", *HEADER], rows)
-
-    logs, chat = list(gp.read(data_path("corpora/threads/irc/dev"))), gp.packaged("chat")
-    scores = score_logs(
-        logs, (r.thread for log in logs for r in chat.parse(log, ignore_links=True))
-    )
-    names = "link_f1", "one_minus_scaled_vi", "one_to_one", "conversation_f1"
-    print_table(
-        ["corpus", "link F1", "1 − scaled VI", "one-to-one", "conversation F1"],
-        [["irc", *(scores[name] for name in names)]],
-    )
 
 
 if __name__ == "__main__":

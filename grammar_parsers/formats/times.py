@@ -79,6 +79,11 @@ def _calendar_time(text: str) -> float | dict[str, float]:
     return local_readings(text)
 
 
+def _is_number(value: object) -> bool:
+    """A date early in 1970 has as many seconds as a spreadsheet's date has days."""
+    return not isinstance(value, str) or not re.search(r"\d[-/:]", value)
+
+
 def _any_iso(text: str) -> datetime:
     from dateutil.parser import isoparse
 
@@ -113,7 +118,7 @@ class Times:
             return False
         if isinstance(found, dict):
             self._narrow(found, value, place)
-        elif self._are_days and found is not None and abs(found) < 1e8:
+        elif self._are_days and found is not None and abs(found) < 1e8 and _is_number(value):
             self._are_days = _SERIAL_DAYS[0] <= found < _SERIAL_DAYS[1]
         return isinstance(found, dict)
 
@@ -135,7 +140,7 @@ class Times:
             ) from None
         if not isinstance(found, dict):
             if self._are_days and found and _SERIAL_DAYS[0] <= found < _SERIAL_DAYS[1]:
-                return round((found - _SERIAL_DAYS[0]) * 86400, 3)
+                return round((found - _SERIAL_DAYS[0]) * 86400, 3) if _is_number(value) else found
             return found
         self._narrow(found, value, place)
         candidates = self._candidates(found, value)

@@ -1,12 +1,11 @@
 """Tunes a trained grammar to a user's links, and checks on links held out that this helps."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from grammar_parsers.grammar.anchored import Search
 from grammar_parsers.structures.errors import InputError
-from grammar_parsers.structures.thread import Post
 from grammar_parsers.threads.anchored_grammar import AnchoredGrammar
 from grammar_parsers.threads.anchored_training import AnchoredTrainer
 from grammar_parsers.threads.lessons import Lesson
@@ -26,7 +25,7 @@ def adapted(
 
     With it come the number of those links, and the percentage right `before` and `after`.
     """
-    known = [lesson.passage.posts[at] for lesson in lessons for at in lesson.scored]
+    known = [lesson.key(at) for lesson in lessons for at in lesson.scored]
     if len(set(known)) < 2:
         raise InputError(
             "adapting needs two known links at the least, and a few hundred to help much."
@@ -34,7 +33,7 @@ def adapted(
         )
     guesses = [blind_parents(model, lesson) for lesson in trainer.progress(lessons, "parsed")]
 
-    def tuned(held_out: Collection[Post]) -> AnchoredGrammar:
+    def tuned(held_out: Collection[Hashable]) -> AnchoredGrammar:
         taught = map(with_starts, (lesson.without(held_out) for lesson in lessons), guesses)
         return trainer.tune(model, [one for one in taught if one.teaches(0, one.passage.stop)])
 
@@ -46,7 +45,7 @@ def adapted(
         held_out = {post for post, own in fold_of.items() if own == fold}
         trial = tuned(held_out)
         for lesson, guess in zip(lessons, guesses, strict=True):
-            if posts := [at for at in lesson.scored if lesson.passage.posts[at] in held_out]:
+            if posts := [at for at in lesson.scored if lesson.key(at) in held_out]:
                 links += len(posts)
                 before += lesson.count_right(posts, guess)
                 after += lesson.count_right(posts, blind_parents(trial, lesson))

@@ -29,8 +29,8 @@ from grammar_parsers.threads.variation import varied
 RATE = 0.004
 DECAY = 0.3
 # A model that is trained already takes smaller steps, and no more than so many.
-TUNING_RATE = 0.0005
-TUNING_STEPS = 20, 150
+TUNING_RATE = 0.0015
+TUNING_STEPS = 30, 200
 _LEAST_STEPS = 100
 # The features of about so many posts are held at once, and shuffled.
 _HELD_POSTS = 40_000

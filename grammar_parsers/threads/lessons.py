@@ -1,13 +1,13 @@
 """What the anchored grammar learns from: passages, and what is known of their links."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from grammar_parsers.features.pairs import Floats, Pairs, Positions
-from grammar_parsers.structures.thread import Post, Thread
+from grammar_parsers.structures.thread import Thread
 from grammar_parsers.threads.anchored_grammar import Passage
 
 # Links to the first post, or starts, count as recorded if they are this share of the known links.
@@ -64,9 +64,13 @@ class Lesson:
         ]
         return replace(passage, parents=[*range(-1, passage.first - 1), *parents[passage.first :]])
 
-    def without(self, posts: Collection[Post]) -> "Lesson":
-        """With nothing known of these posts."""
-        is_kept = np.array([post not in posts for post in self.passage.posts])
+    def key(self, post: int) -> Hashable:
+        """What a post has in common with itself in another window, or in a copy of its thread."""
+        return tuple(self.passage.posts[max(post - 1, 0) : post + 1])
+
+    def without(self, keys: Collection[Hashable]) -> "Lesson":
+        """With nothing known of the posts that have these keys."""
+        is_kept = np.array([self.key(at) not in keys for at in range(len(self.passage.posts))])
         return Lesson(
             replace(self.passage, parents=np.where(is_kept, self.passage.parents, -1).tolist()),
             [link for link in self.right if is_kept[link[0]]],

@@ -192,7 +192,9 @@ def _with_links(threads: Iterable[Thread]) -> list[Thread]:
     found = list(threads)
     if not any(max(thread.recorded_parents) >= 0 for thread in found):
         place = f"{found[0].place}: " if found else ""
-        raise InputError(f'{place}no thread records a link. Give some posts their "parent".')
+        raise InputError(
+            f'{place}no thread has any of its links recorded. Give some posts their "parent".'
+        )
     return [one for one in found if max(one.recorded_parents[1:], default=0) >= 0]
 
 

@@ -1,13 +1,13 @@
 import random
+import re
 from itertools import pairwise
 
 import numpy as np
 import pytest
-from grammar_parsers.features.bags import Bags, most_similar_earlier
-from grammar_parsers.features.turns import Turns
 
 import grammar_parsers as gp
 from grammar_parsers.features.mentions import Names
+from grammar_parsers.features.pairs import COMPLETE, PairFeatures
 from grammar_parsers.features.quotes import split_quotes
 from grammar_parsers.features.vocabulary import LEAST_WRITERS, Vocabulary
 from grammar_parsers.features.words import tokenise
@@ -70,11 +70,11 @@ def test_an_appended_mail_is_a_quotation_and_a_table_is_not():
     ],
 )
 def test_a_name_counts_however_it_is_written(author, text, is_addressed):
-    assert Names(["other", author], {"will"}).find(text, tokenise(text))[0] == (1, is_addressed)
+    assert Names(["other", author], {"will"}).find(text)[0] == (1, is_addressed)
 
 
 def test_a_common_word_is_not_a_name_unless_marked():
-    assert Names(["will"], {"will"}).find("it will work", ["it", "will", "work"]) == []
+    assert Names(["will"], {"will"}).find("it will work") == []
 
 
 def test_a_vocabulary_holds_no_names_or_rare_words():
@@ -85,26 +85,42 @@ def test_a_vocabulary_holds_no_names_or_rare_words():
     assert Vocabulary.of(threads).words == ("word",)
 
 
-def test_turns_follow_each_author():
-    authors, times = ["a", "b", None, "a", None, "a"], [0, 10, None, 30, 40, 5000]
-    turns = Turns([gp.Post("", "", *fields) for fields in zip(authors, times, strict=True)])
-    assert turns.own_last.tolist() == [-1, -1, -1, 0, -1, 3]
-    assert turns.own_next.tolist() == [3, -1, -1, 5, -1, -1]
-    assert turns.burst_size.tolist() == [2, 1, 1, 2, 1, 1]
-    assert turns.time[2] == 20
-    before, after = turns.around(np.zeros(6, int), np.arange(6))
-    assert (before.tolist(), after.tolist()) == ([-1, 0, 0, 0, 3, 3], [3, 3, 3, 5, 5, -1])
+NO_WORDS = Vocabulary((), np.zeros(0, np.int32), 1)
+# The column that has the logarithm of 1 + the number of shared pairs of words.
+SHARED_BIGRAMS = 46
 
 
-def test_bags_agree_with_sets():
+def described(texts, authors=None):
+    fields = zip(texts, authors or [None] * len(texts), strict=True)
+    return PairFeatures([gp.Post("", *one) for one in fields], None, NO_WORDS)
+
+
+def test_words_are_those_of_a_pattern():
     draw = random.Random(0)
-    texts = [[draw.randrange(6) for _ in range(draw.randrange(9))] for _ in range(12)]
+    for _ in range(300):
+        text = "".join(draw.choices("abZé9_ '’-.\nЖ", k=draw.randrange(20)))
+        assert tokenise(text) == re.findall(r"\w+(?:'[a-z]+)?", text.lower().replace("’", "'"))
+
+
+def test_turns_follow_each_author():
+    features = described([""] * 6, ["a", "b", None, "a", None, "a"])
+    assert features.own_last.tolist() == [-1, -1, -1, 0, -1, 3]
+    # For post 2 and each earlier one, the next post by that one's author.
+    assert features.pairs(2, 3).roles[2].tolist() == [3, -1]
+
+
+def test_shared_bigrams_agree_with_sets():
+    draw = random.Random(0)
+    texts = [draw.choices("abcdef", k=draw.randrange(9)) for _ in range(12)]
     sets = [set(pairwise(text)) for text in texts]
-    posts = np.arange(12).repeat([len(text) for text in texts])
-    bags = Bags.of_ngrams(posts, np.array([word for text in texts for word in text]), 2, 12)
-    left, right = np.divmod(np.arange(144), 12)
-    assert bags.shared(bags, left, right).tolist() == [len(a & b) for a in sets for b in sets]
-    ones = np.ones(len(bags.keys), np.float32)
-    for post, (best,) in enumerate(most_similar_earlier(bags, ones, bags, ones, 1)):
-        overlaps = [(len(sets[post] & sets[other]), other) for other in range(post)]
-        assert best == max([(0.5, 0), *overlaps])[1]
+    pairs = described([" ".join(text) for text in texts]).pairs(1, 12)
+    expected = [len(sets[a] & sets[b]) for a, b in zip(pairs.replies, pairs.parents, strict=True)]
+    assert np.expm1(pairs.features[:, SHARED_BIGRAMS]) == pytest.approx(expected, abs=1e-4)
+
+
+def test_far_into_a_thread_the_candidates_are_few_but_hold_a_similar_post():
+    texts = [f"w{at}a w{at}b" for at in range(4 * COMPLETE)]
+    texts[-1] = texts[40]
+    parents = described(texts).pairs(len(texts) - 1, len(texts)).parents.tolist()
+    assert {0, 40, len(texts) - 2} <= set(parents)
+    assert len(parents) < COMPLETE

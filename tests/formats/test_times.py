@@ -93,3 +93,10 @@ def test_a_value_alone_needs_its_order_only_if_ambiguous():
 def test_serial_days_are_told_from_seconds_since_the_start():
     assert read_all([45658.5, None], serial_days=True) == [utc(2025, 1, 1, 12), None]
     assert read_all([45658.5, 60], serial_days=True) == [45658.5, 60]
+
+
+@pytest.mark.parametrize("spelt", ["1970-01-01T10:02:00Z", "1 Jan 1970 10:02"])
+def test_a_date_early_in_1970_is_no_spreadsheet_day(spelt):
+    times = Times(serial_days=True)
+    times.see(spelt, "here")
+    assert times.read(spelt, "here") == 10 * 3600 + 2 * 60

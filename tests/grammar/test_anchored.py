@@ -154,6 +154,17 @@ def test_sampled_marginals_approach_those_of_enumeration(seed):
     assert marginals == pytest.approx([expected[pair] for pair in case.pairs], abs=0.03)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_samples_follow_the_model_and_keep_to_what_fits(seed):
+    case, draw = Case(seed, 4), np.random.default_rng(seed)
+    decoder, anything = case.decoder(), np.ones(len(case.pairs))
+    seen = Counter(tuple(decoder.sample(anything, draw)) for _ in range(3000))
+    for tree in reply_structures(4):
+        assert seen[tuple(tree[1:])] / 3000 == pytest.approx(math.exp(case.logprob(tree)), abs=0.04)
+    fits, decoder = [pair != (2, 1) for pair in case.pairs], case.decoder([-1, -1, -1, 1])
+    assert {tuple(decoder.sample(fits, draw)) for _ in range(50)} == {(0, 0, 1)}
+
+
 def test_a_search_over_its_budget_is_not_called_exact():
     assert not Case(1, 30).decoder().best(1, Search(max_items=20, insist=True)).exact
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_matrix
 
+from grammar_parsers._ext.network import Network
 from grammar_parsers.learning import pair_network as network
-from grammar_parsers.threads.anchored_training import link_gradient
+from grammar_parsers.threads.examples import link_gradient
 
 
 @pytest.fixture
@@ -38,5 +39,22 @@ def test_absorbed_scaling_changes_no_output(case):
 
 def test_any_right_parent_counts_and_a_post_with_none_is_skipped():
     is_right = np.array([1, 1, 0, 0, 0], bool)
-    gradient = link_gradient(np.log([1, 3, 4, 1, 1]), is_right, np.array([0, 3, 5]))
+    gradient = link_gradient(np.log([1, 3, 4, 1, 1]), is_right, np.array([0, 3, 5]), np.ones(5))
     assert gradient == pytest.approx([1 / 8 - 1 / 4, 3 / 8 - 3 / 4, 4 / 8, 0, 0])
+
+
+def test_a_parent_that_could_not_have_been_recorded_learns_nothing():
+    is_right, chances = np.array([0, 1, 0], bool), np.array([0, 1, 1])
+    gradient = link_gradient(np.log([5, 1, 3]), is_right, np.array([0, 3]), chances)
+    assert gradient == pytest.approx([0, 1 / 4 - 1, 3 / 4])
+
+
+@pytest.mark.parametrize("lanes", [4, 8, 16])
+@pytest.mark.parametrize("pairs", [1, 7, 101])
+def test_the_kernel_gives_the_outputs_of_numpy_with_any_vectors(case, lanes, pairs):
+    weights, inputs, draw = case
+    roles = draw.integers(-1, 4, (3, pairs)).astype(np.int32)
+    inputs = network.Inputs(inputs.words, inputs.posts, draw.random((pairs, 4)), roles)
+    arrays = inputs.words @ weights["words"], inputs.posts, inputs.pairs
+    found = Network(weights, lanes).score(*(one.astype(np.float32) for one in arrays), roles)
+    assert found == pytest.approx(network.forward(weights, inputs)[0], rel=1e-3, abs=1e-3)

@@ -2,6 +2,8 @@ import json
 from itertools import count, islice
 from pathlib import Path
 
+import pytest
+
 import grammar_parsers as gp
 
 SAMPLE = gp.sample_path("chat")
@@ -63,3 +65,45 @@ def test_a_chat_model_trains_parses_and_is_scored(run):
 
 def test_accuracy_on_real_logs(data):
     assert gp.packaged("chat").score(gp.read(data("corpora/threads/irc/dev"))) > 0.70
+
+
+def test_a_slow_group_is_parted_as_a_person_would(run):
+    found = conversations(
+        run("parse", Path(__file__).parent.parent / "inputs/whatsapp-club.txt").stdout
+    )
+    assert sorted(found) == [
+        [0],
+        [1, 5, 6],
+        [2, 3, 4],
+        [7],
+        [8, 9],
+        [10, 11],
+        [12, 13],
+        [14],
+        [15, 16],
+    ]
+
+
+def test_the_words_of_topics_are_the_conversations_own():
+    for result in gp.packaged("chat").parse(next(gp.read(SAMPLE))):
+        text = " ".join(post.text for post in result.thread.posts).lower()
+        words = [word for found in result.topic_words.values() for word in found]
+        assert all(word in text for word in words)
+        assert words or len(result.thread.posts) == 1
+
+
+def test_jobs_spread_channels_and_change_nothing(run):
+    Path("logs").mkdir()
+    for number in range(1, 6):
+        Path(f"logs/{number}.log").write_text(SAMPLE.read_text() * 5 * number)
+    for to in ("jsonl", "csv"):
+        one, two = (run("parse", "logs", "--to", to, "-j", jobs).stdout for jobs in "12")
+        assert one == two
+
+
+@pytest.mark.parametrize(("name", "least"), [("discord-en", 61), ("telegram-ru", 56)])
+def test_accuracy_and_confidence_on_other_services(run, data, name, least):
+    dev = data(f"corpora/wild/{name}/dev.jsonl.gz")
+    scores = json.loads(run("evaluate", dev, "--json").stdout)
+    assert scores["attachment"] > max(least, *scores["rules"].values())
+    assert scores["sure_attachment"] > 85
