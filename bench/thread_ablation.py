@@ -2,8 +2,9 @@
 
 import argparse
 
+from conversation_corpora import threads as corpus
 from measuring import print_table
-from thread_accuracy import HEADER, corpus, measure
+from thread_accuracy import HEADER, measure
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp

@@ -1,4 +1,4 @@
-"""The packaged thread model's trees and calibration on the dev splits, with every link predicted."""
+"""The packaged thread model on the dev splits: its trees and its calibration."""
 
 import argparse
 from collections.abc import Callable, Iterable
