@@ -1,5 +1,5 @@
 """The packaged thread and chat models on each dev split, beside the simple rules, and beside models
-that were trained without that corpus. Those take about 40 minutes to train, and are kept."""
+that were trained without that corpus. Those take over an hour to train, and are kept."""
 
 import argparse
 from collections.abc import Iterator

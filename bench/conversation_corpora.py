@@ -16,7 +16,7 @@ LABELS = Path(__file__).parent / "labels"
 # How many times each is shown. The small ones would otherwise be drowned.
 CHATS = {
     "irc": 1, "irc-linux": 4, "slack": 6, "discord-en": 2, "discord-europe": 2, "telegram-ru": 1,
-    "everyday": 4,
+    "everyday": 3,
 }  # fmt: skip
 MODEL_LABELLED_TIMES = 3
 REORDERED_TIMES = 2
@@ -103,7 +103,7 @@ def build_threads(left_out: Collection[str] = ()) -> gp.ThreadParser:
 
 
 def build_chat(left_out: Collection[str] = ()) -> gp.ChatParser:
-    parser = gp.ChatParser(epochs=4).fit(chat_training(left_out), progress=progress)
+    parser = gp.ChatParser(epochs=7).fit(chat_training(left_out), progress=progress)
     parser.trained_on_["corpora"] = _names(CHATS, left_out)
     return parser
 

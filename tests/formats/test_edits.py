@@ -63,6 +63,16 @@ def test_in_a_chat_an_edit_joins_or_parts_conversations(run, out):
         assert (links(out)["3"], links(out)["10"]) == (("2", "recorded"), (None, "start"))
 
 
+def test_a_table_may_be_sorted_and_respelt_before_it_is_edited(run):
+    run("parse", CHAT, "-o", "out.csv")
+    before = links("out.csv")
+    edit("out.csv", "11", "5")
+    header, *rows = Path("out.csv").read_text().replace(",predicted,", ",Predicted ,").splitlines()
+    Path("out.csv").write_text("\n".join([header.upper(), *sorted(rows, reverse=True)]))
+    run("parse", "out.csv", "-o", "again.csv")
+    assert links("again.csv") == {**before, "11": ("5", "recorded")}
+
+
 def test_an_edit_in_a_frame_is_kept():
     parser = gp.packaged()
     frame = gp.to_frame(parser.parse(next(gp.read(THREAD))))

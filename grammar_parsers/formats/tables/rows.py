@@ -55,8 +55,9 @@ class RowReader:
         # A column that lost to another must not be written over the field of its name.
         self._kept = {name: f"input_{name}" if name in FIELDS else name for name in others}
         if self.is_ours:
-            ours = ("link", "confidence", "extra")
-            self._kept |= {name: name_key(name) for name in others if name_key(name) in ours}
+            ours = {name_key(key): key for key in ("link", "confidence", "extra", "log", PREDICTED)}
+            self._kept |= {name: ours[name_key(name)] for name in others if name_key(name) in ours}
+        self._predicted = column_named(others, name_key(PREDICTED)) or PREDICTED
         self.channel = None
         if "thread" in self.columns:
             if ignore_links:
@@ -91,10 +92,10 @@ class RowReader:
         if self.channel:
             thread = id_in(cells.get(self.channel), self.channel, place)
         if self.is_ours:
-            predicted = id_in(cells.get(PREDICTED), PREDICTED, place)
+            predicted = id_in(cells.get(self._predicted), self._predicted, place)
             cells = {
                 name: unguarded(cell, name == column("author")) for name, cell in cells.items()
-            } | {PREDICTED: predicted}
+            } | {self._predicted: predicted}
         extra = {key: cells[name] for name, key in self._kept.items() if name in cells}
         author, text, title = (self._words(cells, f, place) for f in ("author", "text", "title"))
         if not text and self._selftext and isinstance(extra.get(self._selftext), str):
@@ -135,11 +136,12 @@ class RowReader:
     def post(self, row: Row, position: int) -> Post:
         """Only once every row is read, as any of them may settle the order of day and month."""
         time = self._times.read(row.time, row.place, "or leave times out with --columns time=")
+        link: Any
         extra, link, confidence = row.extra, None, None
         if self.is_ours:
             extra = {key: cell for key, cell in extra.items() if cell not in (None, "")}
-            if extra.get("link") in LINKS:
-                link = extra.pop("link")
+            if name_key(extra.get("link")) in LINKS:
+                link = name_key(extra.pop("link"))
                 confidence = take(extra, "confidence", as_probability, row.place, "0 to 1")
                 extra.pop("confidence", None)
             extra |= _packed(extra)
