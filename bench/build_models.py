@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
-from grammar_parsers.documents.analysis import Analyser
+from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.models import PACKAGED
 
 # The genres of GUM whose texts are under CC BY or CC BY-SA.

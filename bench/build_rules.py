@@ -6,7 +6,7 @@ from pathlib import Path
 from measuring import data_path
 
 import grammar_parsers as gp
-from grammar_parsers.documents.rule_model import RuleModel
+from grammar_parsers.documents.semdok.model import RuleModel
 
 # The genres whose texts allow commercial use.
 GENRES = ("academic", "court", "news", "interview", "bio", "voyage")

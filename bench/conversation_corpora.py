@@ -54,17 +54,17 @@ def model_labelled(name: str, split: str = "dev") -> list[gp.ChatLog]:
     return found
 
 
-def reordered(log: gp.ChatLog, draw: random.Random) -> gp.ChatLog:
+def reordered(log: gp.ChatLog, rng: random.Random) -> gp.ChatLog:
     """The log's conversations in another order, minutes to days apart. Few corpora show how a
     conversation starts in a small, slow group."""
     conversations = list(recorded_threads(log))
-    draw.shuffle(conversations)
+    rng.shuffle(conversations)
     timed, clock = [], 0.0
     for conversation in conversations:
-        clock += draw.lognormvariate(9.5, 1.7)
+        clock += rng.lognormvariate(9.5, 1.7)
         shift = clock - conversation.posts[0].time
         timed += [replace(post, time=post.time + shift) for post in conversation.posts]
-        clock = timed[-1].time if draw.random() < 0.7 else clock
+        clock = timed[-1].time if rng.random() < 0.7 else clock
     timed.sort(key=lambda post: post.time)
     line = {post.id: at for at, post in enumerate(timed)}
     links = {at: (line.get(post.parent, at),) for at, post in enumerate(timed)}
@@ -78,8 +78,8 @@ def chat_training(left_out: Collection[str] = ()) -> list[gp.ChatLog]:
             found += logs(name, "train") * times
             found += model_labelled(name, "train") * MODEL_LABELLED_TIMES
     if "everyday" not in left_out:
-        draw = random.Random(0)
-        found += [reordered(log, draw) for log in logs("everyday", "train") * REORDERED_TIMES]
+        rng = random.Random(0)
+        found += [reordered(log, rng) for log in logs("everyday", "train") * REORDERED_TIMES]
     return found
 
 

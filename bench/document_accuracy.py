@@ -11,7 +11,7 @@ from raw_gum import raw_document
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
-from grammar_parsers.documents.analysis import Analyser
+from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.metrics.document_scores import score_documents
 
 MEASURES = ("span", "nuclearity", "relation", "full")

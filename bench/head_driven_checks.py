@@ -10,12 +10,12 @@ from measuring import data_path, print_table
 import grammar_parsers as gp
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.converters.headed_tree import TAGS, from_headed_tree, to_headed_tree
-from grammar_parsers.dialogues.head_driven import HeadDrivenModel
-from grammar_parsers.dialogues.head_driven_grammar import CONTEXTS, HeadDrivenGrammar
-from grammar_parsers.dialogues.mood_tagger import MoodTagger
-from grammar_parsers.features.moods import dialogue_moods, rule_mood
+from grammar_parsers.dialogues.head_driven.grammar import CONTEXTS, HeadDrivenGrammar
+from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel
+from grammar_parsers.dialogues.head_driven.mood_tagger import MoodTagger
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 from grammar_parsers.structures.dialogue import Dialogue, Unit
+from grammar_parsers.text.moods import dialogue_moods, rule_mood
 
 CORPORA = ("stac/train.json", "stac/dev.json", "stac-glozz/train", "molweni/dev.json")
 CORPORA += ("msdc/train.json", "msdc/dev.json")

@@ -10,7 +10,7 @@ from measuring import cpu_seconds, data_path, in_fork, print_table
 from plots import plot_time_and_memory
 
 import grammar_parsers as gp
-from grammar_parsers.threads.topic_grammar import PAPER_PRUNING
+from grammar_parsers.threads.louis_cohen.grammar import PAPER_PRUNING
 
 LENGTHS = (5, 10, 15, 20, 30, 40, 50)
 THREADS = 5

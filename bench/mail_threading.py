@@ -13,7 +13,7 @@ from pathlib import Path
 from measuring import data_path, print_table
 
 import grammar_parsers as gp
-from grammar_parsers.formats.tally import Tally
+from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.structures.thread import Thread
 
 # The share of replies that lose their headers, the mark in their subject, and whether they quote.

@@ -3,7 +3,7 @@
 from measuring import cpu_seconds, data_path, print_table
 
 import grammar_parsers as gp
-from grammar_parsers.formats.thread_jsonl import format_thread
+from grammar_parsers.formats.threads.jsonl import format_thread
 from grammar_parsers.report.page import format_page
 
 

@@ -14,11 +14,11 @@ from measuring import data_path, in_fork, peak_megabytes, print_table
 
 import grammar_parsers as gp
 from grammar_parsers.documents.baselines import RightBranching
-from grammar_parsers.documents.rule_model import RuleModel
-from grammar_parsers.documents.rule_settings import MARKER_LISTS, MEANS, PAPER, RuleSettings
-from grammar_parsers.documents.splitting import with_sentences
+from grammar_parsers.documents.semdok.model import RuleModel
+from grammar_parsers.documents.semdok.settings import MARKER_LISTS, MEANS, PAPER, RuleSettings
 from grammar_parsers.metrics.document_scores import MEASURES, score_documents
 from grammar_parsers.structures.document import Block, Document, Token
+from grammar_parsers.text.sentence_ends import with_sentences
 
 CORPORA = {"gum": ("en", "en_dimlex.xml"), "pcc": ("de", "DimLex.xml")}
 UNPACKED_BUDGET = 100_000

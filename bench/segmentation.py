@@ -12,10 +12,10 @@ from raw_gum import raw_document
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
-from grammar_parsers.documents.analysis import Analyser
-from grammar_parsers.documents.splitting import with_sentences
+from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.metrics.matches import MatchCounts
 from grammar_parsers.structures.document import Document
+from grammar_parsers.text.sentence_ends import with_sentences
 
 HEADER = ["Input", "Precision", "Recall", "F1"]
 Starts = Callable[[Document], Iterable[int]]

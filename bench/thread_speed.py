@@ -19,7 +19,7 @@ from plots import plot_time_and_memory
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
-from grammar_parsers.formats.thread_jsonl import format_thread
+from grammar_parsers.formats.threads.jsonl import format_thread
 
 POSTS = 60_000
 LENGTHS = (5, 15, 50, 150, 500, 1500, 5000, 15_000, 50_000)
@@ -111,14 +111,14 @@ def by_length(output: str) -> None:
 
 
 def extremes(folder: Path) -> None:
-    draw, rows = random.Random(0), []
+    rng, rows = random.Random(0), []
     texts = [post.text[:200] for thread in corpus("reddit") for post in thread.posts]
     for shape, parent_of in (("chain", lambda at: at - 1), ("replies to one post", lambda at: 0)):
         posts = [
             {
-                "author": f"u{draw.randrange(5000)}",
+                "author": f"u{rng.randrange(5000)}",
                 "time": 1_700_000_000 + 60 * at,
-                "text": draw.choice(texts),
+                "text": rng.choice(texts),
                 "parent": parent_of(at) if at else None,
             }
             for at in range(100_001)

@@ -1,4 +1,4 @@
-# The chart of the head-driven dialogue parser. grammar_parsers/dialogues/head_driven_chart.py
+# The chart of the head-driven dialogue parser. grammar_parsers/dialogues/head_driven/chart.py
 # describes the arrays, and checks them.
 #
 # A cell is a span whose first unit is its head. For each of that unit's tags it has one row of

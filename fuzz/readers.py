@@ -21,8 +21,8 @@ with atheris.instrument_imports(include=["grammar_parsers.formats"]):
 
 def mutate(data: bytes, most: int, seed: int) -> bytes:
     """The first byte chooses the format, and stays."""
-    draw = random.Random(seed)
-    rest = mutated(data[1:], draw) if draw.random() < 0.6 else atheris.Mutate(data[1:], most)
+    rng = random.Random(seed)
+    rest = mutated(data[1:], rng) if rng.random() < 0.6 else atheris.Mutate(data[1:], most)
     return (data[:1] + rest)[:most]
 
 

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from grammar_parsers.dialogues.parser import DialogueParser
     from grammar_parsers.documents.parser import DocumentParser
     from grammar_parsers.formats.reading import read
-    from grammar_parsers.formats.regathering import as_logs
-    from grammar_parsers.formats.tables.frames import to_frame
+    from grammar_parsers.formats.threads.chats.logs import as_logs
+    from grammar_parsers.formats.threads.tables.frames import to_frame
     from grammar_parsers.learning.cross_validation import cross_parse
     from grammar_parsers.models import load, packaged, sample_path
     from grammar_parsers.sentences.given_grammar import GrammarParser
@@ -44,13 +44,13 @@ _HOMES = {
     "SentenceParser": "sentences.parser",
     "ViterbiParser": "sentences.viterbi",
     "ThreadParser": "threads.parser",
-    "as_logs": "formats.regathering",
+    "as_logs": "formats.threads.chats.logs",
     "cross_parse": "learning.cross_validation",
     "load": "models",
     "packaged": "models",
     "read": "formats.reading",
     "sample_path": "models",
-    "to_frame": "formats.tables.frames",
+    "to_frame": "formats.threads.tables.frames",
 }
 
 __all__ = [

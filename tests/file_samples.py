@@ -4,12 +4,14 @@ import json
 import warnings
 
 import grammar_parsers as gp
-from grammar_parsers.formats import brackets, dis, document_jsonl, export, rsd, stac_json
-from grammar_parsers.formats.dimlex import read_dimlex
-from grammar_parsers.formats.evalb_parameters import read_parameters
-from grammar_parsers.formats.grammar_text import read_grammar
-from grammar_parsers.formats.rule_file import read_rules
-from grammar_parsers.formats.source import open_source
+from grammar_parsers.formats.dialogues import stac
+from grammar_parsers.formats.documents import dis, jsonl, rsd
+from grammar_parsers.formats.documents.dimlex import read_dimlex
+from grammar_parsers.formats.documents.rule_file import read_rules
+from grammar_parsers.formats.files.source import open_source
+from grammar_parsers.formats.treebanks import brackets, export
+from grammar_parsers.formats.treebanks.evalb_parameters import read_parameters
+from grammar_parsers.formats.treebanks.grammar_text import read_grammar
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.sentence import Sentence
 
@@ -137,7 +139,7 @@ def contents(format, data, folder, *, is_named=False):
 
 def _written(record):
     if isinstance(record, Dialogue):
-        return stac_json.format_dialogue(record)
+        return stac.format_dialogue(record)
     if isinstance(record, Sentence):
         trees = record.tree and (
             brackets.format_brackets(record, record.tree, None),
@@ -146,5 +148,5 @@ def _written(record):
         return record.words, record.tags, trees
     if isinstance(record, gp.Document):
         trees = record.tree and (dis.format_dis(record), rsd.format_rsd(record))
-        return document_jsonl.format_document(record), record.sentences, trees
+        return jsonl.format_document(record), record.sentences, trees
     return repr(record)

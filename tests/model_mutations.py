@@ -41,16 +41,16 @@ class Specimen:
         with zipfile.ZipFile(self.path) as archive:
             self.members = {name: archive.read(name) for name in archive.namelist()}
 
-    def mutant(self, draw):
+    def mutant(self, rng):
         """The name of what is changed, and all the members."""
         arrays = [name for name in self.members if name.endswith(".npy")]
-        if arrays and draw.random() < 0.6:
-            name = draw.choice(arrays)
-            array = _changed_array(np.load(io.BytesIO(self.members[name])), draw)
+        if arrays and rng.random() < 0.6:
+            name = rng.choice(arrays)
+            array = _changed_array(np.load(io.BytesIO(self.members[name])), rng)
             np.save(buffer := io.BytesIO(), array)
             return name, {**self.members, name: buffer.getvalue()}
         document = json.loads(self.members["model.json"])
-        name = _change_value(document, draw)
+        name = _change_value(document, rng)
         return name, {**self.members, "model.json": json.dumps(document)}
 
     def use(self, members):
@@ -62,45 +62,45 @@ class Specimen:
             return gp.load(self.path).parse(self.record)
 
 
-def _changed_array(array, draw):
-    choice = draw.randrange(8)
+def _changed_array(array, rng):
+    choice = rng.randrange(8)
     if choice == 0 and array.ndim:
-        axis = draw.randrange(array.ndim)
+        axis = rng.randrange(array.ndim)
         size = array.shape[axis]
-        kept = draw.choice([0, 1, max(size - 1, 0), size + 1]) if size else 0
+        kept = rng.choice([0, 1, max(size - 1, 0), size + 1]) if size else 0
         return array.take(np.arange(kept), axis, mode="wrap")
     if not array.size or array.dtype.kind not in "fiu":
         return array.astype(np.uint8)
     if choice == 1:
         return np.flip(array)
     ends = np.finfo(array.dtype) if array.dtype.kind == "f" else np.iinfo(array.dtype)
-    near = [0, 1, -1, array.max().item() + 1, array.flat[draw.randrange(array.size)].item()]
-    value = draw.choice([ends.min, ends.max, *(v for v in near if ends.min <= v <= ends.max)])
-    array.flat[slice(None) if choice == 2 else draw.randrange(array.size)] = value
+    near = [0, 1, -1, array.max().item() + 1, array.flat[rng.randrange(array.size)].item()]
+    value = rng.choice([ends.min, ends.max, *(v for v in near if ends.min <= v <= ends.max)])
+    array.flat[slice(None) if choice == 2 else rng.randrange(array.size)] = value
     return array
 
 
-def _change_value(document, draw):
-    outer, key = document, draw.choice(list(document))
-    key = "params" if draw.random() < 0.2 else key
+def _change_value(document, rng):
+    outer, key = document, rng.choice(list(document))
+    key = "params" if rng.random() < 0.2 else key
     name = key
-    while isinstance(inner := outer[key], dict | list) and inner and draw.random() < 0.75:
+    while isinstance(inner := outer[key], dict | list) and inner and rng.random() < 0.75:
         outer, key = (
             inner,
-            draw.choice(list(inner if isinstance(inner, dict) else range(len(inner)))),
+            rng.choice(list(inner if isinstance(inner, dict) else range(len(inner)))),
         )
         name += f"/{key}"
-    value, choice = outer[key], draw.randrange(6)
+    value, choice = outer[key], rng.randrange(6)
     if choice == 0:
         del outer[key]
     elif choice == 1 and isinstance(value, list | str):
-        outer[key] = draw.choice(
+        outer[key] = rng.choice(
             [value[:-1], value[::-1], value + value[:1], value[:1] * len(value)]
         )
     elif choice == 2 and isinstance(outer, list):
-        outer[key] = draw.choice(outer)
+        outer[key] = rng.choice(outer)
     elif choice == 3 and type(value) is int:
-        outer[key] = value + draw.choice([-1, 1])
+        outer[key] = value + rng.choice([-1, 1])
     else:
-        outer[key] = draw.choice(_VALUES)
+        outer[key] = rng.choice(_VALUES)
     return name

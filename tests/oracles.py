@@ -13,9 +13,9 @@ def reply_structures(size):
     return [[-1, *parents] for parents in product(*map(range, range(1, size)))]
 
 
-def random_parents(draw, size):
-    reach = draw.choice([1, 2, 4, size])
-    return [-1] + [draw.randrange(max(0, post - reach), post) for post in range(1, size)]
+def random_parents(rng, size):
+    reach = rng.choice([1, 2, 4, size])
+    return [-1] + [rng.randrange(max(0, post - reach), post) for post in range(1, size)]
 
 
 def ancestors(parents, post):
@@ -41,30 +41,28 @@ def yield_function(left, right):
     return text
 
 
-def random_grammar(draw, max_fan_out):
+def random_grammar(rng, max_fan_out):
     """With unary cycles, and with few distinct weights so that derivations tie."""
     fan_out = {"S": 1, "A": 1, "B": 1, "a": 1, "b": 1}
     fan_out.update({f"{name}{k}": k for k in range(2, max_fan_out + 1) for name in "DE"})
     of_fan_out = {k: [s for s in fan_out if fan_out[s] == k] for k in range(1, max_fan_out + 1)}
-    weights = draw.choice([[-0.5, -1.0], [-0.25 - 3 * draw.random() for _ in range(50)]])
+    weights = rng.choice([[-0.5, -1.0], [-0.25 - 3 * rng.random() for _ in range(50)]])
     logprobs = {Rule("A", "a", None, "0"): -1.0}
-    for _ in range(draw.randrange(3, 25 * max_fan_out)):
-        sides = [
-            draw.choice("01" if max_fan_out == 1 else "01 ") for _ in range(draw.randint(1, 5))
-        ]
+    for _ in range(rng.randrange(3, 25 * max_fan_out)):
+        sides = [rng.choice("01" if max_fan_out == 1 else "01 ") for _ in range(rng.randint(1, 5))]
         left, right = ({at for at, s in enumerate(sides) if s == side} for side in "01")
         counts = runs_of(left | right), runs_of(left), runs_of(right)
         if not left or max(counts) > max_fan_out or (max_fan_out == 1 and sides[0] == "1"):
             continue
-        lhs = draw.choice([s for s in of_fan_out[counts[0]] if s[0].isupper()])
-        children = [draw.choice(of_fan_out[count]) if count else None for count in counts[1:]]
-        logprobs[Rule(lhs, *children, yield_function(left, right))] = draw.choice(weights)
+        lhs = rng.choice([s for s in of_fan_out[counts[0]] if s[0].isupper()])
+        children = [rng.choice(of_fan_out[count]) if count else None for count in counts[1:]]
+        logprobs[Rule(lhs, *children, yield_function(left, right))] = rng.choice(weights)
     return Grammar.from_logprobs(logprobs, "S", ["a", "b"])
 
 
-def random_leaves(draw, size):
-    values = [0.0, 0.0, -1.0, -draw.random(), -math.inf]
-    return np.array([[draw.choice(values) for _ in "ab"] for _ in range(size)])
+def random_leaves(rng, size):
+    values = [0.0, 0.0, -1.0, -rng.random(), -math.inf]
+    return np.array([[rng.choice(values) for _ in "ab"] for _ in range(size)])
 
 
 def best_scores(grammar, leaves, count):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import grammar_parsers as gp
 from grammar_parsers.converters.conversation import conversation_tree
 from grammar_parsers.converters.rst_binary import Attachment, from_attachments
-from grammar_parsers.formats.brackets import parse_trees
+from grammar_parsers.formats.treebanks.brackets import parse_trees
 
 MARKUP = (
     "</script><!--<script>window.hit=1</script><img src=x onerror=window.hit=1>\"'&amp;]]>$style"

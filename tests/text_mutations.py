@@ -9,12 +9,12 @@ _PARTS = (
 )
 
 
-def mutated(data, draw):
-    for _ in range(draw.choice([1, 1, 2, 4])):
-        pattern = draw.choice([rb"\w+|\W", rb"\w+|\W", rb'"[^"]*"|[^"]', rb".*\n|.+"])
+def mutated(data, rng):
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        pattern = rng.choice([rb"\w+|\W", rb"\w+|\W", rb'"[^"]*"|[^"]', rb".*\n|.+"])
         parts = re.findall(pattern, data) or [b""]
-        at = draw.randrange(len(parts))
-        other, odd = draw.choice(parts), draw.choice(_PARTS)
-        parts[at] = draw.choice([b"", other, odd, parts[at] + other, parts[at] + odd])
+        at = rng.randrange(len(parts))
+        other, odd = rng.choice(parts), rng.choice(_PARTS)
+        parts[at] = rng.choice([b"", other, odd, parts[at] + other, parts[at] + odd])
         data = b"".join(parts)
     return data

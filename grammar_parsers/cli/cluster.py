@@ -28,7 +28,7 @@ from grammar_parsers.cli.parsing import Job, Summary
 from grammar_parsers.cli.shards import Partition, Shards, partitions
 from grammar_parsers.cli.workers import kept_warnings
 from grammar_parsers.cli.writers import Writer
-from grammar_parsers.report.terminal import counted
+from grammar_parsers.report.terminal.threads import counted
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.version import VERSION
 

@@ -12,7 +12,7 @@ import click
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from grammar_parsers.report.terminal import printable
+from grammar_parsers.report.terminal.threads import printable
 from grammar_parsers.structures.errors import InputError, InputWarning
 
 Item = TypeVar("Item")

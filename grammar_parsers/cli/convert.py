@@ -11,7 +11,7 @@ from grammar_parsers.cli.console import Command
 from grammar_parsers.cli.kinds import check_options, kind_of
 from grammar_parsers.cli.kinds.kind import Options
 from grammar_parsers.cli.writers import Writer, output_options
-from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.files.source import Reading
 
 
 @click.command(cls=Command)

@@ -13,8 +13,8 @@ from grammar_parsers.cli.console import Command, progress
 from grammar_parsers.cli.kinds import check_options
 from grammar_parsers.cli.kinds.kind import given, refuse
 from grammar_parsers.converters.chat import log_name
-from grammar_parsers.formats.regathering import as_logs
-from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.formats.threads.chats.logs import as_logs
 from grammar_parsers.metrics.attachment import Attachment, is_scorable
 from grammar_parsers.metrics.document_scores import LABELS
 from grammar_parsers.report.score_tables import comparison_table, hidden_links_table

@@ -10,8 +10,8 @@ from typing import Any
 from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.formatting import fitting, formatted
 from grammar_parsers.cli.kinds import documents, kind_of
-from grammar_parsers.formats.output import replace_text
-from grammar_parsers.formats.tables.convokit_writing import write_corpus
+from grammar_parsers.formats.files.output import replace_text
+from grammar_parsers.formats.threads.tables.convokit_writing import write_corpus
 from grammar_parsers.report.gold import record_of
 from grammar_parsers.structures.errors import InputError
 

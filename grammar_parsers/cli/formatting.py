@@ -9,9 +9,9 @@ import click
 from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.kinds import KINDS, kind_of
 from grammar_parsers.cli.kinds.kind import listed
-from grammar_parsers.formats.dot import format_dot
-from grammar_parsers.formats.graphml import format_graphml
-from grammar_parsers.formats.tables.link_table import format_links
+from grammar_parsers.formats.graphs.dot import format_dot
+from grammar_parsers.formats.graphs.graphml import format_graphml
+from grammar_parsers.formats.threads.tables.link_table import format_links
 from grammar_parsers.report.page import format_page
 from grammar_parsers.report.svg import draw_svg
 from grammar_parsers.structures.document import Document

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from typing import Any
 
 from grammar_parsers.cli.workers import map_in_order
-from grammar_parsers.formats.scratch import no_room
+from grammar_parsers.formats.files.scratch import no_room
 from grammar_parsers.structures.chat import ChatLog
 
 _CHUNK = 200

@@ -9,7 +9,7 @@ from grammar_parsers.cli.console import Command, progress, say
 from grammar_parsers.cli.parsing import Job, Summary, parser_options
 from grammar_parsers.cli.report import gold_option, read_gold
 from grammar_parsers.cli.writers import Writer, output_options
-from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.files.source import Reading
 
 
 @click.command(cls=Command)

@@ -22,8 +22,8 @@ from grammar_parsers.cli.kinds import (
 from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import SETTINGS, document_options
 from grammar_parsers.cli.kinds.kind import Kind, Options
-from grammar_parsers.formats.source import Reading
-from grammar_parsers.report.terminal import counted
+from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.report.terminal.threads import counted
 
 _OPTIONS = (
     click.option("-m", "--model", metavar="MODEL", help="A model file made by train."),

@@ -12,9 +12,9 @@ from grammar_parsers import models
 from grammar_parsers.cli.console import say
 from grammar_parsers.cli.kinds import KINDS, kind_of, kinds_for
 from grammar_parsers.cli.kinds.kind import Kind, Options, given
+from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.reading import FORMATS, read_with
-from grammar_parsers.formats.regathering import as_logs
-from grammar_parsers.formats.source import Reading
+from grammar_parsers.formats.threads.chats.logs import as_logs
 from grammar_parsers.structures.errors import InputError
 
 

@@ -12,9 +12,9 @@ from grammar_parsers.cli.console import Command, progress, say
 from grammar_parsers.cli.kinds import kind_of
 from grammar_parsers.cli.parsing import Job, Summary, parser_options
 from grammar_parsers.cli.writers import SUFFIXES, Writer, refuse_to_replace
-from grammar_parsers.formats.output import format_suffix
-from grammar_parsers.formats.source import Reading
-from grammar_parsers.formats.tally import Tally
+from grammar_parsers.formats.files.output import format_suffix
+from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.formats.files.tally import Tally
 
 gold_option = click.option(
     "--gold", metavar="GOLD", help="Mark the page's differences from these structures."

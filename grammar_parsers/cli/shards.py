@@ -15,7 +15,7 @@ from typing import Any
 import click
 
 from grammar_parsers.cli.folders import checked_folder
-from grammar_parsers.formats.output import replace_file
+from grammar_parsers.formats.files.output import replace_file
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 

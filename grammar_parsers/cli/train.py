@@ -14,8 +14,8 @@ from grammar_parsers.cli.kinds import FORMALISMS, KINDS, check_options
 from grammar_parsers.cli.kinds.dialogues import DECODERS
 from grammar_parsers.cli.kinds.documents import document_options
 from grammar_parsers.cli.kinds.kind import Options, listed, refuse
-from grammar_parsers.formats.source import Reading
-from grammar_parsers.report.terminal import counted
+from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.report.terminal.threads import counted
 from grammar_parsers.structures.errors import InputError
 
 _NOT_FOR_ADAPTING = ("dev", "preset", "embeddings", "folds", "json")

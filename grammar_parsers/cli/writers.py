@@ -15,7 +15,7 @@ from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.folders import write_convokit, write_files
 from grammar_parsers.cli.formatting import formatted
 from grammar_parsers.cli.kinds import FORMATS, kind_of
-from grammar_parsers.formats.output import format_suffix, replace_text
+from grammar_parsers.formats.files.output import format_suffix, replace_text
 from grammar_parsers.structures.errors import InputError
 
 SUFFIXES = {

@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 
 from grammar_parsers.corpora.layouts import Files
 from grammar_parsers.corpora.snapshot import Snapshot
-from grammar_parsers.formats.export import FIRST_PHRASE, ExportWriter
-from grammar_parsers.formats.source import source_of
-from grammar_parsers.formats.treebank_xml import read_alpino
+from grammar_parsers.formats.files.source import source_of
+from grammar_parsers.formats.treebanks.export import FIRST_PHRASE, ExportWriter
+from grammar_parsers.formats.treebanks.treebank_xml import read_alpino
 from grammar_parsers.structures.tree import Leaf, Note, Tree
 
 # The treebank has no split of its own. These file numbers are its first 80% and the next 10%.

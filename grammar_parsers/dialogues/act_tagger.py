@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, vstack
 
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, terms, unit_tokens
-from grammar_parsers.features.words import count_matrix, most_frequent
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.errors import InputError
+from grammar_parsers.text.words import count_matrix, most_frequent
 
 _MAX_TERMS = 10_000
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.converters.headed_tree import IGNORABLE, TAGS, to_headed_tree
-from grammar_parsers.features.moods import dialogue_moods
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation
+from grammar_parsers.text.moods import dialogue_moods
 
 # The commonest relation into a unit of each mood, in the training split of STAC.
 _COMMONEST = {

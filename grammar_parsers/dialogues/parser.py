@@ -12,12 +12,12 @@ from sklearn.utils.validation import check_is_fitted
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.dialogues import corpus, recorded
 from grammar_parsers.dialogues.act_tagger import ActTagger
+from grammar_parsers.dialogues.afantenos.model import PaperLinks
 from grammar_parsers.dialogues.decoders import DECODERS, decode
-from grammar_parsers.dialogues.head_driven import HeadDrivenModel
-from grammar_parsers.dialogues.link_model import LinkModel
+from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel
 from grammar_parsers.dialogues.link_scores import LinkScores
-from grammar_parsers.dialogues.paper_links import PaperLinks
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.dialogues.links.model import LinkModel
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.reading import read
 from grammar_parsers.learning.estimator import Estimator, is_count
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
@@ -39,7 +39,10 @@ class DialogueModel:
 
 
 class DialogueParser(Estimator):
-    """Finds the discourse relations of a dialogue. docs/python.md describes the parameters."""
+    """Finds the discourse relations of a dialogue.
+
+    docs/reference/python.md describes the parameters.
+    """
 
     kind = "dialogues"
     model_: DialogueModel

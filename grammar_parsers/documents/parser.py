@@ -10,12 +10,12 @@ from pathlib import Path
 
 from grammar_parsers.converters.rst_binary import Attachment, attachments, from_attachments
 from grammar_parsers.converters.rst_labels import coarse, coarse_tree
-from grammar_parsers.documents.analysis import Analyser
-from grammar_parsers.documents.crf_model import CrfModel
-from grammar_parsers.documents.rule_model import RuleModel, guess_language
-from grammar_parsers.documents.rule_settings import PAPER, RuleSettings
-from grammar_parsers.documents.split_model import SplitModel
-from grammar_parsers.formats.model_file import Section, read_model
+from grammar_parsers.documents.analysis.analyser import Analyser
+from grammar_parsers.documents.chart.model import SplitModel
+from grammar_parsers.documents.feng_hirst.model import CrfModel
+from grammar_parsers.documents.semdok.model import RuleModel, guess_language
+from grammar_parsers.documents.semdok.settings import PAPER, RuleSettings
+from grammar_parsers.formats.files.model_file import Section, read_model
 from grammar_parsers.grammar.derivation import check_count
 from grammar_parsers.learning.estimator import Estimator, is_count
 from grammar_parsers.metrics.document_scores import score_documents
@@ -38,7 +38,10 @@ class DocumentModel:
 
 
 class DocumentParser(Estimator):
-    """Finds a document's units and its RST tree. docs/python.md describes the parameters."""
+    """Finds a document's units and its RST tree.
+
+    docs/reference/python.md describes the parameters.
+    """
 
     kind = "documents"
     model_: DocumentModel

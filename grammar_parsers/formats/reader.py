@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.source import Reading, Source
+from grammar_parsers.formats.files.source import Reading, Source
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,34 +8,27 @@ from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from grammar_parsers.formats import (
-    brackets,
-    chats,
-    companions,
+from grammar_parsers.formats.dialogues import glozz, stac, transcript
+from grammar_parsers.formats.documents import (
     conllu,
     dis,
-    document_jsonl,
-    export,
-    forums,
-    glozz,
-    irc,
+    jsonl,
     markdown,
     prose,
     rs3,
     rsd,
-    sentence_lines,
-    stac_json,
-    tables,
-    thread_jsonl,
-    transcript,
-    treebank_xml,
+    sidecars,
 )
-from grammar_parsers.formats.archives import is_zip, open_archive, saved_zip
-from grammar_parsers.formats.output import format_suffix
+from grammar_parsers.formats.files.archives import is_zip, open_archive, saved_zip
+from grammar_parsers.formats.files.output import format_suffix
+from grammar_parsers.formats.files.source import Reading, Source, open_source
+from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.reader import Bundle, Pool, Reader, never
-from grammar_parsers.formats.source import Reading, Source, open_source
-from grammar_parsers.formats.tables import frames
-from grammar_parsers.formats.tally import Tally
+from grammar_parsers.formats.threads import chats, forums, tables
+from grammar_parsers.formats.threads import jsonl as thread_jsonl
+from grammar_parsers.formats.threads.chats import irc
+from grammar_parsers.formats.threads.tables import frames
+from grammar_parsers.formats.treebanks import brackets, export, sentence_lines, treebank_xml
 from grammar_parsers.structures.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -49,13 +42,13 @@ READERS: dict[str, Reader | Pool] = {
     "sentences": Reader(
         sentence_lines.looks_like_json_sentences, sentence_lines.read_json_sentences
     ),
-    "documents": Reader(document_jsonl.looks_like_documents, document_jsonl.read_documents),
-    "stac": Reader(stac_json.looks_like_dialogues, stac_json.read_dialogues),
+    "documents": Reader(jsonl.looks_like_documents, jsonl.read_documents),
+    "stac": Reader(stac.looks_like_dialogues, stac.read_dialogues),
     "jsonl": Reader(thread_jsonl.looks_like_threads, thread_jsonl.read_threads),
     "glozz": Reader(glozz.looks_like_glozz, glozz.read_glozz),
-    "rs3": Reader(rs3.looks_like_rs3, companions.accompanied(rs3.read_rs3)),
-    "dis": Reader(dis.looks_like_dis, companions.accompanied(dis.read_dis)),
-    "rsd": Reader(rsd.looks_like_rsd, companions.accompanied(rsd.read_rsd)),
+    "rs3": Reader(rs3.looks_like_rs3, sidecars.with_sidecars(rs3.read_rs3)),
+    "dis": Reader(dis.looks_like_dis, sidecars.with_sidecars(dis.read_dis)),
+    "rsd": Reader(rsd.looks_like_rsd, sidecars.with_sidecars(rsd.read_rsd)),
     "conllu": Reader(conllu.looks_like_conllu, conllu.read_conllu),
     "alpino": Reader(treebank_xml.looks_like_alpino, treebank_xml.read_alpino),
     "tiger": Reader(treebank_xml.looks_like_tiger, treebank_xml.read_tiger),
@@ -66,7 +59,7 @@ READERS: dict[str, Reader | Pool] = {
     "irc": Reader(irc.looks_like_log, irc.read_log, True),
     "text": Reader(never, prose.read_text),
     "markdown": Reader(never, markdown.read_markdown),
-    "units": Reader(never, companions.accompanied(prose.read_units)),
+    "units": Reader(never, sidecars.with_sidecars(prose.read_units)),
     "tokens": Reader(never, sentence_lines.read_tokens),
     "tagged": Reader(never, sentence_lines.read_tagged),
 }
@@ -216,7 +209,7 @@ def _contents(name: str, format: str | None) -> tuple[list[tuple[Path, Bundle]],
             files.append(path)
     if name == "-" or not top.is_dir():
         return bundles, [] if bundles else [name]
-    return bundles, list(map(str, glozz.one_version_each(companions.one_file_each(files), top)))
+    return bundles, list(map(str, glozz.one_version_each(sidecars.one_file_each(files), top)))
 
 
 def _recognise(

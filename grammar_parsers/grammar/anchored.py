@@ -93,10 +93,10 @@ class AnchoredDecoder:
         """The value of each post's pair with its parent, or 0 if that is no candidate."""
         return self._kernel.chosen(values, parents)
 
-    def sample(self, fits: ArrayLike, draw: np.random.Generator) -> list[int]:
+    def sample(self, fits: ArrayLike, rng: np.random.Generator) -> list[int]:
         """Parents for the block's posts. Each that is not recorded is drawn given those before it,
         by its probability times its candidate's value in `fits`."""
-        return self._kernel.sample(np.ascontiguousarray(fits, np.float32), draw)
+        return self._kernel.sample(np.ascontiguousarray(fits, np.float32), rng)
 
     def factors(self, parents: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """With the block's posts given these parents, each candidate's cells of the scores (or -1)

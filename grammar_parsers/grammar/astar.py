@@ -11,8 +11,8 @@ from grammar_parsers._ext import astar, cyk
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, LeafScores, check_count
 from grammar_parsers.grammar.forest import Forest
-from grammar_parsers.grammar.meetings import compile_rules
 from grammar_parsers.grammar.relaxation import relax
+from grammar_parsers.grammar.rule_groups import compile_rules
 from grammar_parsers.grammar.rules import Grammar
 
 # How far below the relaxation's best score the floor lies, in nats.

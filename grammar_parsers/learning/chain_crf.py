@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_matrix
 
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 
 Chain = tuple[Sequence[Sequence[str]], Sequence[int]]
 _SETTINGS = {"c1": 0.3, "c2": 6.0, "max_iterations": 50, "feature.minfreq": 2}

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from grammar_parsers.formats.model_file import Section, write_model
+from grammar_parsers.formats.files.model_file import Section, write_model
 
 Parser = TypeVar("Parser", bound="Estimator")
 

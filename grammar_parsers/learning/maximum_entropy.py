@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_softmax
 
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 
 _UNSEEN = -20.0
 

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from scipy.sparse import csc_matrix, csr_matrix
 
 from grammar_parsers._ext.network import Network
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 
 Floats = NDArray[np.float32]
 Weights = dict[str, Floats]
@@ -60,12 +60,12 @@ def weight_shapes(
     }
 
 
-def initial_weights(shapes: dict[str, tuple[int, ...]], draw: np.random.Generator) -> Weights:
+def initial_weights(shapes: dict[str, tuple[int, ...]], rng: np.random.Generator) -> Weights:
     scales = {"words": 0.05, "output": 0.01, "roles": 0.05, "product": 0.05}
     return {
         name: np.zeros(shape, np.float32)
         if name.endswith("bias")
-        else draw.standard_normal(shape, np.float32)
+        else rng.standard_normal(shape, np.float32)
         * np.float32(scales.get(name, shape[-2] ** -0.5))
         for name, shape in shapes.items()
     }

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, vstack
 from scipy.special import expit, softmax
 
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.learning import pair_network
 from grammar_parsers.learning.adam import Adam
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
@@ -48,21 +48,21 @@ def network_shapes(inputs: Inputs, labels: int, is_wide: bool) -> dict[str, tupl
 
 
 def train_network(
-    examples: Sequence[Example], epochs: int, draw: np.random.Generator, is_wide: bool = False
+    examples: Sequence[Example], epochs: int, rng: np.random.Generator, is_wide: bool = False
 ) -> Weights:
     sample = _joined(examples[:: len(examples) // 300 + 1])
     unit_mean, unit_scale = _scaling(sample.inputs.posts)
     pair_mean, pair_scale = _scaling(sample.inputs.pairs)
     shapes = network_shapes(sample.inputs, sample.labels.shape[1], is_wide)
-    weights = pair_network.initial_weights(shapes, draw)
+    weights = pair_network.initial_weights(shapes, rng)
     weights["output_bias"][ODDS] = -2
     adam = Adam(weights, {name: 0 if name.endswith("bias") else DECAY for name in weights})
     batches: list[list[Example]] = []
     while len(batches) < _LEAST_STEPS:
-        batches += [batch for _ in range(epochs) for batch in _batches(examples, draw)]
+        batches += [batch for _ in range(epochs) for batch in _batches(examples, rng)]
 
     def kept(shape: tuple[int, ...], dropped: float) -> Floats:
-        return (draw.random(shape, np.float32) > dropped).astype(np.float32) / (1 - dropped)
+        return (rng.random(shape, np.float32) > dropped).astype(np.float32) / (1 - dropped)
 
     for step, batch in enumerate(batches, 1):
         whole = _joined(batch)
@@ -145,10 +145,10 @@ def _scaling(values: Floats) -> tuple[Floats, Floats]:
     return values.mean(axis=0, dtype=np.float64).astype(np.float32), scale.astype(np.float32)
 
 
-def _batches(examples: Sequence[Example], draw: np.random.Generator) -> list[list[Example]]:
+def _batches(examples: Sequence[Example], rng: np.random.Generator) -> list[list[Example]]:
     batches: list[list[Example]] = []
     choices = BATCH_CHOICES
-    for at in draw.permutation(len(examples)):
+    for at in rng.permutation(len(examples)):
         if choices >= BATCH_CHOICES:
             batches.append([])
             choices = 0

@@ -1,4 +1,7 @@
-"""Governance and attachment (Louis and Cohen 2015, section 8). docs/evaluation.md defines them."""
+"""Governance and attachment (Louis and Cohen 2015, section 8).
+
+docs/reference/evaluation.md defines them.
+"""
 
 from bisect import bisect_right
 from collections import Counter

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from grammar_parsers.converters.treebank import plain_label, without_positions
-from grammar_parsers.formats.evalb_parameters import EvalbParameters
+from grammar_parsers.formats.treebanks.evalb_parameters import EvalbParameters
 from grammar_parsers.metrics.matches import MatchCounts
 from grammar_parsers.metrics.parseval import Bracket, brackets
 from grammar_parsers.structures.errors import InputError, warn

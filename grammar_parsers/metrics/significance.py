@@ -61,9 +61,9 @@ def randomisation_test(
     observed = gaps(np.zeros((1, size)))[0] - 1e-12
     if 2**size <= TRIALS:
         return float(np.mean(gaps(np.arange(2**size)[:, None] >> np.arange(size) & 1) >= observed))
-    draw, batch = np.random.default_rng(seed), 100
+    rng, batch = np.random.default_rng(seed), 100
     as_large = sum(
-        int(np.sum(gaps(draw.random((batch, size)) < 0.5) >= observed))
+        int(np.sum(gaps(rng.random((batch, size)) < 0.5) >= observed))
         for _ in range(TRIALS // batch)
     )
     return (as_large + 1) / (TRIALS + 1)

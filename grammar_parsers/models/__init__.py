@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.model_file import read_model
+from grammar_parsers.formats.files.model_file import read_model
 
 _DATA = Path(__file__).parent / "data"
 SAMPLES = {

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import cycle
 
 from grammar_parsers.converters.conversation import post_labels
-from grammar_parsers.report.drawing import COLOURS
+from grammar_parsers.report.drawings.elements import COLOURS
 from grammar_parsers.structures.thread import Thread, ThreadParse
 
 # Within a coloured branch, a smaller one than this keeps its parent's colour.

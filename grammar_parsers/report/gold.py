@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from grammar_parsers.metrics import dialogue_scores, document_scores
-from grammar_parsers.report.sentence_svg import traces
+from grammar_parsers.report.drawings.sentences import traces
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document, DocumentParse

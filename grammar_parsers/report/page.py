@@ -13,12 +13,12 @@ from hashlib import sha256
 from string import Template
 from typing import Any
 
-from grammar_parsers.formats.xml_text import xml_text
-from grammar_parsers.report.drawing import asset
+from grammar_parsers.formats.files.xml.text import xml_text
+from grammar_parsers.report.drawings.elements import asset
 from grammar_parsers.report.gold import log_of, record_of, with_gold
 from grammar_parsers.report.page_figures import figure_entry
 from grammar_parsers.report.page_threads import lone_entry, thread_entry
-from grammar_parsers.report.terminal import printable
+from grammar_parsers.report.terminal.threads import printable
 from grammar_parsers.structures.thread import Post, Thread
 
 _STYLES = ("drawing.css", "page.css")

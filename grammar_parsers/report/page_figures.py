@@ -8,13 +8,13 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from grammar_parsers.report.dialogue_svg import dialogue_drawing
-from grammar_parsers.report.drawing import Drawing, Part, shortened
+from grammar_parsers.report.drawings.dialogues import dialogue_drawing
+from grammar_parsers.report.drawings.documents import document_drawing, passages
+from grammar_parsers.report.drawings.elements import Drawing, Part, shortened
+from grammar_parsers.report.drawings.sentences import tree_drawing
 from grammar_parsers.report.gold import record_of
-from grammar_parsers.report.rst_svg import document_drawing, passages
-from grammar_parsers.report.sentence_svg import tree_drawing
 from grammar_parsers.report.svg import drawing_of
-from grammar_parsers.report.terminal import counted
+from grammar_parsers.report.terminal.threads import counted
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.sentence import Sentence

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from grammar_parsers.report.dialogue_svg import dialogue_drawing
-from grammar_parsers.report.drawing import Drawing, asset, element
-from grammar_parsers.report.rst_svg import document_drawing
-from grammar_parsers.report.sentence_svg import tree_drawing, words_drawing
-from grammar_parsers.report.thread_svg import thread_drawing
+from grammar_parsers.report.drawings.dialogues import dialogue_drawing
+from grammar_parsers.report.drawings.documents import document_drawing
+from grammar_parsers.report.drawings.elements import Drawing, asset, element
+from grammar_parsers.report.drawings.sentences import tree_drawing, words_drawing
+from grammar_parsers.report.drawings.threads import thread_drawing
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document, DocumentParse
 from grammar_parsers.structures.sentence import Sentence, SentenceParse

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from grammar_parsers.formats.grammar_text import read_grammar
+from grammar_parsers.formats.treebanks.grammar_text import read_grammar
 from grammar_parsers.grammar.binarisation import original_label
 from grammar_parsers.grammar.derivation import check_count
 from grammar_parsers.grammar.readoff import without_fan_out
@@ -23,7 +23,7 @@ from grammar_parsers.structures.sentence import Marginals, Sentence, SentencePar
 
 
 class GrammarParser:
-    """Parses with an `nltk.PCFG` or a grammar file. docs/formats.md describes the files.
+    """Parses with an `nltk.PCFG` or a grammar file. docs/reference/formats.md describes the files.
 
     The terminals are a sentence's words, unless the grammar lacks one of those and knows its tags.
     """

@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from grammar_parsers._ext import latent
-from grammar_parsers.features.words import unit_tfidf
 from grammar_parsers.grammar.readoff import fold_rules
 from grammar_parsers.grammar.rules import Grammar, Rule
 from grammar_parsers.learning.clustering import cosine_clusters
 from grammar_parsers.sentences.lexicon import STATE_PRIOR, Lexicon, looks, normalised
 from grammar_parsers.structures.progress import Progress
 from grammar_parsers.structures.tree import Note, Tree
+from grammar_parsers.text.words import unit_tfidf
 
 START, TAG_MARK, STATE_MARK = "|<start>", "'", "@"
 ROUNDS = 25

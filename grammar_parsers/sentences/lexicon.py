@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 
 RARE = 5
 # How many tokens the look of a word counts for: in choosing its tag, its state, and in backing off.

@@ -8,7 +8,7 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.grammar.derivation import check_count
 from grammar_parsers.learning.estimator import Estimator, is_at_least, is_count
 from grammar_parsers.metrics.sentence_scores import score_sentences
@@ -27,7 +27,10 @@ _DEV_SENTENCES = 300
 
 
 class SentenceParser(Estimator):
-    """A constituency parser that trains on any treebank. docs/sentences.md describes it."""
+    """A constituency parser that trains on any treebank.
+
+    docs/how-it-works/sentences.md describes it.
+    """
 
     kind = "sentences"
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from grammar_parsers.converters.treebank import TRACE, plain_label, without_positions
-from grammar_parsers.formats.source import source_of
-from grammar_parsers.formats.treebank_xml import read_alpino
+from grammar_parsers.formats.files.source import source_of
+from grammar_parsers.formats.treebanks.treebank_xml import read_alpino
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
 from grammar_parsers.structures.tree import Leaf, Note, Tree

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers.converters.treebank import continuous, without_positions
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.grammar.binarisation import binarise, original_label
 from grammar_parsers.grammar.heads import find_heads
 from grammar_parsers.grammar.readoff import without_fan_out

@@ -14,10 +14,10 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from grammar_parsers.converters.conversation import conversation_tree
-from grammar_parsers.features.words import own_count_matrix, tokenise, unit_tfidf
 from grammar_parsers.learning.clustering import cosine_clusters
 from grammar_parsers.learning.segmentation import segment
 from grammar_parsers.structures.thread import Thread, ThreadParse
+from grammar_parsers.text.words import own_count_matrix, tokenise, unit_tfidf
 
 SIMILARITY_THRESHOLD = 0.15
 POSTS_PER_GROUP = 6
@@ -35,13 +35,13 @@ def random_tree(thread: Thread, seed: int) -> list[int]:
     """From the top down, draw the number of branches and then their sizes."""
     # Seeded by the thread, so that the result does not depend on what was parsed before it.
     name = f"{thread.id} {len(thread.posts)} {thread.posts[0].text}"
-    draw = random.Random(zlib.crc32(name.encode(errors="replace")) + (seed << 32))
+    rng = random.Random(zlib.crc32(name.encode(errors="replace")) + (seed << 32))
     parents = [-1] * len(thread.posts)
     spans = [(0, len(parents))]
     while spans:
         head, end = spans.pop()
         if end - head > 1:
-            cuts = draw.sample(range(head + 2, end), draw.randrange(end - head - 1))
+            cuts = rng.sample(range(head + 2, end), rng.randrange(end - head - 1))
             starts = [head + 1, *sorted(cuts)]
             for start, stop in zip(starts, [*starts[1:], end], strict=True):
                 parents[start] = head

@@ -7,23 +7,26 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from grammar_parsers.formats.model_file import Section
-from grammar_parsers.formats.regathering import as_logs
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.threads.chats.logs import as_logs
 from grammar_parsers.learning.estimator import Estimator, is_count
 from grammar_parsers.metrics.disentanglement import WHERE_LINKS_ARE, score_logs
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import ThreadParse
-from grammar_parsers.threads import anchored_storage, chat_windows
-from grammar_parsers.threads.adapting import adapted, blind_parents, with_starts
-from grammar_parsers.threads.anchored_training import AnchoredTrainer
-from grammar_parsers.threads.chat_parsing import parse_log
-from grammar_parsers.threads.lessons import Lesson
+from grammar_parsers.threads.anchored import chat_windows, storage
+from grammar_parsers.threads.anchored.adapting import adapted, blind_parents, with_starts
+from grammar_parsers.threads.anchored.chat_parsing import parse_log
+from grammar_parsers.threads.anchored.instances import Instance
+from grammar_parsers.threads.anchored.training import AnchoredTrainer
 
 
 class ChatParser(Estimator):
-    """Parts a channel's log into conversations. docs/python.md describes the parameters."""
+    """Parts a channel's log into conversations.
+
+    docs/reference/python.md describes the parameters.
+    """
 
     kind = "chat"
 
@@ -43,13 +46,13 @@ class ChatParser(Estimator):
         """Train on the links and conversation labels that the logs have. If none says where a
         conversation starts, the packaged model does. `progress` may wrap each long loop."""
         self.check_params()
-        lessons = _lessons(logs)
-        held_out = None if dev is None else _lessons(dev)
-        if not any(lesson.recording.root for lesson in lessons):
-            teacher = anchored_storage.packaged("chat")
-            lessons = [with_starts(one, blind_parents(teacher, one)) for one in lessons]
-        self.model_ = self._trainer(progress).fit(lessons, held_out)
-        messages = sum(lesson.passage.stop - lesson.passage.first for lesson in lessons)
+        instances = _instances(logs)
+        held_out = None if dev is None else _instances(dev)
+        if not any(instance.recording.root for instance in instances):
+            teacher = storage.packaged("chat")
+            instances = [with_starts(one, blind_parents(teacher, one)) for one in instances]
+        self.model_ = self._trainer(progress).fit(instances, held_out)
+        messages = sum(instance.passage.stop - instance.passage.first for instance in instances)
         self.trained_on_ = {"messages": messages}
         return self
 
@@ -60,7 +63,7 @@ class ChatParser(Estimator):
         >>> parser = gp.packaged("chat").adapt(gp.read("export.json"))  # doctest: +SKIP
         """
         check_is_fitted(self)
-        self.model_, report = adapted(self.model_, _lessons(logs), self._trainer(progress))
+        self.model_, report = adapted(self.model_, _instances(logs), self._trainer(progress))
         self.trained_on_ = {**self.trained_on_, "adapted": report}
         return self
 
@@ -86,18 +89,18 @@ class ChatParser(Estimator):
         yield "seed", is_count(self.seed, 0), "a whole number from 0"
 
     def _store(self, contents: Section) -> None:
-        anchored_storage.store(self.model_, contents.part("anchored_grammar"))
+        storage.store(self.model_, contents.part("anchored_grammar"))
 
     def _restore(self, contents: Section) -> Any:
-        return anchored_storage.restore(contents.part("anchored_grammar"), True, self.embeddings)
+        return storage.restore(contents.part("anchored_grammar"), True, self.embeddings)
 
 
-def _lessons(logs: Iterable[ChatLog]) -> list[Lesson]:
-    found: list[Lesson] = []
+def _instances(logs: Iterable[ChatLog]) -> list[Instance]:
+    found: list[Instance] = []
     for log in as_logs([logs] if isinstance(logs, ChatLog) else logs, marked=True):
         if not isinstance(log, ChatLog):
             raise TypeError(f"ChatParser learns from a ChatLog, not a {type(log).__name__}.")
-        found += (own := list(chat_windows.lessons(log)))
+        found += (own := list(chat_windows.instances(log)))
         if not own:
             warn(f"{log.place}: the log is left out, as none of its links is known.")
     if not found:

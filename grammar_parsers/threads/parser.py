@@ -9,24 +9,24 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from grammar_parsers.formats.model_file import Section
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, check_count
 from grammar_parsers.learning.estimator import Estimator, is_at_least, is_count
 from grammar_parsers.metrics.governance import governance_scores
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Thread, ThreadParse
-from grammar_parsers.threads import anchored_storage
-from grammar_parsers.threads.adapting import adapted
-from grammar_parsers.threads.anchored_parsing import parse_thread, with_likely_edits
-from grammar_parsers.threads.anchored_training import AnchoredTrainer
-from grammar_parsers.threads.lessons import thread_lessons
-from grammar_parsers.threads.topic_grammar import PAPER_PRUNING, TopicGrammar
-from grammar_parsers.threads.topic_training import PAPER_CLUSTERS, TopicTrainer
+from grammar_parsers.threads.anchored import storage
+from grammar_parsers.threads.anchored.adapting import adapted
+from grammar_parsers.threads.anchored.instances import thread_instances
+from grammar_parsers.threads.anchored.parsing import parse_thread, with_likely_edits
+from grammar_parsers.threads.anchored.training import AnchoredTrainer
+from grammar_parsers.threads.louis_cohen.grammar import PAPER_PRUNING, TopicGrammar
+from grammar_parsers.threads.louis_cohen.training import PAPER_CLUSTERS, TopicTrainer
 
 
 class ThreadParser(Estimator):
-    """Finds who answers whom in a thread. docs/python.md describes the parameters."""
+    """Finds who answers whom in a thread. docs/reference/python.md describes the parameters."""
 
     kind = "threads"
 
@@ -75,8 +75,8 @@ class ThreadParser(Estimator):
             )
         else:
             train = _with_links(threads)
-            held_out = None if dev is None else thread_lessons(_with_links(dev))
-            self.model_ = self._trainer(progress).fit(thread_lessons(train), held_out)
+            held_out = None if dev is None else thread_instances(_with_links(dev))
+            self.model_ = self._trainer(progress).fit(thread_instances(train), held_out)
             self.trained_on_ = _size(train)
         return self
 
@@ -90,8 +90,10 @@ class ThreadParser(Estimator):
         if isinstance(self.model_, TopicGrammar):
             raise InputError("a model with the paper's preset cannot be adapted. Train it anew.")
         given = [threads] if isinstance(threads, Thread) else threads
-        lessons = thread_lessons(_with_links(with_likely_edits(self.model_, one) for one in given))
-        self.model_, report = adapted(self.model_, lessons, self._trainer(progress))
+        instances = thread_instances(
+            _with_links(with_likely_edits(self.model_, one) for one in given)
+        )
+        self.model_, report = adapted(self.model_, instances, self._trainer(progress))
         self.trained_on_ = {**self.trained_on_, "adapted": report}
         return self
 
@@ -174,13 +176,13 @@ class ThreadParser(Estimator):
         if isinstance(self.model_, TopicGrammar):
             self.model_.store(contents.part("topic_grammar"))
         else:
-            anchored_storage.store(self.model_, contents.part("anchored_grammar"))
+            storage.store(self.model_, contents.part("anchored_grammar"))
 
     def _restore(self, contents: Section) -> Any:
         # The parameters may have been set again since the fit, so the contents decide.
         if "topic_grammar/words" in contents.values:
             return TopicGrammar.restore(contents.part("topic_grammar"))
-        return anchored_storage.restore(contents.part("anchored_grammar"), False, self.embeddings)
+        return storage.restore(contents.part("anchored_grammar"), False, self.embeddings)
 
 
 def _size(threads: list[Thread]) -> dict[str, Any]:

@@ -25,10 +25,10 @@ def test_boundaries(units):
 
 
 def test_no_text_is_lost():
-    draw = random.Random(0)
+    rng = random.Random(0)
     pieces = [*" ,.?-。", " ", "ok", " but ", " if i ", ":)", "\n", "x" * 50]
     for _ in range(500):
-        text = "".join(draw.choices(pieces, k=12))
+        text = "".join(rng.choices(pieces, k=12))
         units = split_units(text)
         assert all(unit and unit == unit.strip() for unit in units)
         assert "".join("".join(units).split()) == "".join(text.split())

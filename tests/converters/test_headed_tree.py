@@ -80,23 +80,23 @@ def most_noncrossing(size, pairs):
 
 
 def test_a_graph_keeps_as_many_relations_as_any_tree_could():
-    draw = random.Random(0)
+    rng = random.Random(0)
     for _ in range(300):
-        size = draw.randint(1, 7)
-        pairs = [pair for pair in itertools.permutations(range(size), 2) if draw.random() < 0.3]
-        given = dialogue(size, [(draw.choice("AB"), *pair) for pair in pairs])
-        held = sdrs(through_tree(given, draw.choices(TAGS, k=size)))
+        size = rng.randint(1, 7)
+        pairs = [pair for pair in itertools.permutations(range(size), 2) if rng.random() < 0.3]
+        given = dialogue(size, [(rng.choice("AB"), *pair) for pair in pairs])
+        held = sdrs(through_tree(given, rng.choices(TAGS, k=size)))
         assert held <= sdrs(given)
         assert len(held) == most_noncrossing(size, pairs)
 
 
 def test_any_complex_units_give_a_tree_whose_sdrs_is_stable():
-    draw = random.Random(1)
+    rng = random.Random(1)
     for _ in range(300):
-        size, count = draw.randint(2, 7), draw.randint(1, 3)
-        groups = [draw.sample(range(size + at), draw.randint(1, 2)) for at in range(count)]
-        links = [("A", *draw.sample(range(size + count), 2)) for _ in range(size)]
-        tags = draw.choices(TAGS, k=size)
+        size, count = rng.randint(2, 7), rng.randint(1, 3)
+        groups = [rng.sample(range(size + at), rng.randint(1, 2)) for at in range(count)]
+        links = [("A", *rng.sample(range(size + count), 2)) for _ in range(size)]
+        tags = rng.choices(TAGS, k=size)
         once = through_tree(dialogue(size, links, groups), tags)
         assert sdrs(through_tree(once, tags)) == sdrs(once)
 

@@ -35,11 +35,11 @@ def is_acyclic(pairs):
 @pytest.mark.parametrize("seed", range(60))
 @pytest.mark.parametrize("name", ["mst", "graph"])
 def test_the_decoder_finds_the_best_structure_that_enumeration_finds(name, seed):
-    draw = np.random.default_rng(seed)
-    size = draw.integers(1, 6 if name == "mst" else 5)
+    rng = np.random.default_rng(seed)
+    size = rng.integers(1, 6 if name == "mst" else 5)
     scores, turns = scored(
-        draw.choice(list("AAAB"), size),
-        lambda x, y: draw.integers(-4, 3) + 2 * (x > y),
+        rng.choice(list("AAAB"), size),
+        lambda x, y: rng.integers(-4, 3) + 2 * (x > y),
         ahead=9 if name == "mst" else 2,
     )
     weight = dict(

@@ -9,11 +9,11 @@ import pytest
 
 from grammar_parsers.converters.headed_tree import IGNORABLE, TAGS, from_headed_tree
 from grammar_parsers.dialogues.baselines import MoodBaseline
-from grammar_parsers.dialogues.cue_phrases import first_cue
-from grammar_parsers.dialogues.head_driven import HeadDrivenModel, unit_words
-from grammar_parsers.dialogues.head_driven_events import COLUMNS, tree_events
+from grammar_parsers.dialogues.head_driven.cue_phrases import first_cue
+from grammar_parsers.dialogues.head_driven.events import COLUMNS, tree_events
+from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel, unit_words
 from grammar_parsers.dialogues.link_scores import ROOT, LinkScores
-from grammar_parsers.formats.model_file import Section, read_model, write_model
+from grammar_parsers.formats.files.model_file import Section, read_model, write_model
 from grammar_parsers.learning.back_off import BackOff
 from grammar_parsers.structures.dialogue import Dialogue, Relation, Unit
 from grammar_parsers.structures.errors import InputError
@@ -22,14 +22,14 @@ from grammar_parsers.structures.tree import Leaf, Tree
 TEXTS = ["but why?", "I have wood", "so take it", "ok", "hello", ":)"]
 
 
-def random_dialogue(draw, size, groups=False):
-    units = [Unit(draw.choice(TEXTS), draw.choice("ab")) for _ in range(size)]
+def random_dialogue(rng, size, groups=False):
+    units = [Unit(rng.choice(TEXTS), rng.choice("ab")) for _ in range(size)]
     links = [
-        Relation(draw.choice("AB"), draw.randrange(y), y)
+        Relation(rng.choice("AB"), rng.randrange(y), y)
         for y in range(1, size)
-        if draw.random() < 0.6
+        if rng.random() < 0.6
     ]
-    start = draw.randrange(size)
+    start = rng.randrange(size)
     return Dialogue(units, links, [(start, start + 1)] if groups and start < size - 1 else [])
 
 
@@ -39,21 +39,21 @@ def speakers(dialogue):
 
 @cache
 def trained(level=4, groups=False):
-    draw = random.Random(level)
-    corpus = [random_dialogue(draw, draw.randint(1, 6), groups) for _ in range(40)]
+    rng = random.Random(level)
+    corpus = [random_dialogue(rng, rng.randint(1, 6), groups) for _ in range(40)]
     return HeadDrivenModel.fit(corpus, level=level, domains=list(map(speakers, corpus)))
 
 
-def random_links(draw, size, share=0.8):
+def random_links(rng, size, share=0.8):
     pairs = [
         (x, y)
         for y in range(size)
         for x in range(ROOT, size)
-        if x in (ROOT, y - 1) or (x != y and draw.random() < share)
+        if x in (ROOT, y - 1) or (x != y and rng.random() < share)
     ]
     heads, dependents = np.array(pairs, np.int32).T
-    odds = np.array([draw.gauss(0, 2) for _ in pairs])
-    labels = np.log([[p := draw.uniform(0.1, 0.9), 1 - p] for _ in pairs]).astype(np.float32)
+    odds = np.array([rng.gauss(0, 2) for _ in pairs])
+    labels = np.log([[p := rng.uniform(0.1, 0.9), 1 - p] for _ in pairs]).astype(np.float32)
     return LinkScores(heads, dependents, odds, labels, ("B", "A"))
 
 
@@ -132,15 +132,15 @@ def tree_scorer(model, dialogue, links, weight):
 
 @pytest.mark.parametrize("seed", range(48))
 def test_the_chart_equals_enumeration(seed):
-    draw = random.Random(seed)
+    rng = random.Random(seed)
     groups = seed % 3 == 0
     model, size = (
         trained(1 + seed % 4, groups),
-        draw.randint(1, 4) if groups else draw.randint(3, 5),
+        rng.randint(1, 4) if groups else rng.randint(3, 5),
     )
-    dialogue = random_dialogue(draw, size)
-    links = random_links(draw, size) if draw.random() < 0.5 else None
-    width = draw.randint(1, size) if links is None else size
+    dialogue = random_dialogue(rng, size)
+    links = random_links(rng, size) if rng.random() < 0.5 else None
+    width = rng.randint(1, size) if links is None else size
     beam = None if width == size else 500
     parse = model.parse(
         dialogue, domains=speakers(dialogue), links=links, beam=beam, width=width, weight=0.5
@@ -159,9 +159,9 @@ def test_the_chart_equals_enumeration(seed):
 
 
 def test_a_narrow_beam_is_reported_and_scores_its_own_tree():
-    model, draw, lost = trained(groups=True), random.Random(0), 0
+    model, rng, lost = trained(groups=True), random.Random(0), 0
     for _ in range(30):
-        dialogue = random_dialogue(draw, 8)
+        dialogue = random_dialogue(rng, 8)
         exact, narrow = (
             model.parse(dialogue, domains=speakers(dialogue), beam=beam) for beam in (None, 2)
         )
@@ -175,8 +175,8 @@ def test_a_narrow_beam_is_reported_and_scores_its_own_tree():
 
 
 def test_a_favoured_link_is_kept_beyond_the_width():
-    draw = random.Random(0)
-    dialogue, links = random_dialogue(draw, 30), random_links(draw, 30, 1)
+    rng = random.Random(0)
+    dialogue, links = random_dialogue(rng, 30), random_links(rng, 30, 1)
     links.attachment[(links.heads == 1) & (links.dependents == 28)] = 1e4
     parse = trained().parse(dialogue, links=links, width=3)
     assert (1, 28, "predicted") in {(one.x, one.y, one.link) for one in parse.relations}

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from grammar_parsers.converters.dependency_trees import is_dependency_tree
-from grammar_parsers.documents.analysis import Analyser
-from grammar_parsers.documents.splitting import with_sentences
-from grammar_parsers.documents.tagger import best_path
-from grammar_parsers.formats.model_file import Section, read_model, write_model
+from grammar_parsers.documents.analysis.analyser import Analyser
+from grammar_parsers.formats.files.model_file import Section, read_model, write_model
 from grammar_parsers.structures.document import Document, Segment
 from grammar_parsers.structures.errors import InputError
+from grammar_parsers.text.sentence_ends import with_sentences
+from grammar_parsers.text.tagger import best_path
 
 SYNTAX = [
     ("PRP", 1, "nsubj"), ("VBD", -1, "root"), ("IN", 4, "mark"),

@@ -6,11 +6,11 @@ from scipy.special import logsumexp
 
 import grammar_parsers as gp
 from grammar_parsers._ext.chain import best_path, log_marginals
-from grammar_parsers.documents.crf_building import Built, Row, merge_chances, sentence_units
-from grammar_parsers.documents.crf_features import Describer
+from grammar_parsers.documents.feng_hirst.building import Built, Row, merge_chances, sentence_units
+from grammar_parsers.documents.feng_hirst.features import Describer
 from grammar_parsers.documents.layout import clauses_of
-from grammar_parsers.documents.splitting import with_sentences
 from grammar_parsers.learning.chain_crf import ChainCrf
+from grammar_parsers.text.sentence_ends import with_sentences
 
 
 def weight(path, emissions, transitions):
@@ -19,8 +19,8 @@ def weight(path, emissions, transitions):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_chain_kernel_equals_enumeration(seed):
-    draw, length = np.random.default_rng(seed), 1 + seed % 5
-    emissions, transitions = draw.normal(size=(length, 3)), draw.normal(size=(3, 3))
+    rng, length = np.random.default_rng(seed), 1 + seed % 5
+    emissions, transitions = rng.normal(size=(length, 3)), rng.normal(size=(3, 3))
     paths = np.array(list(product(range(3), repeat=length)))
     weights = np.array([weight(path, emissions, transitions) for path in paths])
     path, best = best_path(emissions, transitions)
@@ -33,8 +33,8 @@ def test_the_chain_kernel_equals_enumeration(seed):
 @pytest.mark.parametrize("must_merge", [False, True])
 @pytest.mark.parametrize("length", range(1, 6))
 def test_the_two_constraints_equal_enumeration(length, must_merge):
-    draw = np.random.default_rng(length)
-    emissions, transitions = draw.normal(size=(length, 2)), draw.normal(size=(2, 2))
+    rng = np.random.default_rng(length)
+    emissions, transitions = rng.normal(size=(length, 2)), rng.normal(size=(2, 2))
     paths = [p for p in product((0, 1), repeat=length) if (1, 1) not in pairwise(p)]
     paths = np.array([path for path in paths if any(path) or not must_merge])
     weights = np.array([weight(path, emissions, transitions) for path in paths])

@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from grammar_parsers.documents.rule_model import RuleModel
-from grammar_parsers.documents.rule_settings import RuleSettings
+from grammar_parsers.documents.semdok.model import RuleModel
+from grammar_parsers.documents.semdok.settings import RuleSettings
 from grammar_parsers.grammar.passive_chart import Reduction, parse_chart
 from grammar_parsers.structures.document import Document
 
@@ -37,12 +37,12 @@ def enumerated(rows, start, stop, mean):
 @pytest.mark.parametrize("packing", [False, True])
 def test_the_chart_agrees_with_enumeration(mean, packing):
     for seed in range(30):
-        draw = random.Random(seed)
+        rng = random.Random(seed)
         cues = [-1] if packing else [-1, 0, 1]
         rows = [
             Reduction(
-                split, 0, 5, 0, 5, 0, 0, rank, draw.randrange(2),
-                -1 if rank else draw.choice(cues), tuple(draw.uniform(0.1, 1) for _ in range(4)),
+                split, 0, 5, 0, 5, 0, 0, rank, rng.randrange(2),
+                -1 if rank else rng.choice(cues), tuple(rng.uniform(0.1, 1) for _ in range(4)),
             )
             for split in range(1, 5)
             for rank in (0, 0, 1)

@@ -6,12 +6,12 @@ import pytest
 
 import grammar_parsers as gp
 from grammar_parsers.converters.rst_binary import Attachment
+from grammar_parsers.documents.chart.features import SplitFeatures, unit_terms
+from grammar_parsers.documents.chart.oracle import split_example
+from grammar_parsers.documents.chart.search import LABEL_GAIN, Splits, search
+from grammar_parsers.documents.chart.windows import WINDOW, windows
 from grammar_parsers.documents.layout import clauses_of
-from grammar_parsers.documents.split_features import SplitFeatures, unit_terms
-from grammar_parsers.documents.split_oracle import split_example
-from grammar_parsers.documents.split_search import LABEL_GAIN, Splits, search
-from grammar_parsers.documents.splitting import with_sentences
-from grammar_parsers.documents.windows import WINDOW, windows
+from grammar_parsers.text.sentence_ends import with_sentences
 
 
 def trees(i, j):
@@ -21,11 +21,11 @@ def trees(i, j):
 
 
 def random_model(size, seed):
-    draw, table = np.random.default_rng(seed), {}
+    rng, table = np.random.default_rng(seed), {}
     for i in range(size):
         for j in range(i + 2, size + 1):
-            for k, chance in enumerate(draw.dirichlet([0.7] * (j - i - 1)), i + 1):
-                table[i, k, j] = chance, draw.random()
+            for k, chance in enumerate(rng.dirichlet([0.7] * (j - i - 1)), i + 1):
+                table[i, k, j] = chance, rng.random()
 
     def score(spans):
         splits = [(i, k, j) for i, j in spans.tolist() for k in range(i + 1, j)]

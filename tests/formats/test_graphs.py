@@ -9,8 +9,8 @@ import pytest
 import grammar_parsers as gp
 from grammar_parsers.converters.graph import graph_of
 from grammar_parsers.converters.rst_binary import Attachment, from_attachments
-from grammar_parsers.formats.dot import format_dot
-from grammar_parsers.formats.graphml import format_graphml
+from grammar_parsers.formats.graphs.dot import format_dot
+from grammar_parsers.formats.graphs.graphml import format_graphml
 
 HOSTILE = '</data>"]; a -> b\n\\N &amp; <b>é'
 THREAD = gp.Thread(

@@ -24,8 +24,8 @@ def count_refusals(use, runs):
 
 @pytest.mark.parametrize("format", SAMPLES)
 def test_a_damaged_file_is_read_or_refused(format, tmp_path):
-    def read(draw):
-        contents(format, mutated(SAMPLES[format].encode(), draw), tmp_path, is_named=True)
+    def read(rng):
+        contents(format, mutated(SAMPLES[format].encode(), rng), tmp_path, is_named=True)
 
     assert count_refusals(read, 120) < 120
 
@@ -33,7 +33,7 @@ def test_a_damaged_file_is_read_or_refused(format, tmp_path):
 @pytest.mark.parametrize("kind", ["threads-paper", "plcfrs", "mst-paper"])
 def test_a_damaged_model_parses_or_is_refused(kind, tmp_path):
     specimen = Specimen(kind, tmp_path)
-    assert 0 < count_refusals(lambda draw: specimen.use(specimen.mutant(draw)[1]), 100) < 100
+    assert 0 < count_refusals(lambda rng: specimen.use(specimen.mutant(rng)[1]), 100) < 100
 
 
 def test_word_counts_that_would_overflow_are_refused(tmp_path):

@@ -15,20 +15,20 @@ class Case:
     """A random model of one thread, scored in plain Python from the definition of each factor."""
 
     def __init__(self, seed, size, sparse=False):
-        draw = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         self.size = size
-        self.author, self.topic = draw.integers(0, 3, size).tolist(), draw.integers(0, 2, size)
+        self.author, self.topic = rng.integers(0, 3, size).tolist(), rng.integers(0, 2, size)
         self.own_last = [(self.own_posts(post) or [-1])[-1] for post in range(size)]
         self.pairs = [
             (post, parent)
             for post in range(1, size)
             for parent in range(post)
-            if not sparse or parent in (0, post - 1) or draw.random() < 0.5
+            if not sparse or parent in (0, post - 1) or rng.random() < 0.5
         ]
         # Whole numbers make ties.
-        scores = draw.normal(0, 0.6, (len(self.pairs), SCORE_COLUMNS))
+        scores = rng.normal(0, 0.6, (len(self.pairs), SCORE_COLUMNS))
         self.scores = (scores.round() if seed % 3 == 0 else scores).astype(np.float32)
-        self.rules = draw.normal(0, seed % 3, (2, 3, 2)).astype(np.float32)
+        self.rules = rng.normal(0, seed % 3, (2, 3, 2)).astype(np.float32)
 
     def own_posts(self, post):
         return [other for other in range(post) if self.author[other] == self.author[post]]
@@ -104,12 +104,12 @@ class Case:
 @pytest.mark.parametrize("projective", [False, True])
 @pytest.mark.parametrize("seed", range(30))
 def test_the_best_trees_are_those_of_enumeration(seed, projective):
-    draw = random.Random(seed)
-    case = Case(seed, draw.randint(2, 6), sparse=seed % 4 == 0)
-    whole = draw.choice(
+    rng = random.Random(seed)
+    case = Case(seed, rng.randint(2, 6), sparse=seed % 4 == 0)
+    whole = rng.choice(
         [t for t in reply_structures(case.size) if not (projective and gap_degree(t))]
     )
-    recorded = [parent if draw.random() < 0.25 else -1 for parent in whole]
+    recorded = [parent if rng.random() < 0.25 else -1 for parent in whole]
     allowed = {
         tuple(tree[1:]): case.logprob(tree)
         for tree in reply_structures(case.size)
@@ -156,13 +156,13 @@ def test_sampled_marginals_approach_those_of_enumeration(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_samples_follow_the_model_and_keep_to_what_fits(seed):
-    case, draw = Case(seed, 4), np.random.default_rng(seed)
+    case, rng = Case(seed, 4), np.random.default_rng(seed)
     decoder, anything = case.decoder(), np.ones(len(case.pairs))
-    seen = Counter(tuple(decoder.sample(anything, draw)) for _ in range(3000))
+    seen = Counter(tuple(decoder.sample(anything, rng)) for _ in range(3000))
     for tree in reply_structures(4):
         assert seen[tuple(tree[1:])] / 3000 == pytest.approx(math.exp(case.logprob(tree)), abs=0.04)
     fits, decoder = [pair != (2, 1) for pair in case.pairs], case.decoder([-1, -1, -1, 1])
-    assert {tuple(decoder.sample(fits, draw)) for _ in range(50)} == {(0, 0, 1)}
+    assert {tuple(decoder.sample(fits, rng)) for _ in range(50)} == {(0, 0, 1)}
 
 
 def test_a_search_over_its_budget_is_not_called_exact():

@@ -13,15 +13,13 @@ def tree_of(text):
     return Tree.from_nltk(nltk.Tree.fromstring(text))
 
 
-def random_tree(draw):
-    nodes = [Tree(draw.choice("ab"), (Leaf(at, "w"),)) for at in range(draw.randint(1, 9))]
+def random_tree(rng):
+    nodes = [Tree(rng.choice("ab"), (Leaf(at, "w"),)) for at in range(rng.randint(1, 9))]
     while len(nodes) > 1:
-        chosen = sorted(draw.sample(range(len(nodes)), draw.randint(1, len(nodes))))
+        chosen = sorted(rng.sample(range(len(nodes)), rng.randint(1, len(nodes))))
         children = tuple(nodes.pop(at) for at in reversed(chosen))[::-1]
-        note = Note(draw.choice("xy"))
-        nodes.insert(
-            chosen[0], Tree(draw.choice("ABC"), children, draw.randrange(len(chosen)), note)
-        )
+        note = Note(rng.choice("xy"))
+        nodes.insert(chosen[0], Tree(rng.choice("ABC"), children, rng.randrange(len(chosen)), note))
     return nodes[0]
 
 
@@ -42,18 +40,18 @@ def test_made_up_labels(options, labels):
 
 @pytest.mark.parametrize("head_outward", [False, True])
 def test_unbinarising_is_the_exact_inverse(head_outward):
-    draw = random.Random(0)
+    rng = random.Random(0)
     for _ in range(300):
-        tree = random_tree(draw)
-        binary = binarise(tree, draw.choice([0, 1, 2, None]), draw.randint(1, 3), head_outward)
+        tree = random_tree(rng)
+        binary = binarise(tree, rng.choice([0, 1, 2, None]), rng.randint(1, 3), head_outward)
         assert max(len(node.children) for node in binary.subtrees()) <= 2
         assert binary.head_leaf == tree.head_leaf
         assert unbinarise(binary) == tree
 
 
 def test_uncrossing_keeps_every_node_and_its_head():
-    draw = random.Random(1)
-    for tree in (random_tree(draw) for _ in range(200)):
+    rng = random.Random(1)
+    for tree in (random_tree(rng) for _ in range(200)):
         before, after = (
             sorted((node.label, node.head_leaf.position) for node in one.subtrees())
             for one in (tree, continuous(tree))

@@ -32,13 +32,13 @@ def _each_instruction_set(request, monkeypatch):
     ("decoder", "fan_out"), [(CykDecoder, 1), *((AStarDecoder, k) for k in (1, 2, 3))]
 )
 def test_the_best_derivations_are_those_of_enumeration(decoder, fan_out):
-    draw = random.Random(fan_out)
+    rng = random.Random(fan_out)
     parsed = unparsed = 0
     for _ in range(120):
-        grammar = random_grammar(draw, fan_out)
+        grammar = random_grammar(rng, fan_out)
         decode = decoder(grammar).decode
         for count in (1, 5):
-            leaves = random_leaves(draw, draw.randint(1, 6))
+            leaves = random_leaves(rng, rng.randint(1, 6))
             found = decode(leaves, count=count)
             assert found.exact
             assert logprobs(found) == pytest.approx(best_scores(grammar, leaves, count), abs=1e-5)
@@ -52,13 +52,13 @@ def test_the_best_derivations_are_those_of_enumeration(decoder, fan_out):
 
 @pytest.mark.usefixtures("_each_instruction_set")
 def test_the_decoders_agree_on_inputs_wider_than_a_block_of_vectors():
-    draw = random.Random(0)
+    rng = random.Random(0)
     parsed = 0
     for _ in range(40):
-        grammar = random_grammar(draw, 1)
+        grammar = random_grammar(rng, 1)
         cyk, astar = CykDecoder(grammar), AStarDecoder(grammar)
-        for size in (draw.randint(33, 70), draw.randint(7, 32)):
-            leaves = -np.array([[draw.random(), draw.random()] for _ in range(size)])
+        for size in (rng.randint(33, 70), rng.randint(7, 32)):
+            leaves = -np.array([[rng.random(), rng.random()] for _ in range(size)])
             found = cyk.decode(leaves, count=3)
             assert logprobs(found) == pytest.approx(
                 logprobs(astar.decode(leaves, count=3)), abs=1e-3
@@ -108,14 +108,14 @@ def test_crossing_dependencies_parse_beyond_any_machine_word():
 
 
 def test_a_pruned_result_is_called_exact_only_when_it_is():
-    draw = random.Random(1)
+    rng = random.Random(1)
     limits = [Pruning(items_per_span=1), Pruning(max_gap=1), Pruning(contiguous_after=4)]
     lost = dict.fromkeys([*limits, "beam"], 0)
     for _ in range(500):
-        leaves = random_leaves(draw, draw.randint(3, 7))
+        leaves = random_leaves(rng, rng.randint(3, 7))
         for limit in lost:
             is_beam = limit == "beam"
-            decoder = DECODERS[not is_beam](random_grammar(draw, 1 if is_beam else 2))
+            decoder = DECODERS[not is_beam](random_grammar(rng, 1 if is_beam else 2))
             best = logprobs(decoder.decode(leaves))
             pruned = decoder.decode(leaves, **({"beam": 0.5} if is_beam else {"pruning": limit}))
             for derivation in pruned.derivations:

@@ -4,33 +4,33 @@ from scipy.sparse import csr_matrix
 
 from grammar_parsers._ext.network import Network
 from grammar_parsers.learning import pair_network as network
-from grammar_parsers.threads.examples import link_gradient
+from grammar_parsers.threads.anchored.examples import link_gradient
 
 
 @pytest.fixture
 def case():
-    draw = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     shapes = network.weight_shapes(5, 3, 4, 2)
-    weights = {name: draw.normal(0, 0.3, shape) for name, shape in shapes.items()}
-    words, roles = csr_matrix(draw.poisson(0.5, (4, 5)) * 1.0), draw.integers(-1, 4, (3, 9))
-    return weights, network.Inputs(words, draw.random((4, 3)), draw.random((9, 4)), roles), draw
+    weights = {name: rng.normal(0, 0.3, shape) for name, shape in shapes.items()}
+    words, roles = csr_matrix(rng.poisson(0.5, (4, 5)) * 1.0), rng.integers(-1, 4, (3, 9))
+    return weights, network.Inputs(words, rng.random((4, 3)), rng.random((9, 4)), roles), rng
 
 
 def test_the_gradient_is_that_of_finite_differences(case):
-    weights, inputs, draw = case
-    kept, direction = 2.0 * draw.integers(0, 2, (4, network.POST_SIZE)), draw.random((9, 2))
+    weights, inputs, rng = case
+    kept, direction = 2.0 * rng.integers(0, 2, (4, network.POST_SIZE)), rng.random((9, 2))
     outputs, backward = network.forward(weights, inputs, kept)
     gradients = backward(direction)
     for name, array in weights.items():
-        step = draw.normal(0, 1e-8, array.shape)
+        step = rng.normal(0, 1e-8, array.shape)
         moved, _ = network.forward({**weights, name: array + step}, inputs, kept)
         change = ((moved - outputs) * direction).sum()
         assert (gradients[name] * step).sum() == pytest.approx(change, rel=1e-3), name
 
 
 def test_absorbed_scaling_changes_no_output(case):
-    weights, inputs, draw = case
-    mean, scale = draw.random((2, 3))
+    weights, inputs, rng = case
+    mean, scale = rng.random((2, 3))
     scaled = network.Inputs(inputs.words, (inputs.posts - mean) * scale, inputs.pairs, inputs.roles)
     expected, _ = network.forward(weights, scaled)
     network.absorb_scaling(weights, "post", mean, scale)
@@ -52,9 +52,9 @@ def test_a_parent_that_could_not_have_been_recorded_learns_nothing():
 @pytest.mark.parametrize("lanes", [4, 8, 16])
 @pytest.mark.parametrize("pairs", [1, 7, 101])
 def test_the_kernel_gives_the_outputs_of_numpy_with_any_vectors(case, lanes, pairs):
-    weights, inputs, draw = case
-    roles = draw.integers(-1, 4, (3, pairs)).astype(np.int32)
-    inputs = network.Inputs(inputs.words, inputs.posts, draw.random((pairs, 4)), roles)
+    weights, inputs, rng = case
+    roles = rng.integers(-1, 4, (3, pairs)).astype(np.int32)
+    inputs = network.Inputs(inputs.words, inputs.posts, rng.random((pairs, 4)), roles)
     arrays = inputs.words @ weights["words"], inputs.posts, inputs.pairs
     found = Network(weights, lanes).score(*(one.astype(np.float32) for one in arrays), roles)
     assert found == pytest.approx(network.forward(weights, inputs)[0], rel=1e-3, abs=1e-3)

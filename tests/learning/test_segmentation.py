@@ -20,9 +20,9 @@ def urn_logprob(counts, prior):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_best_segmentation_is_that_of_enumeration(seed):
-    draw = np.random.default_rng(seed)
-    rows = int(draw.integers(1, 8))
-    counts, segments = draw.poisson(0.6, (rows, 5)), int(draw.integers(1, rows + 1))
+    rng = np.random.default_rng(seed)
+    rows = int(rng.integers(1, 8))
+    counts, segments = rng.poisson(0.6, (rows, 5)), int(rng.integers(1, rows + 1))
 
     def logprob(starts):
         return sum(urn_logprob(counts[a:b].sum(axis=0), 0.2) for a, b in pairwise([*starts, rows]))

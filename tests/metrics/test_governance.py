@@ -16,12 +16,12 @@ def lowest_ancestors(parents):
 
 
 def test_counts_are_those_of_going_through_the_pairs():
-    draw = random.Random(0)
+    rng = random.Random(0)
     for _ in range(400):
-        size = draw.randint(1, 14)
-        gold, predicted = random_parents(draw, size), random_parents(draw, size)
-        if draw.random() < 0.3:
-            order = draw.sample(range(size), size)
+        size = rng.randint(1, 14)
+        gold, predicted = random_parents(rng, size), random_parents(rng, size)
+        if rng.random() < 0.3:
+            order = rng.sample(range(size), size)
             moved = {order[a]: order[b] if b >= 0 else -1 for a, b in enumerate(predicted)}
             predicted = [moved[post] for post in range(size)]
         ours, theirs = lowest_ancestors(gold), lowest_ancestors(predicted)

@@ -27,9 +27,9 @@ def test_equal_outputs_and_single_records():
 
 @pytest.mark.parametrize(("size", "tolerance"), [(7, 1e-9), (14, 0.02)])
 def test_randomisation_agrees_with_enumeration(size, tolerance):
-    draw = random.Random(size)
-    ours = [MatchCounts(9, draw.randint(6, 8), draw.randint(1, 6)) for _ in range(size)]
-    theirs = [MatchCounts(9, draw.randint(9, 12), draw.randint(1, 6)) for _ in range(size)]
+    rng = random.Random(size)
+    ours = [MatchCounts(9, rng.randint(6, 8), rng.randint(1, 6)) for _ in range(size)]
+    theirs = [MatchCounts(9, rng.randint(9, 12), rng.randint(1, 6)) for _ in range(size)]
 
     def gap(pairs):
         a, b = (sum(side, MatchCounts()).scores()["f1"] for side in zip(*pairs, strict=True))

@@ -1,9 +1,9 @@
 import click
 import pytest
 
-from grammar_parsers.formats.dot import format_dot, quoted
-from grammar_parsers.report.dialogue_arcs import draw_dialogue
-from grammar_parsers.report.terminal import cells_of
+from grammar_parsers.formats.graphs.dot import format_dot, quoted
+from grammar_parsers.report.terminal.dialogues import draw_dialogue
+from grammar_parsers.report.terminal.threads import cells_of
 from grammar_parsers.structures.dialogue import Dialogue, Relation, Unit
 
 DIALOGUE = Dialogue(

@@ -11,7 +11,7 @@ from report_samples import dialogue, document, forked, hostile, ranked_document,
 
 import grammar_parsers as gp
 from grammar_parsers.converters.chat import recorded_threads
-from grammar_parsers.formats.thread_jsonl import format_thread
+from grammar_parsers.formats.threads.jsonl import format_thread
 from grammar_parsers.metrics.document_scores import counts_by_document
 from grammar_parsers.report.page import format_page
 

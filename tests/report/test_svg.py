@@ -9,7 +9,7 @@ import pytest
 from report_samples import MARKUP, dialogue, forked, hostile, ranked_document, sentence, thread
 
 import grammar_parsers as gp
-from grammar_parsers.report.drawing import width_of, wrapped
+from grammar_parsers.report.drawings.elements import width_of, wrapped
 from grammar_parsers.report.svg import draw_svg
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -1,5 +1,5 @@
 import grammar_parsers as gp
-from grammar_parsers.report.terminal import draw_thread, opening
+from grammar_parsers.report.terminal.threads import draw_thread, opening
 
 
 def test_replies_hang_under_their_parents():

@@ -8,21 +8,19 @@ from nltk.grammar import PCFG, Nonterminal, ProbabilisticProduction
 import grammar_parsers as gp
 
 
-def random_pcfg(draw):
+def random_pcfg(rng):
     """With long rules, words among nonterminals, unary cycles, empty rules and many ties."""
     symbols = [*map(Nonterminal, "SABC")]
     productions = []
     for lhs in symbols:
-        sides = [(draw.choice("xy"),), *[("x",), ("y",)] * (lhs == symbols[1])]
+        sides = [(rng.choice("xy"),), *[("x",), ("y",)] * (lhs == symbols[1])]
         sides += [
             tuple(
-                draw.choices(
-                    [*symbols, *symbols, "x", "y"], k=draw.choice([0, 1, 1, 2, 2, 2, 3, 4])
-                )
+                rng.choices([*symbols, *symbols, "x", "y"], k=rng.choice([0, 1, 1, 2, 2, 2, 3, 4]))
             )
             for _ in range(5)
         ]
-        weights = [draw.choice([1, 1, 2]) for _ in sides]
+        weights = [rng.choice([1, 1, 2]) for _ in sides]
         productions += [
             ProbabilisticProduction(lhs, rhs, prob=w / sum(weights))
             for rhs, w in zip(sides, weights, strict=True)
@@ -35,9 +33,9 @@ def probabilities(trees):
 
 
 def test_trees_and_probabilities_are_nltks():
-    draw, parsed = random.Random(0), 0
+    rng, parsed = random.Random(0), 0
     for _ in range(200):
-        grammar, tokens = random_pcfg(draw), draw.choices("xy", k=draw.randint(1, 6))
+        grammar, tokens = random_pcfg(rng), rng.choices("xy", k=rng.randint(1, 6))
         ours, theirs = (list(module.ViterbiParser(grammar).parse(tokens)) for module in (gp, nltk))
         assert ours == theirs
         assert probabilities(ours) == probabilities(theirs)

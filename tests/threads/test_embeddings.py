@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import grammar_parsers as gp
-from grammar_parsers.features.embeddings import Embedder
+from grammar_parsers.learning.embeddings import Embedder
 
 pytest.importorskip("onnxruntime", reason="needs the embeddings extra")
 NAME = "Xenova/all-MiniLM-L6-v2"

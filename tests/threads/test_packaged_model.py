@@ -28,10 +28,10 @@ def thread_of(posts, seconds=1800):
 
 
 def long_thread(size):
-    draw = random.Random(0)
+    rng = random.Random(0)
     words = [f"word{number}" for number in range(3000)]
     return thread_of(
-        [(f"u{draw.randrange(size // 3)}", " ".join(draw.sample(words, 8))) for _ in range(size)]
+        [(f"u{rng.randrange(size // 3)}", " ".join(rng.sample(words, 8))) for _ in range(size)]
     )
 
 

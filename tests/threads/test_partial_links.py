@@ -15,16 +15,16 @@ CHATS = [log_of(chat) for chat in gp.read(gp.sample_path("chats"))]
 
 def with_a_habit(count, seed, recorded=1.0):
     """Threads in which each post answers the one three before it, as no packaged model expects."""
-    draw = random.Random(seed)
+    rng = random.Random(seed)
     return [
         gp.Thread(
             [
                 gp.Post(
                     str(at),
-                    f"note {draw.randrange(10**6)}",
-                    f"u{draw.randrange(99)}",
+                    f"note {rng.randrange(10**6)}",
+                    f"u{rng.randrange(99)}",
                     600 * at,
-                    str(max(at - 3, 0)) if at and draw.random() < recorded else None,
+                    str(max(at - 3, 0)) if at and rng.random() < recorded else None,
                 )
                 for at in range(12)
             ],
@@ -58,9 +58,9 @@ def test_a_model_that_saw_no_start_still_parts_conversations():
 
 def test_conversation_labels_alone_teach():
     def alternating(seed):
-        draw = random.Random(seed)
+        rng = random.Random(seed)
         posts = [
-            gp.Post(str(at), "x", f"u{draw.randrange(50)}", at, extra={"conversation": at % 2})
+            gp.Post(str(at), "x", f"u{rng.randrange(50)}", at, extra={"conversation": at % 2})
             for at in range(40)
         ]
         return gp.ChatLog(f"log{seed}", posts)

@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 
 import grammar_parsers as gp
 from grammar_parsers.converters.conversation import binarise, conversation_tree, reply_structure
-from grammar_parsers.threads.node_features import describe_nodes
+from grammar_parsers.threads.louis_cohen.node_features import describe_nodes
 
 
 def thread_of(parents, texts=None):
@@ -38,9 +38,9 @@ def test_recorded_links_leave_exactly_the_trees_that_have_them(formalism):
     parser = gp.ThreadParser(
         formalism, preset="paper", clusters=dict.fromkeys("SXCT", 1), max_fan_out=None, exact=True
     ).fit(map(thread_of, reply_structures(5)))
-    draw = random.Random(0)
+    rng = random.Random(0)
     for _ in range(40):
-        recorded = [p if draw.random() < 0.5 else -1 for p in random_parents(draw, 5)]
+        recorded = [p if rng.random() < 0.5 else -1 for p in random_parents(rng, 5)]
         expected = [
             parents
             for parents in reply_structures(5)
@@ -71,7 +71,7 @@ def test_topics_have_unigram_models_and_labels_without_stop_words():
 
 def test_the_grid_search_keeps_the_best_counts(sample_threads, monkeypatch):
     grid = {"S": (1,), "X": (1, 6), "C": (1, 6), "T": (1, 30)}
-    monkeypatch.setattr("grammar_parsers.threads.topic_training.CLUSTER_GRID", grid)
+    monkeypatch.setattr("grammar_parsers.threads.louis_cohen.training.CLUSTER_GRID", grid)
     tuned = gp.ThreadParser(preset="paper").fit(sample_threads, dev=sample_threads)
     scores = [
         gp.ThreadParser(preset="paper", clusters={"S": 1, "X": x, "C": c, "T": t})

@@ -21,13 +21,9 @@ def _parse(choice: Choice, first: ChatLog, logs: Iterable[ChatLog]) -> Iterator[
     if choice.exact:
         raise click.UsageError(f"{first.place} is a chat log, and --exact is not for those.")
     say(f"Reading {first.place} as a chat log.")
-    from grammar_parsers.threads import anchored_storage, chat_parsing
+    from grammar_parsers.threads.anchored import chat_parsing, storage
 
-    model = (
-        anchored_storage.packaged("chat")
-        if choice.is_packaged
-        else choice.parser_for("chat").model_
-    )
+    model = storage.packaged("chat") if choice.is_packaged else choice.parser_for("chat").model_
     parse = partial(chat_parsing.parse_log, model)
     return map_logs(partial(_lines, parse) if choice.as_lines else parse, logs, choice.jobs)
 

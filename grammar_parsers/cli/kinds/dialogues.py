@@ -13,11 +13,11 @@ from grammar_parsers.cli.kinds.kind import PICTURES, Kind, Options, given, refus
 from grammar_parsers.cli.workers import map_in_order
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.dialogues import decoders, recorded
-from grammar_parsers.formats.stac_json import format_dialogue
-from grammar_parsers.formats.transcript import is_from_transcript
+from grammar_parsers.formats.dialogues.stac import format_dialogue
+from grammar_parsers.formats.dialogues.transcript import is_from_transcript
 from grammar_parsers.metrics.dialogue_scores import counts_by_dialogue, score_dialogues
-from grammar_parsers.report.dialogue_arcs import draw_dialogue
 from grammar_parsers.report.score_tables import dialogue_table
+from grammar_parsers.report.terminal.dialogues import draw_dialogue
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 
 DECODERS = ("auto", *decoders.DECODERS)

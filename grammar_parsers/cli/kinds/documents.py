@@ -13,16 +13,16 @@ from grammar_parsers.cli.console import say
 from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.kinds.kind import PICTURES, Kind, Options, given
 from grammar_parsers.cli.workers import map_in_order
-from grammar_parsers.documents.rule_settings import OPTIONS, RuleSettings
-from grammar_parsers.formats.dis import format_dis
-from grammar_parsers.formats.document_jsonl import format_document
-from grammar_parsers.formats.rs3_writing import format_rs3
-from grammar_parsers.formats.rsd import format_rsd
-from grammar_parsers.formats.rst_hp import format_rst_hp
-from grammar_parsers.formats.xml_text import fits_xml
+from grammar_parsers.documents.semdok.settings import OPTIONS, RuleSettings
+from grammar_parsers.formats.documents.dis import format_dis
+from grammar_parsers.formats.documents.jsonl import format_document
+from grammar_parsers.formats.documents.rs3_writing import format_rs3
+from grammar_parsers.formats.documents.rsd import format_rsd
+from grammar_parsers.formats.documents.rst_hp import format_rst_hp
+from grammar_parsers.formats.files.xml.text import fits_xml
 from grammar_parsers.metrics.document_scores import LABELS, counts_by_document, score_documents
-from grammar_parsers.report.rst_tree import draw_document
 from grammar_parsers.report.score_tables import document_table
+from grammar_parsers.report.terminal.documents import draw_document
 from grammar_parsers.structures.document import Document, DocumentParse
 from grammar_parsers.structures.errors import InputError
 

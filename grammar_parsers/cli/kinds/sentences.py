@@ -12,13 +12,13 @@ from grammar_parsers.cli.console import say
 from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.kinds.kind import PICTURES, Kind, Options, given
 from grammar_parsers.cli.workers import map_in_order
-from grammar_parsers.formats.brackets import format_brackets
-from grammar_parsers.formats.evalb_parameters import read_parameters
-from grammar_parsers.formats.export import ExportWriter
-from grammar_parsers.formats.sentence_lines import format_json_sentence
+from grammar_parsers.formats.treebanks.brackets import format_brackets
+from grammar_parsers.formats.treebanks.evalb_parameters import read_parameters
+from grammar_parsers.formats.treebanks.export import ExportWriter
+from grammar_parsers.formats.treebanks.sentence_lines import format_json_sentence
 from grammar_parsers.metrics.sentence_scores import score_sentences
 from grammar_parsers.report.score_tables import sentence_table
-from grammar_parsers.report.sentence_tree import draw_sentence
+from grammar_parsers.report.terminal.sentences import draw_sentence
 from grammar_parsers.sentences.results import as_sentence
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.sentence import Sentence, SentenceParse

@@ -8,10 +8,10 @@ from grammar_parsers.cli.choice import Choice
 from grammar_parsers.cli.destination import Destination
 from grammar_parsers.cli.kinds.kind import PICTURES, Kind, given
 from grammar_parsers.cli.workers import map_in_order
-from grammar_parsers.formats.thread_jsonl import format_thread
+from grammar_parsers.formats.threads.jsonl import format_thread
 from grammar_parsers.metrics.thread_scores import score_threads
 from grammar_parsers.report.score_tables import thread_table
-from grammar_parsers.report.terminal import draw_thread
+from grammar_parsers.report.terminal.threads import draw_thread
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads.baselines import BASELINES, BaselineParser
 
@@ -32,11 +32,11 @@ def _parse(choice: Choice, first: Thread, threads: Iterable[Thread]) -> Iterator
     if choice.baseline:
         parse = BaselineParser(choice.baseline, choice.seed).parse
     elif choice.is_packaged:
-        from grammar_parsers.threads import anchored_parsing, anchored_storage
+        from grammar_parsers.threads.anchored import parsing, storage
 
         parse = partial(
-            anchored_parsing.parse_thread,
-            anchored_storage.packaged("threads"),
+            parsing.parse_thread,
+            storage.packaged("threads"),
             projective=choice.formalism == "pcfg",
             nbest=choice.nbest,
             exact=choice.exact,

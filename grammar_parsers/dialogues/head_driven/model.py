@@ -1,0 +1,206 @@
+"""Baldridge and Lascarides's (2005) head-driven dialogue parser: Models 1 to 4, and one more.
+
+Departures: the moods come from a tagger's n-best list; a head daughter's width is limited unless
+the search is exact; and a dependency model's link scores may be added to the chart.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from grammar_parsers.converters.headed_tree import (
+    PASS,
+    SEGMENT,
+    TAGS,
+    from_headed_tree,
+    to_headed_tree,
+)
+from grammar_parsers.dialogues.baselines import MoodBaseline
+from grammar_parsers.dialogues.head_driven.chart import best_tree
+from grammar_parsers.dialogues.head_driven.cue_phrases import CUE_PHRASES, first_cue
+from grammar_parsers.dialogues.head_driven.events import COLUMNS, tree_events
+from grammar_parsers.dialogues.head_driven.grammar import HeadDrivenGrammar, column_sizes
+from grammar_parsers.dialogues.head_driven.mood_tagger import MoodTagger
+from grammar_parsers.dialogues.head_driven.scores import (
+    DialogueScores,
+    chart_bytes,
+    link_table,
+    longest_favourite,
+)
+from grammar_parsers.dialogues.link_scores import LinkScores
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.text.moods import dialogue_moods
+
+WIDTH = 40
+GRAMMAR_WEIGHT = 0.1
+MEMORY = 800 * 2**20
+MAX_DOMAINS = 64
+
+
+@dataclass(frozen=True, slots=True)
+class HeadDrivenModel:
+    """`labels` are the relations and then Segment. Values of TM outside `domains` count as one."""
+
+    labels: tuple[str, ...]
+    cues: tuple[str, ...]
+    domains: tuple[str, ...]
+    grammar: HeadDrivenGrammar
+    tagger: MoodTagger
+    baseline: MoodBaseline
+
+    @classmethod
+    def fit(
+        cls,
+        dialogues: Iterable[Dialogue],
+        *,
+        level: int = 4,
+        domains: Sequence[Sequence[str]] | None = None,
+        seed: int = 0,
+    ) -> HeadDrivenModel:
+        """`domains` has TM for each unit of each dialogue. Nothing is random, whatever the seed."""
+        if level not in (1, 2, 3, 4):
+            raise ValueError(f"level must be 1, 2, 3 or 4, not {level!r}")
+        dialogues = list(dialogues)
+        labels = (*_relation_names(dialogues), SEGMENT)
+        values = Counter(value for row in domains or () for value in row if level == 4)
+        known = tuple(value for value, _ in values.most_common(MAX_DOMAINS))
+        moods = [dialogue_moods(dialogue) for dialogue in dialogues]
+        counts: dict[str, Counter[tuple[int, ...]]] = {kind: Counter() for kind in COLUMNS}
+        rows = [None] * len(dialogues) if domains is None else domains
+        for dialogue, tags, row in zip(dialogues, moods, rows, strict=True):
+            words = unit_words(dialogue, CUE_PHRASES, known, row, level)
+            tree = to_headed_tree(dialogue, tags)
+            for kind, event in tree_events(tree, labels, words, dialogue.turns):
+                counts[kind][event] += 1
+        events = {
+            kind: np.array([(*event, count) for event, count in sorted(table.items())], np.int32)
+            for kind, table in counts.items()
+        }
+        sizes = column_sizes(len(labels), len(CUE_PHRASES), len(known) + 1)
+        tagger = MoodTagger.fit(
+            [unit.text for dialogue in dialogues for unit in dialogue.units],
+            [tag for tags in moods for tag in tags],
+        )
+        grammar = HeadDrivenGrammar(events, sizes, level)
+        return cls(labels, CUE_PHRASES, known, grammar, tagger, MoodBaseline.fit(dialogues))
+
+    def parse(
+        self,
+        dialogue: Dialogue,
+        *,
+        domains: Sequence[str] | None = None,
+        links: LinkScores | None = None,
+        beam: int | None = 500,
+        width: int = WIDTH,
+        weight: float = GRAMMAR_WEIGHT,
+        memory: int = MEMORY,
+    ) -> DialogueParse:
+        """The best tree over the tagger's n-best tags.
+
+        A cell keeps `beam` edges, and a head daughter spans at most `width` units, or as many as
+        the longest link that `links` favours, memory allowing. `beam=None` lifts both limits.
+        Beside `links`, the grammar counts `weight` times. The mood baseline is the fallback where
+        there is no tree, or where the chart would take over `memory` bytes.
+        """
+        if (beam is not None and beam < 1) or width < 1 or not weight > 0:
+            raise ValueError("beam, width and weight must be above 0")
+        size = len(dialogue.units)
+        tags, tag_scores = self.tagger.nbest(dialogue)
+        words = unit_words(dialogue, self.cues, self.domains, domains, self.grammar.level)
+        units = np.dstack([tags, np.repeat(np.array(words)[:, None], tags.shape[1], axis=1)])
+        # A tag that is ruled out needs no tables of its own.
+        units = np.where(np.isfinite(tag_scores)[..., None], units, units[:, :1])
+        if links is not None:
+            wanted = longest_favourite(links)
+            while wanted > width and chart_bytes(self.grammar, units, wanted) > memory:
+                wanted = wanted * 3 // 4
+            width = max(width, wanted)
+        width = size if beam is None else min(width, size)
+        if chart_bytes(self.grammar, units, width) > memory:
+            return self._fallback(dialogue)
+        table = None if links is None else link_table(links, self.labels, size, width)
+        scores = DialogueScores(
+            self.grammar, units, tag_scores, dialogue.turns, width, table,
+            1.0 if links is None else weight,
+        )  # fmt: skip
+        found = best_tree(scores.arrays, self.labels, scores.tag_names, scores.ignorable_tag, beam)
+        if found.tree is None:
+            return self._fallback(dialogue)
+        parsed = from_headed_tree(found.tree, dialogue, implicit_scope=False)
+        relations = tuple(replace(relation, link="predicted") for relation in parsed.relations)
+        exact = width == size and not found.pruned
+        return DialogueParse(replace(parsed, relations=relations), found.tree, found.score, exact)
+
+    def _fallback(self, dialogue: Dialogue) -> DialogueParse:
+        return replace(self.baseline.parse(dialogue), exact=False, fallback=True)
+
+    def store(self, section: Section) -> None:
+        section.put(
+            level=self.grammar.level,
+            relations=list(self.labels[:-1]),
+            cues=list(self.cues),
+            domains=list(self.domains),
+            baseline=dict(self.baseline.relations),
+        )
+        for kind, table in self.grammar.events.items():
+            # Sorted events compress far better by column.
+            section.put(**{kind: np.ascontiguousarray(table.T)})
+        self.tagger.store(section.part("tagger"))
+
+    @classmethod
+    def restore(cls, section: Section) -> HeadDrivenModel:
+        labels = (*section.strings("relations"), SEGMENT)
+        cues, domains = section.strings("cues"), section.strings("domains")
+        level, baseline = section.value("level", int), section.value("baseline", dict)
+        if (
+            level not in (1, 2, 3, 4)
+            or not cues
+            or len({*labels, PASS}) <= len(labels)
+            or not all(tag in TAGS and name in labels[:-1] for tag, name in baseline.items())
+        ):
+            raise ValueError("the head-driven model has a wrong level, labels or baseline")
+        sizes = column_sizes(len(labels), len(cues), len(domains) + 1)
+        events = {}
+        for kind, names in COLUMNS.items():
+            events[kind] = table = section.array(kind, np.int32, len(names) + 1, None).T
+            if (table < 0).any() or (table[:, :-1] >= [sizes[name] for name in names]).any():
+                raise ValueError(f"the head-driven model's {kind} are out of range")
+        grammar = HeadDrivenGrammar(events, sizes, level)
+        tagger = MoodTagger.restore(section.part("tagger"))
+        return cls(labels, cues, domains, grammar, tagger, MoodBaseline(baseline))
+
+
+def _relation_names(dialogues: Sequence[Dialogue]) -> list[str]:
+    names = {relation.type for dialogue in dialogues for relation in dialogue.relations}
+    if not names:
+        raise InputError("The dialogues have no relations to learn from. Train on annotated ones.")
+    return sorted(names)
+
+
+def unit_words(
+    dialogue: Dialogue,
+    cues: Sequence[str],
+    known: Sequence[str],
+    domains: Sequence[str] | None,
+    level: int,
+) -> list[tuple[int, int, int]]:
+    """Each unit's w, ST and TM."""
+    size, turns = len(dialogue.units), dialogue.turns
+    if domains is not None and len(domains) != size:
+        raise ValueError(f"{dialogue.place} has {size} units, but {len(domains)} domain values")
+    cue_numbers = {cue: at for at, cue in enumerate(cues)}
+    numbers: dict[str | None, int] = {value: at for at, value in enumerate(known)}
+    return [
+        (
+            cue_numbers.get(first_cue(unit.text), 0),
+            int(level > 1 and (at == 0 or turns[at] != turns[at - 1])),
+            numbers.get(None if domains is None else domains[at], len(known)),
+        )
+        for at, unit in enumerate(dialogue.units)
+    ]

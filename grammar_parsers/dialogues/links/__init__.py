@@ -1,0 +1,1 @@
+"""The default dependency model for dialogues: networks that score each link."""

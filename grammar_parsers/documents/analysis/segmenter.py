@@ -1,0 +1,113 @@
+"""Trained choices of where sentences and discourse units start."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from grammar_parsers.documents.analysis.gap_features import gap_features
+from grammar_parsers.documents.analysis.gap_model import GapModel
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.structures.document import Document, Segment, Token
+from grammar_parsers.structures.progress import Progress, no_progress
+from grammar_parsers.text.sentence_ends import Passage, passages
+from grammar_parsers.text.tagger import plain, shape
+
+# F1 is highest at a threshold of about half its own value.
+THRESHOLD = 0.42
+VARIANCE = 0.3
+
+
+@dataclass(frozen=True, slots=True)
+class Segmenter:
+    """Each sentence starts a unit, and the model finds those that start inside one."""
+
+    model: GapModel
+    uses_syntax: bool
+
+    @classmethod
+    def fit(
+        cls, documents: Sequence[Document], uses_syntax: bool, progress: Progress = no_progress
+    ) -> "Segmenter":
+        """From documents with sentences and units."""
+
+        def examples() -> Iterator[tuple[list[str], bool]]:
+            for document in progress(documents, "unit boundaries"):
+                starts = [unit.start for unit in document.units]
+                for sentence in document.sentences if starts else ():
+                    answers = (_lies_between(starts, *pair) for pair in pairwise(sentence))
+                    yield from zip(gap_features(sentence, uses_syntax), answers, strict=True)
+
+        return cls(GapModel.fit(examples(), VARIANCE), uses_syntax)
+
+    def units(self, document: Document) -> tuple[Segment, ...]:
+        """Of a document with sentences. Each token is in one of them."""
+        rows = (row for s in document.sentences for row in gap_features(s, self.uses_syntax))
+        chances = iter(self.model.probabilities(rows).tolist())
+        spans = []
+        for sentence in filter(None, document.sentences):
+            start = sentence[0].start
+            for before, after in pairwise(sentence):
+                # The words of a contraction may share their characters.
+                if next(chances) > THRESHOLD and start < before.end <= after.start:
+                    spans.append((start, before.end))
+                    start = after.start
+            spans.append((start, sentence[-1].end))
+        return tuple(Segment(document.text[start:end], start, end) for start, end in spans)
+
+    def store(self, section: Section) -> None:
+        section.put(uses_syntax=self.uses_syntax)
+        self.model.store(section)
+
+    @classmethod
+    def restore(cls, section: Section) -> "Segmenter":
+        return cls(GapModel.restore(section), section.value("uses_syntax", bool))
+
+
+@dataclass(frozen=True, slots=True)
+class SentenceFinder:
+    """Chooses the edges of given units at which a sentence starts. The rules miss those after a
+    heading or an unfinished utterance, where no block says so."""
+
+    model: GapModel
+
+    @classmethod
+    def fit(cls, documents: Sequence[Document]) -> "SentenceFinder":
+        """From documents with units, and with sentences that no rule made."""
+
+        def examples() -> Iterator[tuple[list[str], bool]]:
+            for document in documents:
+                tokens = [token for sentence in document.sentences for token in sentence]
+                starts = {sentence[0].start for sentence in document.sentences if sentence}
+                unbroken = Document(document.text.replace("\n", " "), document.units)
+                for passage in passages(unbroken, tokens):
+                    answers = (passage.tokens[at].start in starts for at in passage.allowed)
+                    yield from zip(_edge_features(passage), answers, strict=True)
+
+        return cls(GapModel.fit(examples(), VARIANCE))
+
+    def sentences(self, passage: Passage) -> list[tuple[Token, ...]]:
+        chances = self.model.probabilities(_edge_features(passage))
+        starts = (at for at, chance in zip(passage.allowed, chances, strict=True) if chance > 0.5)
+        return replace(passage, starts=tuple(starts)).sentences()
+
+
+def _lies_between(starts: list[int], before: Token, after: Token) -> bool:
+    return bisect_left(starts, before.start + 1) != bisect_left(starts, after.start + 1)
+
+
+def _edge_features(passage: Passage) -> Iterator[list[str]]:
+    words = [*(plain(token.form) for token in passage.tokens), ""]
+    shapes = [*(shape(token.form) for token in passage.tokens), ""]
+    by_rule = {0, *passage.starts}
+    edges = (0, *passage.allowed, len(passage.tokens))
+    for first, at, stop in zip(edges, edges[1:], edges[2:], strict=False):
+        rule, before, after = at in by_rule, shapes[at - 1], shapes[at]
+        yield [
+            f"r {rule}", f"b {words[at - 1]}", f"c {words[at]}", f"h {before} {after} {rule}",
+            f"ch {words[at]} {after}", f"bh {words[at - 1]} {after}", f"hc {before} {words[at]}",
+            f"ab {words[at - 2]} {words[at - 1]}", f"cd {words[at]} {words[at + 1]}",
+            f"hh {shapes[at - 2]} {before} {after}", f"hhh {before} {after} {shapes[at + 1]}",
+            f"left {min(at - first, 6)} {first in by_rule} {before}", f"first {words[first]}",
+            f"right {min(stop - at, 6)} {shapes[stop - 1]} {after}", f"after {after}",
+        ]  # fmt: skip

@@ -1,0 +1,93 @@
+"""The words that a model was trained on: they tell its language, and part Chinese into words."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.structures.document import Token
+from grammar_parsers.text.tagger import plain
+from grammar_parsers.text.tokens import HAN
+
+_CHARACTER = re.compile(f"[{HAN}]")
+_WORD = re.compile(rf"[{HAN}]|[^\W\d_{HAN}]+")
+_LONGEST_WORD = 6
+# Names and borrowed words give a foreign text a small part of the coverage that is expected.
+_LEAST_SHARE = 0.55
+_ENOUGH_WORDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class WordList:
+    counts: Mapping[str, int]
+
+    @classmethod
+    def of(cls, sentences: Iterable[Sequence[Token]]) -> "WordList":
+        return cls(Counter(plain(token.form) for sentence in sentences for token in sentence))
+
+    def covers(self, text: str) -> bool:
+        """Whether enough of the text's words are known. A few words are no evidence against it."""
+        words = _WORD.findall(text.lower())
+        if len(words) < _ENOUGH_WORDS:
+            return True
+        known = sum(self._spellings[word] > 0 for word in words)
+        return known > _LEAST_SHARE * self._expected_coverage * len(words)
+
+    def joined(self, tokens: Sequence[Token], edges: set[int]) -> tuple[Token, ...]:
+        """With adjacent Chinese characters joined into the likeliest words, but not across the
+        offsets in `edges`."""
+        runs: list[list[Token]] = []
+        reach = -1
+        for token in tokens:
+            is_character = bool(_CHARACTER.fullmatch(token.form))
+            if not is_character or token.start != reach or reach in edges:
+                runs.append([])
+            runs[-1].append(token)
+            reach = token.end if is_character else -1
+        return tuple(word for run in runs for word in (self._words(run) if run[1:] else run))
+
+    def _words(self, run: list[Token]) -> Iterator[Token]:
+        text = "".join(token.form for token in run)
+        best = [(0.0, len(text))] * (len(text) + 1)
+        for at in reversed(range(len(text))):
+            best[at] = max(
+                (math.log(self.counts.get(text[at:stop], 0.5) / self._total) + best[stop][0], stop)
+                for stop in range(at + 1, min(at + _LONGEST_WORD, len(text)) + 1)
+                if stop == at + 1 or text[at:stop] in self.counts
+            )
+        at = 0
+        while at < len(text):
+            stop = best[at][1]
+            yield Token(text[at:stop], run[at].start, run[stop - 1].end)
+            at = stop
+
+    @cached_property
+    def _total(self) -> int:
+        return sum(self.counts.values()) + 1
+
+    @cached_property
+    def _spellings(self) -> Counter[str]:
+        found: Counter[str] = Counter()
+        for word, count in self.counts.items():
+            for part in _WORD.findall(word):
+                found[part] += count
+        return found
+
+    @cached_property
+    def _expected_coverage(self) -> float:
+        """Good and Turing's estimate: new words are as common as those seen once."""
+        counts = self._spellings.values()
+        return sum(count for count in counts if count > 1) / max(sum(counts), 1)
+
+    def store(self, section: Section) -> None:
+        section.put(counts=dict(self.counts))
+
+    @classmethod
+    def restore(cls, section: Section) -> "WordList":
+        counts = section.value("counts", dict)
+        if not all(isinstance(count, int) and 0 < count < 2**53 for count in counts.values()):
+            raise ValueError(f"{section.prefix}counts are not counts")
+        return cls(counts)

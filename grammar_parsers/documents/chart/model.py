@@ -1,0 +1,219 @@
+"""The default RST model: networks that score each split of a span, and a linear labeller."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from grammar_parsers.converters.rst_binary import Attachment, attachments
+from grammar_parsers.converters.rst_labels import coarse
+from grammar_parsers.documents.chart.features import SplitFeatures, label_rows, unit_terms
+from grammar_parsers.documents.chart.oracle import Label, split_example
+from grammar_parsers.documents.chart.search import FLOOR, Splits, search
+from grammar_parsers.documents.chart.unit_embeddings import Projection, embed_units
+from grammar_parsers.documents.chart.windows import WINDOW, windows
+from grammar_parsers.documents.layout import Clause, clauses_of
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.learning import ranking
+from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.learning.maximum_entropy import MaximumEntropy
+from grammar_parsers.learning.pair_network import Floats, Weights
+from grammar_parsers.learning.ranking import LABELS, RANK, Example
+from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.progress import Progress
+from grammar_parsers.text.words import most_frequent
+
+# A model with embeddings is wider. One without has to stay small enough to package.
+MAX_TERMS, MAX_WIDE_TERMS = 6000, 12_000
+NETWORKS = 4
+# The share of documents that is also shown without its paragraphs and speakers, as in an rs3 file.
+BARE = 0.3
+_BATCH_SPANS = 400
+
+
+@dataclass(frozen=True, slots=True)
+class _Text:
+    """A document as the windows read it."""
+
+    clauses: list[Clause]
+    terms: list[set[str]]
+    embeddings: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class SplitModel:
+    labels: tuple[Label, ...]
+    terms: tuple[str, ...]
+    embedder: Embedder | None
+    projection: Projection | None = None
+    networks: tuple[Weights, ...] = ()
+    labeller: MaximumEntropy | None = None
+
+    @classmethod
+    def fit(
+        cls,
+        documents: Sequence[Document],
+        embeddings: str | None,
+        epochs: int,
+        seed: int,
+        progress: Progress,
+    ) -> "SplitModel":
+        gold = [attachments(one.tree) for one in documents if one.tree]
+        labels = {
+            (one.nuclearity, one.relation) for joined in gold for one in joined if one.relation
+        }
+        embedder = None if embeddings is None else Embedder(embeddings)
+        model = cls(tuple(sorted(labels)), (), embedder)
+        texts = [model._text(document) for document in progress(documents, "units")]
+        counts = Counter(term for text in texts for term in set().union(*text.terms))
+        is_wide = embeddings is not None
+        repeated = {term: n for term, n in counts.items() if n > 1}
+        terms = most_frequent(repeated, MAX_WIDE_TERMS if is_wide else MAX_TERMS)
+        model = replace(model, terms=tuple(terms))
+        if embedded := [text.embeddings for text in texts if text.embeddings is not None]:
+            model = replace(model, projection=Projection.fit(np.concatenate(embedded)))
+        rng = np.random.default_rng(seed)
+        examples = [
+            example
+            for text, joined in progress(list(zip(texts, gold, strict=True)), "features")
+            for example in model._examples(text, joined, rng)
+        ]
+        model = replace(model, labeller=ranking.train_labeller(examples, label_rows, 0.3))
+        rounds = progress(range(NETWORKS), "networks")
+        networks = (ranking.train_network(examples, epochs, rng, is_wide) for _ in rounds)
+        return replace(model, networks=tuple(networks))
+
+    def parse(self, document: Document, exact: bool) -> tuple[dict[Attachment, float], bool]:
+        """The attachments with their probabilities, and whether nothing was pruned."""
+        text = self._text(document)
+        parts, joins = windows(text.clauses)
+        found: dict[Attachment, float] = {}
+        for start, stop in parts:
+            if stop - start > 1:
+                features = self._features(text, start, stop)
+                tree, chances = search(
+                    stop - start, partial(self._score, features), 0 if exact else FLOOR
+                )
+                found |= self._labelled(features, tree.splits, chances, tree.splits + start)
+        for start, middle, stop in joins:
+            first, last = max(start, middle - WINDOW // 4), min(stop, middle + WINDOW // 4)
+            near, whole = np.array([[[0, middle - first, last - first]], [[start, middle, stop]]])
+            found |= self._labelled(self._features(text, first, last), near, np.ones(1), whole)
+        return found, not joins and (exact or len(text.clauses) < 3)
+
+    def _text(self, document: Document) -> _Text:
+        clauses = clauses_of(document)
+        vectors = None if self.embedder is None else embed_units(self.embedder, document, clauses)
+        return _Text(clauses, list(unit_terms(clauses)), vectors)
+
+    def _features(self, text: _Text, start: int, stop: int) -> SplitFeatures:
+        alone = components = None
+        if text.embeddings is not None and self.projection:
+            alone = text.embeddings[start:stop, 0]
+            components = self.projection.components(text.embeddings[start:stop])
+        clauses, terms = text.clauses[start:stop], text.terms[start:stop]
+        return SplitFeatures(clauses, start, self._column_of, terms, alone, components)
+
+    def _examples(
+        self, whole: _Text, gold: Sequence[Attachment], rng: np.random.Generator
+    ) -> Iterator[Example]:
+        texts = [whole]
+        if rng.random() < BARE:
+            texts.append(replace(whole, clauses=[_bare(one) for one in whole.clauses]))
+        by_boundary = sorted(gold, key=lambda one: one.split)
+        label_of = {label: number for number, label in enumerate(self.labels)}
+        for text in texts:
+            for start, stop in windows(text.clauses)[0]:
+                if stop - start > 1:
+                    features = self._features(text, start, stop)
+                    yield split_example(features, by_boundary[start : stop - 1], label_of, rng)
+
+    def _score(self, features: SplitFeatures, spans: NDArray[np.intp]) -> Splits:
+        parts = []
+        for at in range(0, len(spans), _BATCH_SPANS):
+            splits, counts = features.candidates(spans[at : at + _BATCH_SPANS])
+            outputs = ranking.mean_outputs(self.networks, features.inputs(splits, counts))
+            chances = ranking.choice_probabilities(outputs[:, RANK], counts).astype(np.float64)
+            labels = softmax(outputs[:, LABELS:].astype(np.float64), axis=1)
+            parts.append(Splits(splits, chances, labels.max(axis=1)))
+        return sum(parts[1:], parts[0])
+
+    def _labelled(
+        self,
+        features: SplitFeatures,
+        chosen: NDArray[np.integer],
+        chances: NDArray[np.float64],
+        places: NDArray[np.integer],
+    ) -> dict[Attachment, float]:
+        """Label the window's `chosen` splits, which stand at `places` in the document."""
+        assert self.labeller is not None
+        # Some features compare a split with its rivals.
+        splits, counts = features.candidates(chosen[:, ::2], chosen[:, 1])
+        inputs = features.inputs(splits, counts)
+        rows = np.flatnonzero(splits[:, 1] == chosen[:, 1].repeat(counts))
+        inputs = replace(inputs, pairs=inputs.pairs[rows], roles=inputs.roles[:, rows])
+        outputs = ranking.mean_outputs(self.networks, inputs)[:, LABELS:]
+        linear = self.labeller.log_probabilities(label_rows(inputs, slice(None)))
+        labels = softmax((outputs + linear).astype(np.float64) / 2, axis=1)
+        return {
+            Attachment(start, middle, stop, *self.labels[best]): float(chance * row[best])
+            for (start, middle, stop), best, chance, row in zip(
+                places.tolist(),
+                (labels @ self._likeness).argmax(axis=1),
+                chances,
+                labels,
+                strict=True,
+            )
+        }
+
+    @cached_property
+    def _column_of(self) -> dict[str, int]:
+        return {term: column for column, term in enumerate(self.terms)}
+
+    @cached_property
+    def _likeness(self) -> NDArray[np.float64]:
+        """A label earns for its nuclearity, its class, and itself."""
+        parts = np.array([(n, coarse(r), f"{n} {r}") for n, r in self.labels], object)
+        return (parts[:, None] == parts).astype(float) @ [0.5, 1, 0.5]
+
+    def store(self, section: Section) -> None:
+        section.put(labels=[f"{n} {r}" for n, r in self.labels], terms=list(self.terms))
+        assert self.labeller is not None
+        self.labeller.store(section.part("labeller"))
+        ranking.store_networks(section.part("networks"), self.networks)
+        if self.embedder and self.projection:
+            section.put(embeddings=self.embedder.source)
+            self.projection.store(section.part("projection"))
+
+    @classmethod
+    def restore(cls, section: Section, embeddings: str | None) -> "SplitModel":
+        embedder = projection = None
+        if section.prefix + "embeddings" in section.values:
+            embedder = Embedder(embeddings or section.value("embeddings", str))
+            projection = Projection.restore(section.part("projection"))
+        terms = tuple(dict.fromkeys(section.strings("terms")))
+        model = cls(read_labels(section), terms, embedder, projection)
+        features = model._features(model._text(Document.of_units(["a", "b"])), 0, 2)
+        inputs = features.inputs(*features.candidates(np.array([[0, 2]])))
+        networks = ranking.restore_networks(
+            section.part("networks"), inputs, len(model.labels), embedder is not None
+        )
+        columns = label_rows(inputs, slice(None)).shape[1]
+        labeller = MaximumEntropy.restore(section.part("labeller"), columns, len(model.labels))
+        return replace(model, networks=networks, labeller=labeller)
+
+
+def read_labels(section: Section) -> tuple[Label, ...]:
+    labels = tuple((name[:2], name[3:]) for name in section.strings("labels"))
+    if not labels or not all(kind in ("NS", "SN", "NN") and name for kind, name in labels):
+        raise ValueError("its labels are not nuclearities with relations")
+    return labels
+
+
+def _bare(clause: Clause) -> Clause:
+    tokens = (replace(clause.tokens[0], layers={}), *clause.tokens[1:])
+    return replace(clause, tokens=tokens, paragraph=0, block=None)

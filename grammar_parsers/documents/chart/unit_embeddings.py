@@ -1,0 +1,60 @@
+"""Three embeddings of each unit: on its own, in its sentence, and of its first token there.
+
+The last two show the part that it plays in the sentence. Each is cut to its principal components,
+as a corpus of RST trees is too small to learn a weight for every dimension.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from grammar_parsers.documents.layout import Clause
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.learning.pair_network import Floats
+from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.errors import ModelError
+
+_COMPONENTS = (64, 128, 128)
+
+
+def embed_units(embedder: Embedder, document: Document, clauses: Sequence[Clause]) -> Floats:
+    """Indexed by unit, kind of embedding and dimension."""
+    texts = [unit.text for unit in document.units]
+    sentences = groupby(range(len(texts)), lambda at: clauses[at].sentence)
+    within = [embedder.embed_parts([texts[at] for at in units]) for _, units in sentences]
+    return np.concatenate([embedder.embed(texts)[:, None], np.concatenate(within)], axis=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Projection:
+    """For each kind of embedding, its mean and its principal directions as columns."""
+
+    means: Floats
+    directions: Floats
+
+    @classmethod
+    def fit(cls, embeddings: Floats) -> "Projection":
+        means = embeddings.mean(axis=0)
+        centred = (embeddings - means).transpose(1, 0, 2)
+        _, directions = np.linalg.eigh(centred.transpose(0, 2, 1) @ centred)
+        return cls(means, np.ascontiguousarray(directions[:, :, ::-1][:, :, : max(_COMPONENTS)]))
+
+    def components(self, embeddings: Floats) -> Floats:
+        if embeddings.shape[1:] != self.means.shape:
+            raise ModelError("these are not the embeddings that the model was trained with.")
+        found = (embeddings - self.means).transpose(1, 0, 2) @ self.directions
+        return np.hstack([kind[:, :most] for kind, most in zip(found, _COMPONENTS, strict=True)])
+
+    def store(self, section: Section) -> None:
+        section.put(means=self.means, directions=self.directions)
+
+    @classmethod
+    def restore(cls, section: Section) -> "Projection":
+        means = section.array("means", np.float32, len(_COMPONENTS), None)
+        directions = section.array("directions", np.float32, *means.shape, None)
+        if max(np.abs(array).max(initial=0) for array in (means, directions)) > 2:
+            raise ValueError("its projection of the embeddings is out of range")
+        return cls(means, directions)

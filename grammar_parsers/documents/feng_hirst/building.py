@@ -1,0 +1,215 @@
+"""Greedy bottom-up tree building with linear-chain CRFs (Feng and Hirst 2014, sections 4 and 5).
+
+A sentence of over `LONGEST_CHAIN` constituents uses the sliding windows too, to keep time linear.
+"""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grammar_parsers._ext.chain import best_path, log_marginals
+from grammar_parsers.documents.feng_hirst.features import Constituent, Describer, PairFeatures
+from grammar_parsers.learning.chain_crf import ChainCrf
+
+LONGEST_CHAIN = 20
+# Label 0 of a relation chain is for a constituent that was there from the start.
+LEAF = 0
+_LEAF_FEATURES = PairFeatures(["leaf"], ["leaf"])
+
+
+@dataclass(frozen=True, slots=True)
+class Built:
+    """A tree, as the span and the label of the node that splits at each boundary."""
+
+    spans: dict[int, tuple[int, int]] = field(default_factory=dict)
+    labels: dict[int, int] = field(default_factory=dict)
+
+    def depths(self) -> dict[int, int]:
+        depths: dict[int, int] = {}
+        stops: list[int] = []
+        for split in sorted(self.spans, key=lambda at: (self.spans[at][0], -self.spans[at][1])):
+            while stops and stops[-1] <= self.spans[split][0]:
+                stops.pop()
+            depths[split] = len(stops)
+            stops.append(self.spans[split][1])
+        return depths
+
+
+class Row:
+    """The constituents that are still to be joined, as a linked list by their boundaries."""
+
+    def __init__(
+        self, describer: Describer, members: Sequence[Constituent], depths: Mapping[int, int] | None
+    ) -> None:
+        self.describer, self.depths = describer, depths
+        self.scope = members[0].start, members[-1].stop
+        clauses = describer.clauses
+        self.is_within = clauses[members[0].start].sentence == clauses[self.scope[1] - 1].sentence
+        self.starting = {one.start: one for one in members}
+        self.ending = {one.stop: one for one in members}
+        self._features: dict[tuple[Constituent, Constituent], PairFeatures] = {}
+
+    @property
+    def is_one_chain(self) -> bool:
+        return self.is_within and len(self.starting) <= LONGEST_CHAIN
+
+    def around(self, start: int, before: int, after: int) -> list[Constituent]:
+        """The constituent at `start`, with up to so many on either side."""
+        found = [self.starting[start]]
+        while before and found[0].start in self.ending:
+            found.insert(0, self.ending[found[0].start])
+            before -= 1
+        while after and found[-1].stop in self.starting:
+            found.append(self.starting[found[-1].stop])
+            after -= 1
+        return found
+
+    def chains(self, start: int, for_structure: bool) -> list[list[Constituent]]:
+        """Those that decide the boundary at `start`, or the relation of the constituent there."""
+        if self.is_one_chain:
+            return [self.around(start, LONGEST_CHAIN, LONGEST_CHAIN)]
+        near = self.around(start, 2 + for_structure, 2)
+        size = min(3 + for_structure, len(near))
+        at = near.index(self.starting[start])
+        return [near[f : f + size] for f in range(len(near) - size + 1) if f + for_structure <= at]
+
+    def items(self, chain: Sequence[Constituent], for_structure: bool) -> list[list[str]]:
+        pairs = list(pairwise(chain)) if for_structure else [one.parts for one in chain]
+        described = [
+            _LEAF_FEATURES
+            if pair is None or (not for_structure and one.is_bottom)
+            else self._pair(pair)
+            for one, pair in zip(chain, pairs, strict=False)
+        ]
+        return [
+            [
+                *own.own,
+                *(f"< {name}" for name in (described[at - 1].context if at else ())),
+                *(f"> {name}" for other in described[at + 1 : at + 2] for name in other.context),
+            ]
+            for at, own in enumerate(described)
+        ]
+
+    def merge(self, split: int, label: int | None) -> Constituent:
+        left, right = self.ending.pop(split), self.starting.pop(split)
+        top = min(left.top, right.top, key=lambda unit: self.describer.clauses[unit].depth)
+        depth = None
+        if self.depths is not None:
+            inner = [one.depth for one in (left, right) if one.depth is not None]
+            depth = min(self.depths[split], *inner)
+        return self.put(
+            Constituent(left.start, right.stop, label, top, False, depth, (left, right))
+        )
+
+    def put(self, one: Constituent) -> Constituent:
+        self.starting[one.start] = self.ending[one.stop] = one
+        return one
+
+    def _pair(self, pair: tuple[Constituent, Constituent]) -> PairFeatures:
+        if pair not in self._features:
+            self._features[pair] = self.describer.pair(*pair, self.scope)
+        return self._features[pair]
+
+
+def sentence_units(
+    describer: Describer, depths: Mapping[int, int] | None
+) -> Iterator[list[Constituent]]:
+    """The units of each sentence, as constituents."""
+    clauses = describer.clauses
+    for _, units in groupby(range(len(clauses)), lambda at: clauses[at].sentence):
+        yield [
+            Constituent(
+                at, at + 1, None, at, True, None if depths is None else _leaf_depth(depths, at)
+            )
+            for at in units
+        ]
+
+
+def _leaf_depth(depths: Mapping[int, int], unit: int) -> int:
+    return 1 + max(depths.get(unit, -1), depths.get(unit + 1, -1))
+
+
+def merge_chances(
+    emissions: NDArray[np.float64], transitions: NDArray[np.float64], must_merge: bool
+) -> tuple[NDArray[np.float64], float]:
+    """Each pair's probability of merging, and the log probability of the chain's best labelling.
+
+    No two neighbouring pairs merge, and with `must_merge` some pair does. The states are "none so
+    far", "merge" and "after a merge".
+    """
+    stay, into, out = transitions[0, 0], transitions[0, 1], transitions[1, 0]
+    steps = np.array([[stay, into, -np.inf], [-np.inf, -np.inf, out], [-np.inf, into, stay]])
+    states = np.ascontiguousarray(emissions[:, [0, 1, 0]])
+    states[0, 2] = -np.inf
+    if must_merge:
+        states[-1, 0] = -np.inf
+    marginals, total = log_marginals(states, steps)
+    return np.exp(marginals[:, 1]), best_path(states, steps)[1] - total
+
+
+@dataclass(frozen=True, slots=True)
+class LocalModels:
+    """For one scope: within sentences, or across them."""
+
+    structure: ChainCrf
+    relation: ChainCrf
+
+    def build(
+        self, row: Row, built: Built, initial: Built | None = None
+    ) -> tuple[Constituent, bool]:
+        """Join the row. Say whether it departs from `initial`, whose labels it keeps so far."""
+        chances: dict[int, float] = {}
+        waiting: list[tuple[float, int]] = []
+        changed, agrees = list(row.starting.values()), initial is not None
+        while len(row.starting) > 1:
+            for split, chance in self._merge_chances(row, [one.start for one in changed]):
+                chances[split] = chance
+                heapq.heappush(waiting, (-chance, split))
+            while chances.get(waiting[0][1]) != -waiting[0][0]:
+                heapq.heappop(waiting)
+            split = heapq.heappop(waiting)[1]
+            del chances[split]
+            new = row.merge(split, None)
+            built.spans[split] = new.start, new.stop
+            if initial is not None and agrees and initial.spans[split] == built.spans[split]:
+                labelled = [(new, initial.labels[split])]
+            else:
+                labelled, agrees = self._labels(row, new), False
+            for one, label in labelled:
+                if one.parts and not one.is_bottom and label != one.label:
+                    built.labels[one.parts[1].start] = row.put(replace(one, label=label)).label or 0
+            changed = row.around(new.start, *[LONGEST_CHAIN if row.is_one_chain else 3] * 2)
+        return replace(row.starting[row.scope[0]], is_bottom=True), not agrees
+
+    def _merge_chances(self, row: Row, starts: list[int]) -> Iterator[tuple[int, float]]:
+        known: dict[int, tuple[NDArray[np.float64], float]] = {}
+        for split in starts:
+            if split == row.scope[0]:
+                continue
+            options = []
+            for chain in row.chains(split, True):
+                if chain[0].start not in known:
+                    emissions = np.array([*map(self.structure.emissions, row.items(chain, True))])
+                    is_all = len(chain) == len(row.starting)
+                    known[chain[0].start] = merge_chances(
+                        emissions, self.structure.transitions, is_all
+                    )
+                chances, joint = known[chain[0].start]
+                options.append((joint, chances[chain.index(row.ending[split])]))
+            yield split, float(max(options)[1])
+
+    def _labels(self, row: Row, new: Constituent) -> list[tuple[Constituent, int]]:
+        """For every constituent of the likeliest chain, which relabels the earlier ones."""
+        options = []
+        for chain in row.chains(new.start, False):
+            emissions = np.array([*map(self.relation.emissions, row.items(chain, False))])
+            is_leaf = np.array([one.is_bottom for one in chain])
+            emissions[is_leaf, LEAF + 1 :] = emissions[~is_leaf, LEAF] = -np.inf
+            path, weight = best_path(emissions, self.relation.transitions)
+            joint = weight - log_marginals(emissions, self.relation.transitions)[1]
+            options.append((joint, list(zip(chain, path, strict=True))))
+        return max(options, key=lambda option: option[0])[1]

@@ -1,0 +1,1 @@
+"""The rule-based RST parser of Lobin et al.: `--formalism rules`."""

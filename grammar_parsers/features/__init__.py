@@ -1,1 +1,0 @@
-"""Features of texts and of pairs of texts."""

@@ -1,0 +1,1 @@
+"""Formats that hold documents and their RST trees, and the files of the rule-based parser."""

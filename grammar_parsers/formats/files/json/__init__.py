@@ -1,0 +1,1 @@
+"""JSON, streamed and of any depth."""

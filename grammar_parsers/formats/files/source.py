@@ -1,0 +1,258 @@
+"""Opens an input as lines of text: the one place that knows its encoding."""
+
+import codecs
+import io
+import re
+import sys
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from grammar_parsers.formats.files.code_pages import WESTERN, count_odd, guess, wide_encoding
+from grammar_parsers.formats.files.compression import DAMAGE, decompressed, peek
+from grammar_parsers.formats.files.limits import MAX_BLANK_LINES, MAX_LINE, too_large
+from grammar_parsers.formats.files.output import bare_name
+from grammar_parsers.formats.files.tally import Tally
+from grammar_parsers.structures.errors import InputError
+
+Lines = Iterator[tuple[int, str]]
+ZIP_START = b"PK\3\4"
+_STDIN = "standard input"
+_PIECE = 2**22
+_HEAD_CHARACTERS, _HEAD_LINES = 2**16, 200
+_LOOK_AHEAD = 2**18
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_UNDECODABLE = "\udfff"
+_BAD_BYTE = re.compile("[\ud800-\udfff]")
+_BEYOND_ASCII = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
+_APART_FROM_A_WORD = re.compile(f"(?<![A-Za-z\udc80-\udcff]){_BEYOND_ASCII.pattern}")
+# A decoder works a block ahead of the line being read, so it marks a bad byte and goes on.
+codecs.register_error("grammar_parsers.mark", lambda error: (_UNDECODABLE, error.end))
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What the user says of an input, and the tally of reading it.
+
+    `columns` maps a post's fields to a table's columns. `dates` settles 03/04/2025.
+    """
+
+    format: str | None = None
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    tally: Tally = field(default_factory=Tally)
+
+
+class Source:
+    """An open input. `head` is its first lines, by which its format is known.
+
+    If it is a zip, `zipped` has all of its bytes until a line is read.
+    """
+
+    def __init__(
+        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading, zipped: Any
+    ) -> None:
+        self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
+        self.name, self.path, self._encoding = name, path, text.encoding
+        self._may_guess = text.errors == "surrogateescape" and reading.encoding is None
+        self._rest = self._read(text)
+        self._ahead: deque[tuple[int, str]] = deque()
+        self.zipped = zipped
+        self.head = ZIP_START.decode() if zipped else self._read_head()
+
+    def lines(self) -> Lines:
+        """Each line with its number from 1. Every kind of line end becomes a line feed."""
+        return self._joined(self.pieces())
+
+    def raw_lines(self) -> Lines:
+        """As `lines`, with no guess at a code page and no error for a bad byte.
+
+        Encoding a line as UTF-8 with "surrogateescape" gives its bytes back. A file that is UTF-16
+        or UTF-32, or whose encoding is named, is decoded, and U+FFFD stands for its bad bytes.
+        """
+        for number, line in self._joined(self._undecoded()):
+            yield number, line.replace(_UNDECODABLE, "\ufffd")
+
+    def pieces(self) -> Lines:
+        """As `lines`, but a long line comes in pieces, each with its number, and has no limit."""
+        page, decoder = None, None
+        for number, piece in self._undecoded():
+            if page and page != WESTERN and decoder:
+                piece = decoder.decode(_bytes(piece))
+            elif piece.isascii() or not (page or _BAD_BYTE.search(piece)):
+                yield number, piece
+                continue
+            elif page:
+                piece = _western(piece)
+            elif page := self._code_page(piece):
+                self.tally.repaired(f"files that are not UTF-8, read as {page}")
+                decoder = codecs.getincrementaldecoder(page)("grammar_parsers.mark")
+                piece = _western(piece) if page == WESTERN else decoder.decode(_bytes(piece))
+            if _BAD_BYTE.search(piece):
+                raise self._not_text(number)
+            yield number, piece
+
+    @property
+    def stem(self) -> str | None:
+        """The file's name, without its folder and suffixes."""
+        return None if self.name == _STDIN else bare_name(Path(self.name))
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+    def _read_head(self) -> str:
+        pieces: deque[str] = deque(maxlen=_HEAD_LINES)
+        written = size = 0
+        for number, piece in self._rest:
+            self._ahead.append((number, piece))
+            pieces.append(piece)
+            written, size = written + len(piece.strip()), size + len(piece)
+            is_full = written and len(pieces) == _HEAD_LINES
+            if is_full or written > _HEAD_CHARACTERS or size >= _PIECE:
+                break
+        if self._may_guess and (bad := "".join(filter(_BAD_BYTE.search, pieces))):
+            page = guess(_bytes(bad[:_LOOK_AHEAD]))
+            if page == WESTERN:
+                pieces = deque(map(_western, pieces))
+            elif page:
+                return _bytes("".join(pieces)).decode(page, "replace")
+        return _BAD_BYTE.sub("\ufffd", "".join(pieces))
+
+    def _code_page(self, piece: str) -> str | None:
+        """The guess from this piece, which is not UTF-8, and those that follow it."""
+        if not self._may_guess:
+            return None
+        size = sum(len(later) for _, later in self._ahead)
+        while size < _LOOK_AHEAD and (following := next(self._rest, None)):
+            self._ahead.append(following)
+            size += len(following[1])
+        sample = [piece, *(later for _, later in self._ahead if _BAD_BYTE.search(later))]
+        return guess(_bytes("".join(sample)))
+
+    def _not_text(self, number: int) -> InputError:
+        known = ", and its code page is not clear" if self._may_guess else ""
+        return InputError(
+            f"{self.place(number)}: the text is not valid {self._encoding}{known}. Name its"
+            " encoding, as in --encoding cp1252 (Western), cp1250 (Central European) or cp1251"
+            " (Cyrillic). If the line is damaged, mend it."
+        )
+
+    def _undecoded(self) -> Lines:
+        while piece := self._ahead.popleft() if self._ahead else next(self._rest, None):
+            yield piece
+
+    def _joined(self, pieces: Lines) -> Lines:
+        held: list[str] = []
+        size = 0
+        for number, piece in pieces:
+            if not held and piece.endswith("\n"):
+                yield number, piece
+                continue
+            held.append(piece)
+            if (size := size + len(piece)) > MAX_LINE:
+                raise too_large(self.place(number), "line", f"{MAX_LINE:,} characters")
+            if piece.endswith("\n"):
+                line, held, size = "".join(held), [], 0
+                yield number, line
+        if held:
+            yield number, "".join(held)
+
+    def _read(self, text: io.TextIOWrapper) -> Lines:
+        number, written, blank_size, starts_line = 1, 0, 0, True
+        try:
+            while piece := text.readline(_PIECE):
+                if not piece.isspace():
+                    written, blank_size = number, 0
+                elif number - written > MAX_BLANK_LINES or blank_size > MAX_LINE:
+                    raise InputError(
+                        f"{self.place(written + 1)}: over {MAX_BLANK_LINES:,} blank lines or"
+                        f" {MAX_LINE:,} spaces follow. Remove them."
+                    )
+                else:
+                    blank_size += len(piece)
+                # Files that were joined with `cat` keep a byte-order mark at each seam.
+                yield number, piece.removeprefix("\ufeff") if starts_line else piece
+                starts_line = piece[-1] == "\n"
+                number += starts_line
+        except (*DAMAGE, UnicodeError) as error:
+            raise _damaged(self.place(number), error) from None
+
+
+def _bytes(piece: str) -> bytes:
+    return piece.encode("utf-8", "surrogateescape")
+
+
+def _western(piece: str) -> str:
+    """The piece in cp1252, unless it is in UTF-8, as lines of logs and joined files may be.
+    Bad bytes stay where it is neither."""
+    if piece.isascii():
+        return piece
+    text = _bytes(piece).decode(WESTERN, "surrogateescape")
+    if _BEYOND_ASCII.search(piece):
+        # A word's last letter and a quotation mark can be valid UTF-8 by chance.
+        return piece if _APART_FROM_A_WORD.search(piece) or count_odd(text)[0] else text
+    odd, total = count_odd(text[:_HEAD_CHARACTERS])
+    return piece if odd >= 3 and 2 * odd > total else text
+
+
+@contextmanager
+def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iterator[Source]:
+    """Open a file, or standard input for "-". What the file marks or declares overrides
+    `encoding`."""
+    is_stdin = str(path) == "-"
+    name = _STDIN if is_stdin else str(path)
+    with ExitStack() as stack:
+        try:
+            raw = sys.stdin.buffer if is_stdin else stack.enter_context(open(path, "rb"))
+        except OSError as error:
+            raise InputError(f"{name}: {error.strerror}. Check the path.") from None
+        yield source_of(raw, name, None if is_stdin else Path(path), encoding)
+
+
+def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | None) -> Source:
+    """From an open binary stream, which it leaves open."""
+    try:
+        start, stream = peek(decompressed(raw))
+    except DAMAGE as error:
+        raise _damaged(name, error) from None
+    reading = encoding if isinstance(encoding, Reading) else Reading(encoding=encoding)
+    codec = _encoding(start, reading.encoding)
+    try:
+        is_utf8 = codecs.lookup(codec).name.startswith("utf-8")
+        errors = "surrogateescape" if is_utf8 else "grammar_parsers.mark"
+        text = io.TextIOWrapper(stream, codec, errors)
+    except LookupError:
+        raise InputError(
+            f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
+        ) from None
+    return Source(name, path, text, reading, stream if start.startswith(ZIP_START) else None)
+
+
+def _damaged(place: str, error: Exception) -> InputError:
+    return InputError(f"{place}: the file is damaged or cut short ({error}). Get a whole copy.")
+
+
+def _encoding(start: bytes, named: str | None) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    if named is None and (wide := wide_encoding(start)):
+        return wide
+    declared = found[1].decode() if (found := _DECLARED.match(start)) else "utf"
+    # An editor that saves a file in another encoding leaves its declaration as it was.
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
+    if declared.lower().startswith("utf") or not (text.isascii() or _BAD_BYTE.search(text)):
+        return named or "utf-8"
+    # As in browsers: files that say Latin-1 have Windows' quotation marks.
+    return WESTERN if declared.lower() in ("iso-8859-1", "latin1") else declared

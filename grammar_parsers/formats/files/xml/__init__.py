@@ -1,0 +1,1 @@
+"""XML, streamed and safely escaped."""

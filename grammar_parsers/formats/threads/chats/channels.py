@@ -1,0 +1,161 @@
+"""Makes a chat log of an export's messages, in flat memory. Faults are mended and counted, as
+threads/repair.py does for a thread."""
+
+import marshal
+import sqlite3
+import weakref
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from grammar_parsers.formats.files.scratch import new_database, no_room
+from grammar_parsers.formats.files.tally import Tally
+from grammar_parsers.structures.chat import ChatLog
+from grammar_parsers.structures.thread import Post
+
+# A shorter log is held in memory, so that an export of many channels keeps few files open.
+HELD_MESSAGES = 5_000
+_SCHEMA = """
+    CREATE TABLE arrived (id BLOB UNIQUE, time REAL, parent BLOB, fields BLOB);
+    CREATE TABLE placed (position INTEGER PRIMARY KEY, row INTEGER UNIQUE, is_cut INTEGER);
+"""
+# Ids are numbers that rise with time, so they order the messages of one second.
+_WITH_PARENTS = """
+    SELECT rowid, parent IS NOT NULL, (SELECT rowid FROM arrived WHERE id = reply.parent)
+    FROM arrived AS reply ORDER BY time, length(id), id
+"""
+_PLACED = (
+    "SELECT fields, is_cut FROM placed CROSS JOIN arrived ON arrived.rowid = row ORDER BY position"
+)
+
+
+def channel_log(
+    posts: Iterable[Post], name: str, place: str, tally: Tally, by_time: bool = True
+) -> ChatLog | None:
+    """The messages in time order, or else in that of their ids, and each after its parent."""
+    stored = _StoredMessages()
+    try:
+        system_messages = _store(stored.database, posts, tally, by_time)
+        links = _place(stored.database, tally)
+    except sqlite3.OperationalError as error:
+        raise no_room(place, error) from None
+    if not links.parents:
+        tally.skipped("chats with no messages")
+        return None
+    tally.read("chats")
+    tally.read("messages", len(links.parents))
+    tally.read("system messages among them", system_messages)
+    tally.read("recorded links", len(links))
+    return ChatLog(
+        name, stored if len(links.parents) > HELD_MESSAGES else tuple(stored), links, place
+    )
+
+
+class _StoredMessages:
+    """They wait in a temporary database for as long as the log is in use."""
+
+    def __init__(self) -> None:
+        self.database = new_database()
+        weakref.finalize(self, self.database.close)
+        self.database.executescript(_SCHEMA)
+
+    def __iter__(self) -> Iterator[Post]:
+        for fields, is_cut in self.database.execute(_PLACED):
+            id_, text, author, time, parent, extra = marshal.loads(fields)
+            if is_cut:
+                parent, extra["missing_parent"] = None, parent
+            yield Post(id_, text, author, time, parent, extra=extra)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process cannot open the database."""
+        return tuple, (list(self),)
+
+
+class _Links(Mapping[int, tuple[int, ...]]):
+    """Four bytes a message: its parent's position, or -1."""
+
+    def __init__(self) -> None:
+        self.parents = array("i")
+
+    def __getitem__(self, line: int) -> tuple[int, ...]:
+        if not 0 <= line < len(self.parents) or self.parents[line] < 0:
+            raise KeyError(line)
+        return (self.parents[line],)
+
+    def __iter__(self) -> Iterator[int]:
+        return (line for line, parent in enumerate(self.parents) if parent >= 0)
+
+    def __len__(self) -> int:
+        return len(self.parents) - self.parents.count(-1)
+
+
+def _key(id_: str) -> bytes:
+    return id_.encode(errors="surrogatepass")
+
+
+def _store(database: sqlite3.Connection, posts: Iterable[Post], tally: Tally, by_time: bool) -> int:
+    """Gives the number of system messages."""
+    time, system_messages = 0.0, 0
+    for post in posts:
+        time = post.time if by_time and post.time is not None else time
+        id_, parent = post.id, post.parent and _key(post.parent)
+        while True:
+            fields = id_, post.text, post.author, post.time, post.parent, dict(post.extra)
+            row = _key(id_), time, parent, marshal.dumps(fields)
+            if database.execute("INSERT OR IGNORE INTO arrived VALUES (?, ?, ?, ?)", row).rowcount:
+                system_messages += "system" in post.extra
+                tally.repaired(
+                    "different messages with one id (the later gets a #)", id_ != post.id
+                )
+                break
+            [(other,)] = database.execute("SELECT fields FROM arrived WHERE id = ?", row[:1])
+            if marshal.loads(other)[1:3] == fields[1:3]:
+                tally.skipped("repeats of a message")
+                break
+            # A first clash takes a name that a repeat of it will find. Later ones must not search.
+            [(rows,)] = database.execute("SELECT max(rowid) FROM arrived")
+            id_ = f"{id_}#{2 if id_ == post.id else rows}"
+    return system_messages
+
+
+def _place(database: sqlite3.Connection, tally: Tally) -> _Links:
+    links = _Links()
+    # The rows of replies that came before their parent, by the parent's row, and the reverse.
+    waiting: dict[int, list[int]] = {}
+    awaited: dict[int, int] = {}
+
+    def put(row: int, parent: int, is_cut: bool = False) -> None:
+        ready = [(row, parent, is_cut)]
+        for row, parent, is_cut in ready:
+            position = len(links.parents)
+            database.execute("INSERT INTO placed VALUES (?, ?, ?)", (position, row, is_cut))
+            links.parents.append(parent)
+            for reply in waiting.pop(row, ()):
+                if awaited.pop(reply, None):
+                    ready.append((reply, position, False))
+        tally.repaired("replies dated before their parent", len(ready) - 1)
+
+    for row, is_reply, parent_row in database.execute(_WITH_PARENTS):
+        if parent_row is None:
+            tally.repaired("messages whose parent is not in the file", is_reply)
+            put(row, -1, is_reply)
+        elif parent_row == row:
+            tally.repaired("links that go round in a circle")
+            put(row, -1, True)
+        elif found := database.execute(
+            "SELECT position FROM placed WHERE row = ?", (parent_row,)
+        ).fetchone():
+            put(row, found[0])
+        else:
+            waiting.setdefault(parent_row, []).append(row)
+            awaited[row] = parent_row
+    for row in list(awaited):
+        if row in awaited:
+            walked = set()
+            while row not in walked:
+                walked.add(row)
+                row = awaited[row]
+            del awaited[row]
+            tally.repaired("links that go round in a circle")
+            put(row, -1, True)
+    return links

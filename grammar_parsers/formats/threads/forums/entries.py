@@ -1,0 +1,94 @@
+"""The way from a forum's JSON records to posts, and from those to threads."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from grammar_parsers.formats.files.json.fields import as_name
+from grammar_parsers.formats.files.json.records import read_records
+from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.files.tally import Tally
+from grammar_parsers.formats.files.times import Times, readings
+from grammar_parsers.formats.threads.grouping import grouped
+from grammar_parsers.formats.threads.repair import mended_thread
+from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.thread import Post, Thread
+
+# A post as plain data, which can wait on disk: its id, text, author, time and parent, and what it
+# says of its thread ("title", "id" and any other keys).
+Entry = tuple[str, str, str | None, float | None, str | None, dict[str, Any] | None]
+# From one JSON record, each post after the key of its thread.
+Unpack = Callable[[Any, Source], Iterator[tuple[str, Entry]]]
+
+
+class Export:
+    """The neighbouring files of one site."""
+
+    def __init__(self, site: str, sources: Iterator[Source], ignore_links: bool) -> None:
+        first = next(sources)
+        self._site, self._sources, self._ignore_links = site, chain([first], sources), ignore_links
+        self.place, self.tally = first.name, first.tally
+
+    def entries(self, unpack: Unpack) -> Iterator[tuple[str, Entry]]:
+        first = self.place
+        for count, source in enumerate(self._sources):
+            self.place = f"{first} and the files after it" if count else first
+            for place, record in read_records(source):
+                try:
+                    yield from unpack(record, source)
+                except InputError:
+                    raise
+                except (AttributeError, KeyError, TypeError, ValueError) as error:
+                    fault = f"no {error}" if type(error) is KeyError else "a field of a wrong type"
+                    raise InputError(
+                        f"{place}: this {self._site} record has {fault}. Mend it or remove it, or"
+                        " name the file's format with --from."
+                    ) from None
+
+    def threads(self, keyed: Iterable[tuple[str, Entry]]) -> Iterator[Thread]:
+        return (self.thread(key, entries) for key, entries in grouped(keyed, self.place))
+
+    def thread(self, key: str, entries: list[Entry]) -> Thread:
+        about: dict[str, Any] = {"id": key}
+        # Ids break ties of time, because the order of a nested export gives its links away.
+        entries = sorted(_one_version_each(entries, self.tally), key=lambda e: (len(e[0]), e[0]))
+        for entry in reversed(entries):
+            if entry[5]:
+                about.update(item for item in entry[5].items() if item[1])
+        id_, title = about.pop("id"), about.pop("title", None)
+        opening = about.pop("opening", None)
+        entries.sort(key=lambda entry: entry[0] != opening)
+        posts = [Post(*entry[:5]) for entry in entries]
+        place = f'{self.place}, thread "{id_}"'
+        return mended_thread(posts, place, self.tally, self._ignore_links, id_, title, about)
+
+
+def _one_version_each(entries: list[Entry], tally: Tally) -> Iterable[Entry]:
+    """Downloads overlap, and a post may have been edited or deleted between them."""
+    kept: dict[str, Entry] = {}
+    for entry in entries:
+        earlier = kept.setdefault(entry[0], entry)
+        if earlier is not entry:
+            is_same = earlier[1] == entry[1]
+            tally.skipped("repeats of a post" if is_same else "shorter versions of a post")
+            kept[entry[0]] = max(earlier, entry, key=lambda version: len(version[1]))
+    return kept.values()
+
+
+def required(record: dict[str, Any], *keys: str) -> str:
+    """The first of these fields that is filled."""
+    for key in keys:
+        if name := as_name(record.get(key)):
+            return name
+    raise KeyError(keys[0])
+
+
+def time_of(value: Any, source: Source) -> float | None:
+    try:
+        found = readings(value)
+    except ValueError:
+        source.tally.repaired("posts whose time cannot be read (it is left out)")
+        return None
+    return (
+        Times(source.reading.dates).read(value, source.name) if isinstance(found, dict) else found
+    )

@@ -1,0 +1,1 @@
+"""Formats that hold sentences, their trees and their grammars."""

@@ -1,0 +1,1 @@
+"""Each kind of structure, drawn as SVG."""

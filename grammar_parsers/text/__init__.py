@@ -1,0 +1,1 @@
+"""Tokens, sentence ends, tags, mentions and quotations, for every task."""

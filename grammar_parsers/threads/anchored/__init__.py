@@ -1,0 +1,1 @@
+"""The default model for threads and chat logs: the content-anchored grammar."""

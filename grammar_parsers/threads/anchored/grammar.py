@@ -1,0 +1,171 @@
+"""The content-anchored grammar: a network scores each (parent, reply) pair in each context that
+the tree can give it, and the kernel finds the best tree.
+docs/how-it-works/threads.md describes the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from math import log, tanh
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grammar_parsers._ext.network import Network
+from grammar_parsers.grammar.anchored import AnchoredDecoder, Search
+from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.learning.pair_network import Weights, compiled
+from grammar_parsers.structures.thread import Post
+from grammar_parsers.text.pair_features import COMPLETE, PairFeatures
+from grammar_parsers.text.vocabulary import Vocabulary
+from grammar_parsers.threads.anchored.latent_topics import LatentTopics
+
+# A longer thread is decoded in blocks, so that memory does not grow with its pairs.
+BLOCK_POSTS = 1024
+NO_CALIBRATION = np.array([0.0, 1.0, 0.0])
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """Posts to be linked. Those from `first` to `stop` are decided, and the others are context.
+
+    `parents` gives the known parent of each post, or -1. Those before `first` are all known.
+    """
+
+    posts: Sequence[Post]
+    title: str | None
+    parents: Sequence[int]
+    first: int
+    stop: int
+
+    def blocks(self, size: int | None = None) -> Iterator[tuple[int, int]]:
+        count = -(-(self.stop - self.first) // (size or BLOCK_POSTS))
+        cuts = (
+            self.first + (self.stop - self.first) * at // max(count, 1) for at in range(count + 1)
+        )
+        return pairwise(cuts)
+
+
+@dataclass(frozen=True, slots=True)
+class Linking:
+    """The parents of every post before the passage's `stop`, with their marginal probabilities."""
+
+    logprob: float
+    parents: list[int]
+    probabilities: list[float]
+
+
+@dataclass(frozen=True, slots=True)
+class Analysis:
+    """The best linkings of a passage, and what was worked out about its posts on the way."""
+
+    ranked: list[Linking]
+    exact: bool
+    features: PairFeatures
+    affinities: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class AnchoredGrammar:
+    """`weights` holds the network's arrays and the topic rules.
+
+    `calibration` holds the logistic weights of `calibration_inputs`. A link's probability is
+    averaged over `samples` trees.
+    """
+
+    vocabulary: Vocabulary
+    topics: LatentTopics
+    weights: Weights
+    is_chat: bool = False
+    embedder: Embedder | None = None
+    calibration: NDArray[np.float64] = field(default_factory=NO_CALIBRATION.copy)
+    samples: int = 4
+
+    def analyse(
+        self,
+        passage: Passage,
+        search: Search,
+        count: int = 1,
+        projective: bool = False,
+        complete: bool = False,
+    ) -> Analysis:
+        """With `complete`, every earlier post is a candidate and the passage is one block.
+
+        In a passage of several blocks, the runners-up differ from the best in the last block only.
+        """
+        features = describe(passage, self.vocabulary, self.is_chat, self.embedder)
+        words, posts = features.texts.word_inputs(self.vocabulary), features.post_features()
+        affinities, meanings = self.topics.affinities(words), words.times(self.weights["words"])
+        decoder = AnchoredDecoder(
+            features.author,
+            features.own_last,
+            affinities.argmax(axis=1),
+            passage.parents,
+            self.weights["topic_rules"],
+            projective,
+        )
+        ranked = [Linking(0.0, list(passage.parents[: passage.first]), [1.0] * passage.first)]
+        exact = complete or passage.stop <= COMPLETE + 1
+        settled = 1
+        whole = [(passage.first, passage.stop)]
+        for first, stop in whole if complete and passage.stop > 1 else passage.blocks():
+            best = ranked[0]
+            decoder.commit(best.parents[settled:])
+            settled = first
+            pairs = features.pairs(first, stop, complete)
+            scores = self._network.score(meanings, posts, pairs.features, pairs.roles)
+            decoder.load(pairs.starts, pairs.parents, scores)
+            found = decoder.best(count if stop == passage.stop else 1, search)
+            exact &= found.exact
+            marginals = decoder.marginals(self.samples)
+            ranked = [
+                Linking(
+                    best.logprob + logprob,
+                    best.parents + parents,
+                    best.probabilities + decoder.chosen(marginals, parents),
+                )
+                for logprob, parents in found.derivations
+            ]
+        is_forced = min(passage.parents[1 : passage.stop], default=0) >= 0
+        return Analysis(ranked, exact or is_forced, features, affinities)
+
+    def confidences(self, linking: Linking) -> list[float]:
+        bias, of_odds, of_position = self.calibration.tolist()
+        return [
+            (1 + tanh((bias + of_odds * odds + of_position * beyond) / 2)) / 2
+            for _, odds, beyond in self.calibration_inputs(linking)
+        ]
+
+    def calibration_inputs(self, linking: Linking) -> list[tuple[float, float, float]]:
+        """Far into a thread the right parent may be no candidate, so the position counts too."""
+        return [
+            (
+                1,
+                _log_odds(chance),
+                log(min(post / COMPLETE, 20)) if post > COMPLETE and not self.is_chat else 0,
+            )
+            for post, chance in enumerate(linking.probabilities)
+        ]
+
+    @cached_property
+    def _network(self) -> Network:
+        return compiled(self.weights)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each process compiles the network for its own processor."""
+        return {name: value for name, value in vars(self).items() if name != "_network"}
+
+
+def describe(
+    passage: Passage, vocabulary: Vocabulary, is_chat: bool, embedder: Embedder | None
+) -> PairFeatures:
+    features = PairFeatures(passage.posts, passage.title, vocabulary, is_chat)
+    if embedder is not None:
+        features.embeddings = embedder.embed(features.texts.own)
+    return features
+
+
+def _log_odds(chance: float) -> float:
+    chance = 1e-6 if chance < 1e-6 else 1 - 1e-6 if chance > 1 - 1e-6 else chance
+    return log(chance / (1 - chance))
