@@ -29,8 +29,8 @@ _DEFAULTS = RuleSettings()
 
 @dataclass(frozen=True, slots=True)
 class DocumentModel:
-    """`trees` is trained under "crf", and `rules` under "rules". Without `rules`, the shipped ones
-    serve."""
+    """`trees` is trained under "chart", and `rules` under "rules". Without `rules`, the shipped
+    ones serve."""
 
     analyser: Analyser
     trees: SplitModel | CrfModel | None = None
@@ -48,7 +48,7 @@ class DocumentParser(Estimator):
 
     def __init__(
         self,
-        formalism: str = "crf",
+        formalism: str = "chart",
         *,
         preset: str | None = None,
         labels: str = "fine",
@@ -107,7 +107,7 @@ class DocumentParser(Estimator):
         self.check_params()
         given = _with_trees(documents, {document.text for document in dev or ()})
         analyser, train = analysed or self._fit_analyser(given, progress)
-        if self.labels == "coarse" and self.formalism == "crf":
+        if self.labels == "coarse" and self.formalism != "rules":
             train = [replace(d, tree=coarse_tree(d.tree)) for d in train if d.tree]
         if self.formalism == "rules":
             rules = RuleModel.fit(train, _name(self.rules), _name(self.lexicon))
@@ -139,7 +139,7 @@ class DocumentParser(Estimator):
             if self.formalism != "rules":
                 raise ValueError('nbest needs the formalism "rules"')
         analyser = self.model_.analyser
-        if not analyser.knows(document) and (self.formalism == "crf" or not document.units):
+        if not analyser.knows(document) and (self.formalism != "rules" or not document.units):
             warn(
                 f"{document.place}: this does not look like the language that the model was trained"
                 " on, so expect a poor result. Train a model on a corpus in its language."
@@ -173,7 +173,9 @@ class DocumentParser(Estimator):
     def _parse_trees(self, document: Document) -> DocumentParse:
         trees, exact = self.model_.trees, False
         if trees is None:
-            raise ModelError("the model was trained for the rules. Train one with --formalism crf.")
+            raise ModelError(
+                "the model was trained for the rules. Train one with --formalism chart."
+            )
         if isinstance(trees, CrfModel):
             found: Mapping[Attachment, float | None] = dict.fromkeys(
                 trees.parse(document, self.post_edit)
@@ -200,7 +202,8 @@ class DocumentParser(Estimator):
 
     def _rules(self) -> Iterable[tuple[str, bool, str]]:
         self._settings()
-        yield "formalism", self.formalism in ("crf", "rules"), '"crf" or "rules"'
+        # "crf" is the former name of "chart", which stored models and older programs still use.
+        yield "formalism", self.formalism in ("chart", "crf", "rules"), '"chart" or "rules"'
         yield "preset", self.preset in (None, "paper"), '"paper" or None'
         yield "labels", self.labels in ("fine", "coarse"), '"fine" or "coarse"'
         yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
