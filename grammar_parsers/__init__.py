@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from grammar_parsers import _ext  # noqa: F401 (it says so if the kernels are not built)
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.document import (
@@ -13,7 +14,7 @@ from grammar_parsers.structures.document import (
     Segment,
     Token,
 )
-from grammar_parsers.structures.errors import InputError, InputWarning, ModelError
+from grammar_parsers.structures.errors import InputError, InputWarning, ModelError, UsageError
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 from grammar_parsers.structures.tree import Leaf, Note, Tree
@@ -22,11 +23,16 @@ from grammar_parsers.structures.version import VERSION as __version__
 if TYPE_CHECKING:
     from grammar_parsers.dialogues.parser import DialogueParser
     from grammar_parsers.documents.parser import DocumentParser
+    from grammar_parsers.formats.graphs.networks import to_networkx
     from grammar_parsers.formats.reading import read
     from grammar_parsers.formats.threads.chats.logs import as_logs
     from grammar_parsers.formats.threads.tables.frames import to_frame
     from grammar_parsers.learning.cross_validation import cross_parse
     from grammar_parsers.models import load, packaged, sample_path
+    from grammar_parsers.pipeline.frames import links
+    from grammar_parsers.pipeline.outputs import write
+    from grammar_parsers.pipeline.parsing import parse_all
+    from grammar_parsers.pipeline.scoring import score
     from grammar_parsers.sentences.given_grammar import GrammarParser
     from grammar_parsers.sentences.parser import SentenceParser
     from grammar_parsers.sentences.viterbi import ViterbiParser
@@ -46,11 +52,16 @@ _HOMES = {
     "ThreadParser": "threads.parser",
     "as_logs": "formats.threads.chats.logs",
     "cross_parse": "learning.cross_validation",
+    "links": "pipeline.frames",
     "load": "models",
     "packaged": "models",
+    "parse_all": "pipeline.parsing",
     "read": "formats.reading",
     "sample_path": "models",
+    "score": "pipeline.scoring",
     "to_frame": "formats.threads.tables.frames",
+    "to_networkx": "formats.graphs.networks",
+    "write": "pipeline.outputs",
 }
 
 __all__ = [
@@ -84,15 +95,21 @@ __all__ = [
     "Token",
     "Tree",
     "Unit",
+    "UsageError",
     "ViterbiParser",
     "__version__",
     "as_logs",
     "cross_parse",
+    "links",
     "load",
     "packaged",
+    "parse_all",
     "read",
     "sample_path",
+    "score",
     "to_frame",
+    "to_networkx",
+    "write",
 ]
 
 

@@ -23,6 +23,8 @@ if not _is_built(_HERE):
     if not (_found := next(filter(_is_built, _installed), None)):
         raise ImportError(
             f"the kernels of grammar_parsers are not built for this Python. In {_HERE.parents[1]},"
-            " run: python -m pip install ."
+            " run: python -m pip install .",
+            # With this name, `python -m` prints the message and no traceback.
+            name="grammar_parsers",
         )
     __path__.insert(0, str(_found))

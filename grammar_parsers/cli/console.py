@@ -2,9 +2,11 @@
 
 import gc
 import io
+import logging
 import os
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -13,10 +15,23 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from grammar_parsers.report.terminal.threads import printable
-from grammar_parsers.structures.errors import InputError, InputWarning
+from grammar_parsers.structures.errors import InputError, InputWarning, UsageError
 
 Item = TypeVar("Item")
 _SHOWN_WARNINGS = 20
+
+
+class Option(click.Option):
+    """`group` is the rank and the heading under which help shows it."""
+
+    def __init__(self, *args: Any, group: tuple[int, str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.group = group
+
+
+class _Said(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
 
 
 class Command(click.Command):
@@ -25,6 +40,15 @@ class Command(click.Command):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.context_settings["help_option_names"] = ["-h", "--help"]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups = defaultdict(list)
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                groups[getattr(parameter, "group", (0, "Options"))].append(row)
+        for (_, heading), rows in sorted(groups.items()):
+            with formatter.section(heading):
+                formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> None:
         count = 0
@@ -42,6 +66,9 @@ class Command(click.Command):
         if isinstance(sys.stdout, io.TextIOWrapper):
             encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
             sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+        logger = logging.getLogger("grammar_parsers")
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler := _Said())
         # Records hold no cycles, and the default threshold has the collector scan them over and
         # over.
         gc.set_threshold(100_000)
@@ -52,6 +79,8 @@ class Command(click.Command):
             try:
                 super().invoke(ctx)
                 sys.stdout.flush()
+            except UsageError as error:
+                raise click.UsageError(printable(str(error)), ctx) from None
             except InputError as error:
                 raise click.ClickException(printable(str(error))) from None
             except MemoryError:
@@ -62,6 +91,7 @@ class Command(click.Command):
                 where = error.filename or "standard output"
                 raise click.ClickException(f"{where}: {error.strerror or error}.") from None
             finally:
+                logger.removeHandler(handler)
                 if count > _SHOWN_WARNINGS:
                     say(f"Warning: {count - _SHOWN_WARNINGS:,} more warnings are not shown.")
 

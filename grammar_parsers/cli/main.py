@@ -5,6 +5,7 @@ import click
 from grammar_parsers.cli.convert import convert
 from grammar_parsers.cli.download import download
 from grammar_parsers.cli.evaluate import evaluate
+from grammar_parsers.cli.formats import formats
 from grammar_parsers.cli.parse import parse
 from grammar_parsers.cli.report import report
 from grammar_parsers.cli.sample import sample
@@ -13,7 +14,7 @@ from grammar_parsers.structures.version import VERSION
 
 
 @click.group(
-    commands=[parse, report, train, evaluate, convert, download, sample],
+    commands=[parse, report, train, evaluate, convert, download, sample, formats],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION)

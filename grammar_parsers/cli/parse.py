@@ -1,26 +1,34 @@
 """The `parse` command."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from grammar_parsers.cli import records
 from grammar_parsers.cli.console import Command, progress, say
-from grammar_parsers.cli.parsing import Job, Summary, parser_options
-from grammar_parsers.cli.report import gold_option, read_gold
-from grammar_parsers.cli.writers import Writer, output_options
+from grammar_parsers.cli.options import (
+    for_scale,
+    gold_option,
+    input_options,
+    mark_gold,
+    output_options,
+    parser_options,
+)
 from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.pipeline import parsing
+from grammar_parsers.pipeline.inputs import to_parse
+from grammar_parsers.pipeline.options import Options
+from grammar_parsers.pipeline.outputs import Output
+from grammar_parsers.pipeline.summary import Summary
 
 
 @click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @output_options
-@gold_option
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="Parse on a Dask cluster, into the folder of -o."
-)
-@records.input_options
+@for_scale("--scheduler", metavar="ADDRESS", help="Parse with Dask, into the folder of -o.")
+@input_options
 @parser_options
+@gold_option
 def parse(
     inputs: tuple[str, ...],
     output: str | None,
@@ -28,30 +36,28 @@ def parse(
     gold: str | None,
     scheduler: str | None,
     reading: Reading,
-    **options: Any,
+    **given: Any,
 ) -> None:
     """Find who answers whom in threads and chat logs, the relations in dialogues, or the trees of
     sentences and documents.
 
     An INPUT is a file, a folder, or - for standard input, plain or compressed.
     """
-    job, summary = Job.of(options, reading.encoding), Summary()
+    options, summary = Options.of(**given).loaded(reading.encoding), Summary()
+    records = to_parse(inputs, reading, options)
     if scheduler:
-        from grammar_parsers.cli.cluster import parse_on_cluster
-        from grammar_parsers.cli.shards import Shards
+        from grammar_parsers.pipeline.cluster import parse_on_cluster
+        from grammar_parsers.pipeline.shards import Shards
 
-        if gold or options["jobs"] > 1:
+        if gold or options.jobs > 1:
             raise click.UsageError("--gold and -j do not go with --scheduler.")
         shards = Shards(output, output_format, inputs)
-        parse_on_cluster(scheduler, job, job.with_logs(job.read(inputs, reading)), shards, summary)
+        parse_on_cluster(scheduler, options, records, shards, summary, progress)
     else:
-        writer = Writer(output, output_format, inputs)
-        if gold and writer.destination.format != "html":
-            raise click.UsageError("--gold marks a page. Name one, as in -o page.html.")
-        writer.destination.gold = read_gold(gold, inputs, output, reading)
-        results = job.parse(job.read(inputs, reading), writer.destination.format in (None, "jsonl"))
-        writer.write_all(
-            summary.counting(results if writer.on_terminal else progress(results, "parsed"))
-        )
+        to = Output(output, output_format, inputs)
+        mark_gold(to, gold, inputs, output, reading)
+        as_lines = to.destination.format in (None, "jsonl")
+        results = parsing.parse(records, replace(options, as_lines=as_lines))
+        to.write_all(summary.counting(results if to.on_terminal else progress(results, "parsed")))
     for line in summary.lines():
         say(line)

@@ -9,11 +9,12 @@ from typing import Any
 from grammar_parsers.metrics import dialogue_scores, document_scores
 from grammar_parsers.report.drawings.sentences import traces
 from grammar_parsers.structures.chat import ChatLog
-from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
-from grammar_parsers.structures.document import Document, DocumentParse
+from grammar_parsers.structures.dialogue import Dialogue
+from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.errors import InputError, warn
-from grammar_parsers.structures.sentence import Sentence, SentenceParse
-from grammar_parsers.structures.thread import Post, Thread, ThreadParse
+from grammar_parsers.structures.records import record_of
+from grammar_parsers.structures.sentence import Sentence
+from grammar_parsers.structures.thread import Post, Thread
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,17 +23,6 @@ class GoldLinks:
 
     parents: dict[str, tuple[str | None, ...]]
     posts: dict[str, Post]
-
-
-def record_of(item: Any) -> Any:
-    """What was parsed, or the item itself if it is no parse."""
-    if isinstance(item, ThreadParse):
-        return item.thread
-    if isinstance(item, DialogueParse):
-        return item.dialogue
-    if isinstance(item, DocumentParse):
-        return item.document
-    return item.sentence if isinstance(item, SentenceParse) else item
 
 
 def log_of(record: Any) -> str | None:

@@ -3,9 +3,9 @@
 from html import escape
 from typing import Any
 
-from grammar_parsers.report.gold import record_of
 from grammar_parsers.report.page import format_page
 from grammar_parsers.report.svg import draw_svg
+from grammar_parsers.structures.records import record_of
 
 _MOST_DRAWN = 40
 

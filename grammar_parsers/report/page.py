@@ -15,10 +15,11 @@ from typing import Any
 
 from grammar_parsers.formats.files.xml.text import xml_text
 from grammar_parsers.report.drawings.elements import asset
-from grammar_parsers.report.gold import log_of, record_of, with_gold
+from grammar_parsers.report.gold import log_of, with_gold
 from grammar_parsers.report.page_figures import figure_entry
 from grammar_parsers.report.page_threads import lone_entry, thread_entry
 from grammar_parsers.report.terminal.threads import printable
+from grammar_parsers.structures.records import record_of
 from grammar_parsers.structures.thread import Post, Thread
 
 _STYLES = ("drawing.css", "page.css")

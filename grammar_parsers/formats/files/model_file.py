@@ -38,7 +38,10 @@ class Section:
     prefix: str = ""
 
     def part(self, name: str) -> "Section":
-        return Section(self.values, self.arrays, f"{self.prefix}{name}/")
+        return Section(self.values, self.arrays, f"{self.prefix}{name}/") if name else self
+
+    def __contains__(self, name: str) -> bool:
+        return self.prefix + name in self.values or self.prefix + name in self.arrays
 
     def put(self, **contents: Any) -> None:
         for name, value in contents.items():

@@ -8,7 +8,7 @@ import pytest
 import grammar_parsers as gp
 from grammar_parsers.formats.files import source
 from grammar_parsers.formats.files.json import deep
-from grammar_parsers.formats.files.json import records as json_lines
+from grammar_parsers.formats.files.json import stream as json_stream
 from grammar_parsers.formats.files.json.records import format_record, read_records
 
 
@@ -28,7 +28,7 @@ def test_records_are_whole_wherever_the_reading_is_cut(monkeypatch, indent):
     rng = random.Random(0)
     for size in range(1, 30):
         monkeypatch.setattr(source, "_PIECE", size + 1)
-        monkeypatch.setattr(json_lines, "_BLOCK", size)
+        monkeypatch.setattr(json_stream, "_BLOCK", size)
         values = [random_value(rng) for _ in range(20)]
         text = json.dumps(values, indent=indent) + "[ ]" + json.dumps(values, indent=indent)
         assert [record for _, record in records(text)] == values * 2

@@ -2,10 +2,10 @@ import json
 
 import pytest
 import zstandard
-from grammar_parsers.formats.forums import READERS
 
 import grammar_parsers as gp
 from grammar_parsers.formats.files.tally import Tally
+from grammar_parsers.formats.table import INPUTS
 from grammar_parsers.structures.errors import InputError
 
 SAMPLES = [
@@ -202,4 +202,8 @@ def test_gh_gives_an_issue_with_its_comments(read):
     ],
 )
 def test_other_formats_are_left_alone(head):
-    assert not [name for name, reader in READERS.items() if reader.recognises(head)]
+    assert not [
+        name
+        for name in ("reddit", "hackernews", "discourse", "github")
+        if INPUTS[name].recognises(head)
+    ]

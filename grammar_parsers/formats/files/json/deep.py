@@ -9,7 +9,7 @@ from grammar_parsers.formats.files.limits import MAX_JSON_DEPTH
 
 _SAFE_DEPTH = 200
 _SPACE = re.compile(r"[ \t\n\r]*")
-_decode = json.JSONDecoder().raw_decode
+_DECODE = {strict: json.JSONDecoder(strict=strict).raw_decode for strict in (True, False)}
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
@@ -31,12 +31,12 @@ class _SealedList(_Sealed, list[Any]):
     pass
 
 
-def decode(text: str, at: int) -> tuple[Any, int]:
+def decode(text: str, at: int, strict: bool = True) -> tuple[Any, int]:
     """The value that starts here, and its end. Past the limit of depth it raises ValueError."""
     try:
-        value, end = _decode(text, at)
+        value, end = _DECODE[strict](text, at)
     except RecursionError:
-        value, end = _decode_with_stack(text, at)
+        value, end = _decode_with_stack(text, at, strict)
     if text.count("{", at, end) + text.count("[", at, end) > _SAFE_DEPTH:
         _seal(value)
     return value, end
@@ -75,7 +75,7 @@ def _sealed_from(text: str) -> Any:
     return _sealed(_decode_with_stack(text, 0)[0])
 
 
-def _decode_with_stack(text: str, at: int) -> tuple[Any, int]:
+def _decode_with_stack(text: str, at: int, strict: bool = True) -> tuple[Any, int]:
     def take(mark: str) -> bool:
         nonlocal at
         at = _SPACE.match(text, at).end()  # type: ignore[union-attr]
@@ -92,7 +92,7 @@ def _decode_with_stack(text: str, at: int) -> tuple[Any, int]:
     while True:
         if isinstance(outer := stack[-1], dict):
             need('"')
-            key, at = _decode(text, at - 1)
+            key, at = _DECODE[strict](text, at - 1)
             need(":")
         value: Any
         if take("{"):
@@ -100,7 +100,7 @@ def _decode_with_stack(text: str, at: int) -> tuple[Any, int]:
         elif take("["):
             value, is_open = [], not take("]")
         else:
-            (value, at), is_open = _decode(text, at), False
+            (value, at), is_open = _DECODE[strict](text, at), False
         if isinstance(outer, dict):
             outer[key] = value
         else:

@@ -7,7 +7,8 @@ from functools import partial
 from itertools import chain, groupby
 from typing import Any
 
-from grammar_parsers.formats.files.json.stream import JsonStream, opening_fields
+from grammar_parsers.formats.files.json.head import opening_fields
+from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log

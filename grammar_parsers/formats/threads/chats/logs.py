@@ -19,10 +19,29 @@ LEAST_STRETCH = 50
 
 
 def as_logs(records: Iterable[Any], *, marked: bool = False) -> Iterator[Any]:
-    """The records, with a `ChatLog` in place of the threads that are parts of one.
+    """Give a `ChatLog` in place of the threads that are parts of one.
 
     Those are the conversations that a chat parser wrote, and stretches of a channel. The first
-    record of each run decides. With `marked`, any thread with a `log` or a `channel` will do.
+    record of each run decides.
+
+    Parameters
+    ----------
+    records : iterable
+        What `read` gave.
+    marked : bool
+        Take any thread that has a `log` or a `channel` for a part of a log.
+
+    Returns
+    -------
+    iterator
+        The logs, and the other records as they are.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.write(gp.parse_all(gp.sample_path("chat")), "conversations.jsonl")
+    >>> [log.name for log in gp.as_logs(gp.read("conversations.jsonl"))]
+    ['chat']
     """
     for source, run in groupby(records, _source):
         first = next(run)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from grammar_parsers.formats.files.json.stream import opening_fields
+from grammar_parsers.formats.files.json.head import opening_fields
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post

@@ -9,7 +9,8 @@ from typing import Any
 from xml.sax.saxutils import unescape
 
 from grammar_parsers.formats.files.archives import Archive, open_archive, zipped_names
-from grammar_parsers.formats.files.json.stream import JsonStream, opening_fields
+from grammar_parsers.formats.files.json.head import opening_fields
+from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Reading, Source, open_source
 from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log

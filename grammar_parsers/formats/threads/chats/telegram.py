@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.files.json.stream import JsonStream, opening_fields
+from grammar_parsers.formats.files.json.head import opening_fields
+from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Reading, Source, open_source
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.files.times import Times

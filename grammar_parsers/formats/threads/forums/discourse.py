@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from grammar_parsers.formats.files.json.fields import as_name, as_text
+from grammar_parsers.formats.files.json.head import first_keys
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.threads.forums.entries import Entry, Export, required, time_of
-from grammar_parsers.formats.threads.forums.outline import first_keys
 from grammar_parsers.formats.threads.grouping import grouped
 from grammar_parsers.formats.threads.html_text import html_text
 from grammar_parsers.structures.thread import Thread

@@ -8,9 +8,9 @@ from xml.sax.saxutils import unescape
 from numpy import base_repr
 
 from grammar_parsers.formats.files.json.fields import as_name, as_text
+from grammar_parsers.formats.files.json.head import first_keys
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.threads.forums.entries import Entry, Export, required, time_of
-from grammar_parsers.formats.threads.forums.outline import first_keys
 from grammar_parsers.structures.thread import Thread
 
 _SIGNS = (

@@ -12,6 +12,7 @@ from typing import Any
 
 from grammar_parsers.formats.files.archives import open_archive, zipped_names
 from grammar_parsers.formats.files.json.fields import LINKS, as_name, as_probability, as_text, take
+from grammar_parsers.formats.files.json.head import first_record
 from grammar_parsers.formats.files.json.records import read_records
 from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Reading, Source, open_source
@@ -20,7 +21,6 @@ from grammar_parsers.formats.threads.edits import beside_tree
 from grammar_parsers.formats.threads.grouping import grouped
 from grammar_parsers.formats.threads.repair import mended_thread
 from grammar_parsers.formats.threads.tables.columns import FIELDS
-from grammar_parsers.formats.threads.tables.records import first_record
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
+from grammar_parsers.formats.files.json.head import first_record
 from grammar_parsers.formats.files.json.records import read_records
-from grammar_parsers.formats.files.json.stream import opening_fields
 from grammar_parsers.formats.files.scratch import spooled
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.threads.tables.columns import fields_named
@@ -17,11 +17,6 @@ from grammar_parsers.structures.thread import Thread
 
 _LISTS_OF_OTHERS = {"posts", "edus", "units", "words", "relations", "messages"}
 _LISTS_OF_REPLIES = {"children", "replies", "comments"}
-
-
-def first_record(head: str) -> dict[str, Any]:
-    """As much of it as the head shows, whether it stands alone or in an array."""
-    return opening_fields(head, "[" if head.lstrip().startswith("[") else "{")
 
 
 def looks_like_posts(head: str) -> bool:

@@ -1,0 +1,91 @@
+"""Dialogues in the pipeline."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from grammar_parsers.converters.dependencies import as_dependencies
+from grammar_parsers.dialogues import recorded
+from grammar_parsers.formats.dialogues.transcript import is_from_transcript
+from grammar_parsers.metrics.dialogue_scores import counts_by_dialogue, score_dialogues
+from grammar_parsers.pipeline.kinds.kind import Kind, say
+from grammar_parsers.pipeline.options import Options
+from grammar_parsers.pipeline.workers import map_in_order
+from grammar_parsers.report.score_tables import dialogue_table
+from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
+from grammar_parsers.structures.errors import UsageError
+
+
+def _parse(options: Options, first: Dialogue, dialogues: Iterable[Dialogue]) -> Iterator[Any]:
+    if options.baseline and options.decoder:
+        raise UsageError("--decoder needs a model: a baseline does no search.")
+    if options.baseline == "mood":
+        from grammar_parsers.dialogues.baselines import MoodBaseline
+
+        parse: Any = partial(_keeping_recorded, MoodBaseline().parse)
+    else:
+        parser = options.parser_for("dialogues")
+        # LAST takes its labels from a model, as in the paper.
+        decoder = options.decoder or options.baseline
+        formalism = options.formalism or (
+            "mst" if decoder and not options.parser else parser.formalism
+        )
+        if decoder and formalism != "mst":
+            raise UsageError(f"--decoder is for --formalism mst, not for {formalism}.")
+        parse = parser.set_params(formalism=formalism, decoder=decoder or parser.decoder).parse
+    return map_in_order(parse, _announced(dialogues), options.jobs)
+
+
+def _announced(dialogues: Iterable[Dialogue]) -> Iterator[Dialogue]:
+    is_said = False
+    for dialogue in dialogues:
+        if not is_said and is_from_transcript(dialogue):
+            say(f"Reading {dialogue.place.rpartition(', line ')[0]} as a transcript.")
+            is_said = True
+        yield dialogue
+
+
+def _keeping_recorded(
+    parse: Callable[[Dialogue], DialogueParse], dialogue: Dialogue
+) -> DialogueParse:
+    return recorded.merged(parse(dialogue.without_links()), recorded.recorded_part(dialogue))
+
+
+def _parameters(options: Options) -> dict[str, Any]:
+    if options.formalism == "mst":
+        options.refuse(("level", "domain"), "is for --formalism collins")
+    else:
+        options.refuse(("decoder",), "is for --formalism mst")
+    if options.level not in (None, 4):
+        options.refuse(("domain",), "is the feature that --level 4 adds")
+    return options.given("formalism", "preset", "embeddings", "decoder", "level", "domain", "acts")
+
+
+KIND = Kind(
+    name="dialogues",
+    noun="dialogue",
+    types=(Dialogue, DialogueParse),
+    formalisms=("mst", "collins"),
+    baselines=("last", "mood"),
+    options=(
+        "embeddings",
+        "decoder",
+        "level",
+        "domain",
+        "acts",
+        "folds",
+        "against",
+        "dependencies",
+    ),
+    plain_text="transcript",
+    sample="dialogues",
+    parse=_parse,
+    parameters=_parameters,
+    score=lambda gold, predicted, options: score_dialogues(gold, predicted),
+    table=dialogue_table,
+    counts=counts_by_dialogue,
+    convert=lambda one, options: [as_dependencies(one) if options.dependencies else one],
+    is_parsed=lambda dialogue: bool(dialogue.relations),
+    link_noun="relation",
+    links=lambda parse: (relation.link for relation in parse.relations),
+)

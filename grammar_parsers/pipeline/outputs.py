@@ -1,0 +1,133 @@
+"""Chooses the format and the place of an output, and writes it."""
+
+import io
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from itertools import chain, islice
+from pathlib import Path
+from typing import IO, Any
+
+from grammar_parsers.formats.files.output import format_suffix, replace_text
+from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.formats.format import Destination
+from grammar_parsers.pipeline.folders import write_files, write_folder
+from grammar_parsers.pipeline.formatting import OUTPUTS, SUFFIXES, formatted
+from grammar_parsers.pipeline.inputs import items_of
+from grammar_parsers.pipeline.kinds import kind_of
+from grammar_parsers.pipeline.options import Options
+from grammar_parsers.pipeline.parsing import converted
+from grammar_parsers.structures.errors import InputError, UsageError
+from grammar_parsers.structures.records import Parse, Record
+
+
+def write(
+    results: Any,
+    path: str | os.PathLike[str] | IO[Any],
+    format: str | None = None,
+    *,
+    gold: Any = None,
+) -> None:
+    """Write parses or records in any output format. A file appears whole or not at all.
+
+    Parameters
+    ----------
+    results : a parse or a record, or an iterable of them
+        What `parse_all`, a parser or `read` gave.
+    path : path or open file
+        A suffix such as .gz compresses. A path that ends in "/" is a folder, with a file for each
+        document or drawing. "-" is standard output.
+    format : str, optional
+        One of the names that `grammar-parsers formats` lists. By default the suffix tells.
+    gold : anything that `read` takes, or records, optional
+        For a page: the structures to mark its differences from.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.write(gp.parse_all(gp.sample_path("thread")), "links.csv")
+    >>> next(gp.read("links.csv")).posts[1].parent
+    'p0'
+    """
+    if isinstance(results, str | os.PathLike) or not isinstance(results, Iterable | Record | Parse):
+        raise TypeError("write takes the results first, and then the path.")
+    if isinstance(path, str | os.PathLike):
+        output = Output(os.fspath(path), format)
+    elif hasattr(path, "write"):
+        suffix = format_suffix(str(getattr(path, "name", "")))
+        output = Output(None, format or SUFFIXES.get(suffix), stream=path)
+    else:
+        raise TypeError(f"path must be a path or an open file, not {type(path).__name__}.")
+    if gold is not None:
+        output.mark(items_of(gold, Reading()))
+    items = [results] if isinstance(results, Record | Parse) else results
+    output.write_all(converted(items, Options()))
+
+
+class Output:
+    """With no format named or implied, it takes the input's own, or JSON Lines if that will not
+    do. Without a path it goes to the stream, which by default is standard output."""
+
+    def __init__(
+        self,
+        path: str | None,
+        named: str | None,
+        inputs: Sequence[str] = (),
+        stream: IO[Any] | None = None,
+    ) -> None:
+        self._inputs, self._stream = inputs, stream or sys.stdout
+        self._path = None if path == "-" else path
+        self.on_terminal = self._path is None and stream is None and sys.stdout.isatty()
+        is_folder = bool(path and (path.endswith(os.sep) or os.path.isdir(path)))
+        suffix = "" if is_folder else format_suffix(self._path or "")
+        has_several = len(inputs) > 1 or any(map(os.path.isdir, inputs))
+        is_file = bool(self._path and os.path.exists(self._path) and not is_folder)
+        self._wants_folder = is_folder or (has_several and not suffix and not is_file)
+        if named is not None and named not in OUTPUTS:
+            raise UsageError(f'"{named}" is not an output format. Use one of {", ".join(OUTPUTS)}.')
+        if suffix and not named and suffix not in SUFFIXES:
+            raise UsageError(
+                f'-o {path}: "{suffix}" names no output format. Use one of'
+                f" {', '.join(SUFFIXES)}, or name the format with --to."
+            )
+        self._write_folder = OUTPUTS[named].write_folder if named else None
+        if self._write_folder and not self._path:
+            raise UsageError(f"{OUTPUTS[str(named)].description} is a folder. Name it with -o.")
+        if self._path and os.path.isfile(self._path):
+            refuse_to_replace(self._path, inputs)
+        self.destination = Destination(
+            format=named or SUFFIXES.get(suffix) or ("tree" if self.on_terminal else None),
+            wants_array=suffix == ".json" and named in (None, "stac"),
+            width=shutil.get_terminal_size().columns if self.on_terminal else 100,
+            colour=self.on_terminal and not os.environ.get("NO_COLOR"),
+            title=Path(inputs[0]).name if len(inputs) == 1 and inputs[0] != "-" else None,
+        )
+
+    def mark(self, gold: Iterable[Any]) -> None:
+        if self.destination.format != "html":
+            raise UsageError("--gold marks a page. Name one, as in -o page.html.")
+        self.destination.gold = list(gold)
+
+    def write_all(self, items: Iterable[Any]) -> None:
+        to, path, items = self.destination, self._path, iter(items)
+        first = list(islice(items, 1))
+        items = chain(first, items)
+        is_one_a_file = to.format == "svg" or any(kind_of(one).name == "documents" for one in first)
+        if path and self._write_folder:
+            write_folder(self._write_folder, path, to, items, self._inputs)
+        elif path and self._wants_folder and is_one_a_file:
+            write_files(path, to, items, self._inputs)
+        elif not path and isinstance(self._stream, io.RawIOBase | io.BufferedIOBase):
+            chunks = (text.encode(errors="backslashreplace") for text in formatted(to, items))
+            self._stream.writelines(chunks)
+        else:
+            with replace_text(Path(path)) if path else nullcontext(self._stream) as stream:
+                stream.writelines(formatted(to, items))
+
+
+def refuse_to_replace(output: str, inputs: Iterable[str]) -> None:
+    """No output holds all that an export does."""
+    if os.path.realpath(output) in map(os.path.realpath, inputs):
+        raise InputError(f"{output}: this would replace an input. Name another file.")
