@@ -14,7 +14,7 @@ import click
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from grammar_parsers.report.terminal.threads import printable
+from grammar_parsers.report.terminal.lines import printable
 from grammar_parsers.structures.errors import InputError, InputWarning, UsageError
 
 Item = TypeVar("Item")

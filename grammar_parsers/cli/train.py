@@ -20,7 +20,7 @@ from grammar_parsers.cli.options import (
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.training import Training, check_model_path, sample_for
-from grammar_parsers.report.terminal.threads import counted
+from grammar_parsers.report.terminal.lines import counted
 
 
 def _folds(context: click.Context, option: click.Parameter, text: str | None) -> int | str | None:

@@ -6,18 +6,19 @@ summed over the corpus, and every gold link counts, whether or not a tree could 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
 from typing import Any
 
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.converters.headed_tree import to_headed_tree
 from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.pairing import dialogue_pairs
 from grammar_parsers.metrics.parseval import brackets
 from grammar_parsers.metrics.thread_scores import recorded_links_warning
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, relation_key
 from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.records import record_of
 
 VIEWS = ("undirected", "segments", "within_turns", "between_turns")
 Link = tuple[Hashable, Hashable, str]
@@ -56,8 +57,8 @@ def score_dialogues(
     spellings: dict[str, str] = {}
     predicted_spellings: dict[str, str] = {}
     noted: Counter[str] = Counter()
-    for right, item in paired(gold, predicted):
-        guess = item if isinstance(item, Dialogue) else item.dialogue
+    for right, item in dialogue_pairs(gold, predicted):
+        guess = record_of(item)
         heads = _head_links(right), _head_links(guess)
         for view, links in _views(right, guess, *heads).items():
             totals[view] += Counts.of(*links)
@@ -94,35 +95,13 @@ def counts_by_dialogue(
 ) -> dict[str, list[MatchCounts]]:
     """The counts behind "link_f1" and "labelled_f1", for a significance test."""
     counts = [
-        Counts.of(
-            _head_links(right), _head_links(item if isinstance(item, Dialogue) else item.dialogue)
-        )
-        for right, item in paired(gold, predicted)
+        Counts.of(_head_links(right), _head_links(record_of(item)))
+        for right, item in dialogue_pairs(gold, predicted)
     ]
     return {
         "link_f1": [one.unlabelled for one in counts],
         "labelled_f1": [one.labelled for one in counts],
     }
-
-
-def paired(
-    gold: Iterable[Dialogue], predicted: Iterable[Dialogue | DialogueParse]
-) -> Iterator[tuple[Dialogue, Dialogue | DialogueParse]]:
-    """By order, since STAC's ids repeat. The units must agree, apart from their spaces."""
-    remedy = "Both files must hold the same dialogues and units, in the same order."
-    for right, item in zip_longest(gold, predicted):
-        guess = item.dialogue if isinstance(item, DialogueParse) else item
-        if right is None or guess is None:
-            lone, other = (guess, "gold") if right is None else (right, "predicted")
-            raise InputError(f"{lone.place}: the {other} file ends before this dialogue. {remedy}")
-        texts = (["".join(unit.text.split()) for unit in one.units] for one in (right, guess))
-        for number, (ours, theirs) in enumerate(zip_longest(*texts)):
-            if ours != theirs:
-                raise InputError(
-                    f"{guess.place}: unit {number} is not that of the gold dialogue"
-                    f" ({right.place}). {remedy}"
-                )
-        yield right, item
 
 
 def _matches(gold: set[Any], predicted: set[Any]) -> MatchCounts:

@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from grammar_parsers.converters.chat import conversation_labels
 from grammar_parsers.metrics.attachment import BCubed, recorded_replies
 from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.pairing import named_as
 from grammar_parsers.metrics.thread_scores import recorded_links_warning
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, warn
@@ -43,8 +44,7 @@ def score_logs(gold: Iterable[ChatLog], predicted: Iterable[Thread | ChatLog]) -
     logs = list(gold)
     if len({log.name for log in logs}) < len(logs):
         raise InputError("two gold logs have one name. Rename one, and parse it again.")
-    if len(logs) == len(found) == 1:
-        found = {logs[0].name: found.popitem()[1]}
+    found = named_as([log.name for log in logs], found)
     labels = [conversation_labels(log) for log in logs]
     if logs and not any(log.links for log in logs) and not any(labels):
         raise InputError(f"{logs[0].place}: no links are known. {WHERE_LINKS_ARE}")

@@ -6,15 +6,16 @@ is a range of characters, white space aside, so that trees over different units 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import accumulate, zip_longest
+from collections.abc import Iterable
+from itertools import accumulate
 from statistics import fmean
 from typing import Any
 
 from grammar_parsers.converters.rst_binary import Attachment, attachments
 from grammar_parsers.converters.rst_labels import coarse
 from grammar_parsers.metrics.matches import MatchCounts
-from grammar_parsers.structures.document import Document, DocumentParse, is_same_text
+from grammar_parsers.metrics.pairing import document_pairs
+from grammar_parsers.structures.document import Document, DocumentParse
 from grammar_parsers.structures.errors import InputError
 
 MEASURES = ("span", "nuclearity", "relation", "full")
@@ -36,7 +37,7 @@ def score_documents(
     by_node: list[dict[str, MatchCounts]] = []
     by_relation: dict[str, MatchCounts] = defaultdict(MatchCounts)
     boundaries, resegmented = MatchCounts(), 0
-    for right, guess in paired(gold, predicted):
+    for right, guess in document_pairs(gold, predicted):
         joined = _comparable(right, guess, labels)
         ours, theirs = (_attachment_items(side) for side in joined)
         original.append(_counts(ours, theirs))
@@ -77,35 +78,9 @@ def counts_by_document(
     """The counts behind the original Parseval's four scores, for a significance test."""
     counts = [
         _counts(*map(_attachment_items, _comparable(right, guess, labels)))
-        for right, guess in paired(gold, predicted)
+        for right, guess in document_pairs(gold, predicted)
     ]
     return {measure: [one[measure] for one in counts] for measure in MEASURES}
-
-
-def paired(gold: Iterable[Document], predicted: Predicted) -> Iterator[tuple[Document, Document]]:
-    """By name, where each side has several documents with names of their own, or else by order."""
-    rights = list(gold)
-    guesses = [one.document if isinstance(one, DocumentParse) else one for one in predicted]
-    names = [{one.name: one for one in side if one.name} for side in (rights, guesses)]
-    pairs: Iterable[tuple[Any, Any]] = zip_longest(rights, guesses)
-    if len(names[0]) == len(rights) > 1 and len(names[1]) == len(guesses):
-        pairs = [(names[0].get(name), names[1].get(name)) for name in names[0] | names[1]]
-    for right, guess in pairs:
-        if right is None or guess is None:
-            lone, other = (guess, "gold") if right is None else (right, "predicted")
-            raise InputError(
-                f"{lone.place}: the {other} side lacks this document. Both must hold the same"
-                " documents, under the same names."
-            )
-        for one in (right, guess):
-            if one.tree is None:
-                raise InputError(f"{one.place}: it has no tree to score. Annotate or parse it.")
-        if not is_same_text(*(" ".join(u.text for u in one.units) for one in (right, guess))):
-            raise InputError(
-                f"{guess.place}: its text is not that of the gold document ({right.place})."
-                " They may differ in white space and units alone."
-            )
-        yield right, guess
 
 
 def _offsets(document: Document) -> list[int]:

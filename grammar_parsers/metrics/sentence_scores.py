@@ -9,6 +9,7 @@ from typing import Any
 from grammar_parsers.converters.treebank import plain_label, without_positions
 from grammar_parsers.formats.treebanks.evalb_parameters import EvalbParameters
 from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.pairing import paired
 from grammar_parsers.metrics.parseval import Bracket, brackets
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.sentence import Sentence
@@ -64,12 +65,7 @@ def score_sentences(
     everything, short = _Tally(), _Tally()
     by_label: dict[str, MatchCounts] = defaultdict(MatchCounts)
     mismatched = []
-    for number, (right, guess) in enumerate(zip_longest(gold, predicted), 1):
-        if right is None or guess is None:
-            raise InputError(
-                f"{(right or guess).place}: the other file ends before sentence {number}."
-                " Both must hold the same sentences, in one order."
-            )
+    for number, (right, guess) in enumerate(paired(gold, predicted, "sentence"), 1):
         ours, theirs = _prepare(right, rules), _prepare(guess, rules)
         if ours.words != theirs.words:
             pairs = zip_longest(ours.words, theirs.words, fillvalue="")

@@ -1,14 +1,14 @@
 """Scores predicted threads against gold ones, overall and by kind of thread."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from typing import Any
 
 from grammar_parsers.converters.conversation import conversation_tree, post_labels
 from grammar_parsers.metrics.governance import GovernanceCounts, count_governance
 from grammar_parsers.metrics.matches import MatchCounts
+from grammar_parsers.metrics.pairing import check_same_posts, thread_pairs
 from grammar_parsers.metrics.parseval import brackets
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.thread import Thread
@@ -47,7 +47,7 @@ def score_threads(gold: Iterable[Thread], predicted: Iterable[Thread]) -> dict[s
     """
     tallies: dict[str, _Tally] = defaultdict(_Tally)
     noted: Counter[str] = Counter()
-    for right, guess in _paired(gold, predicted):
+    for right, guess in thread_pairs(gold, predicted):
         known = [(post, parent) for post, parent in enumerate(right.parents) if parent >= 0]
         if not known and not right.is_linked:
             noted["unscored_threads"] += 1
@@ -95,37 +95,10 @@ def recorded_links_warning(count: int) -> str:
     )
 
 
-def _paired(gold: Iterable[Thread], predicted: Iterable[Thread]) -> Iterator[tuple[Thread, Thread]]:
-    """Match threads by id, and in order where the ids repeat or are absent."""
-    waiting: tuple[dict[str | None, list[Thread]], ...] = ({}, {})
-    for pair in zip_longest(gold, predicted):
-        for side, thread in enumerate(pair):
-            if thread is None:
-                continue
-            if others := waiting[1 - side].get(thread.id):
-                other = others.pop(0)
-                if not others:
-                    del waiting[1 - side][thread.id]
-                yield (other, thread) if side else (thread, other)
-            else:
-                waiting[side].setdefault(thread.id, []).append(thread)
-    for unmatched, other_file in zip(waiting, ("predicted", "gold"), strict=True):
-        for id_, threads in unmatched.items():
-            name = "the thread" if id_ is None else f'thread "{id_}"'
-            raise InputError(
-                f"{threads[0].place}: {name} is not in the {other_file} file."
-                " Both files must hold the same threads."
-            )
-
-
 def _aligned_parents(gold: Thread, predicted: Thread) -> list[int]:
     """The predicted parents, in the gold thread's order of posts."""
     position: dict[str | None, int] = {post.id: at for at, post in enumerate(gold.posts)}
-    if odd := position.keys() ^ {post.id for post in predicted.posts}:
-        raise InputError(
-            f'{predicted.place}: post "{min(map(str, odd))}" is in only one of this thread and the'
-            f" gold one ({gold.place}). Both must hold the same posts."
-        )
+    check_same_posts(gold, predicted)
     if not predicted.is_linked:
         raise InputError(f"{predicted.place}: some posts have no parent. Parse the file first.")
     parents = [-1] * len(position)

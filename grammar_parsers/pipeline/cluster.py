@@ -27,7 +27,7 @@ from grammar_parsers.pipeline.parsing import parse
 from grammar_parsers.pipeline.shards import Partition, Shards, partitions
 from grammar_parsers.pipeline.summary import Summary
 from grammar_parsers.pipeline.workers import kept_warnings
-from grammar_parsers.report.terminal.threads import counted
+from grammar_parsers.report.terminal.lines import counted
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress
 from grammar_parsers.structures.version import VERSION

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from grammar_parsers.pipeline.kinds import KINDS, kind_of
-from grammar_parsers.report.terminal.threads import counted
+from grammar_parsers.report.terminal.lines import counted
 
 
 @dataclass(slots=True)

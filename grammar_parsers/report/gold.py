@@ -1,12 +1,11 @@
 """Finds the gold record of each item on a page, pairing them as `evaluate` does."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import zip_longest
 from typing import Any
 
-from grammar_parsers.metrics import dialogue_scores, document_scores
+from grammar_parsers.metrics import pairing
 from grammar_parsers.report.drawings.sentences import traces
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.dialogue import Dialogue
@@ -35,12 +34,12 @@ def log_of(record: Any) -> str | None:
 
 def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]]:
     """In the items' order. A thread's gold is `GoldLinks`, and any other item's is a record."""
-    items, gold = list(items), list(gold)
+    records = list(map(record_of, items := list(items)))
     sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-    for side, listed in enumerate((items, gold)):
-        for record in map(record_of, listed):
+    for side, listed in enumerate((records, list(map(record_of, gold)))):
+        for record in listed:
             sides[_kind(record)][side].append(record)
-    found = {}
+    found: dict[int, Any] = {}
     for kind, (ours, right) in sides.items():
         if not ours or not right:
             lacking = "gold" if ours else "input"
@@ -48,13 +47,13 @@ def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]
                 f"{(ours or right)[0].place}: this is a {kind}, and the {lacking} holds none."
                 " Give the gold of the same input."
             )
-        found[kind] = iter(list(_PAIRINGS[kind](ours, right)))
-    if recorded := sum(map(_recorded_links, map(record_of, items))):
+        found |= {id(record): own for own, record in _PAIRINGS[kind](right, ours)}
+    if recorded := sum(map(_recorded_links, records)):
         warn(
             f"{recorded:,} links were recorded in the parser's input, not predicted, so the page"
             " shows too few differences. Pass --ignore-links."
         )
-    return [(item, next(found[_kind(record_of(item))])) for item in items]
+    return [(item, found[id(record)]) for item, record in zip(items, records, strict=True)]
 
 
 def _recorded_links(record: Any) -> int:
@@ -68,27 +67,14 @@ def _kind(record: Any) -> str:
     return type(record).__name__.lower() if log_of(record) is None else "chat log"
 
 
-def _threads(threads: list[Thread], gold: list[Thread]) -> Iterator[GoldLinks]:
-    remedy = "Both files must hold the same threads and posts."
-    waiting: dict[str | None, deque[Thread]] = defaultdict(deque)
-    for right in gold:
-        waiting[right.id].append(right)
-    for thread in threads:
-        if not waiting[thread.id]:
-            raise InputError(f"{thread.place}: this thread is not in the gold file. {remedy}")
-        right = waiting[thread.id].popleft()
-        posts = {post.id: post for post in right.posts}
-        if odd := posts.keys() ^ {post.id for post in thread.posts}:
-            raise InputError(
-                f'{thread.place}: post "{min(odd)}" is in only one of this thread and the gold one'
-                f" ({right.place}). {remedy}"
-            )
-        yield GoldLinks({p.id: (p.parent,) for p in right.posts if p.parent is not None}, posts)
-    for left in filter(None, waiting.values()):
-        raise InputError(f"{left[0].place}: this gold thread is not in the input. {remedy}")
+def _threads(gold: list[Thread], threads: list[Thread]) -> pairing.Pairs:
+    for right, thread in pairing.thread_pairs(gold, threads):
+        pairing.check_same_posts(right, thread)
+        parents = {post.id: (post.parent,) for post in right.posts if post.parent is not None}
+        yield GoldLinks(dict(parents), {post.id: post for post in right.posts}), thread
 
 
-def _logs(threads: list[Thread], gold: list[Thread | ChatLog]) -> Iterator[GoldLinks]:
+def _logs(gold: list[Thread | ChatLog], threads: list[Thread]) -> pairing.Pairs:
     """A whole log says which of its messages are annotated. In a thread, all count, unless it
     lacks some links: then those are not known."""
     remedy = "Both must hold the same logs, under the same names."
@@ -106,8 +92,7 @@ def _logs(threads: list[Thread], gold: list[Thread | ChatLog]) -> Iterator[GoldL
             replies = (post for post in right.posts if post.parent is not None)
             judged = right.posts if right.is_linked else replies
             links.parents.update((post.id, (post.parent,)) for post in judged)
-    if len(logs) == len(set(map(log_of, threads))) == 1:
-        logs = {log_of(threads[0]): logs.popitem()[1]}
+    logs = pairing.named_as(list(set(map(log_of, threads))), logs)
     unseen = {name: set(links.parents) for name, links in logs.items()}
     for thread in threads:
         known = logs[name].posts if (name := log_of(thread)) in logs else {}
@@ -115,35 +100,22 @@ def _logs(threads: list[Thread], gold: list[Thread | ChatLog]) -> Iterator[GoldL
             if post.id not in known or post.text.split() != known[post.id].text.split():
                 raise InputError(f"{thread.place}: message {post.id} is not in the gold. {remedy}")
             unseen[name].discard(post.id)
-        yield logs[name]
+        yield logs[name], thread
     for name, left in unseen.items():
         if left:
             raise InputError(f"{name}: gold message {min(left)} is not in the input. {remedy}")
 
 
-def _dialogues(dialogues: list[Dialogue], gold: list[Dialogue]) -> Iterator[Dialogue]:
-    return (right for right, _ in dialogue_scores.paired(gold, dialogues))
-
-
-def _documents(documents: list[Document], gold: list[Document]) -> Iterator[Document]:
-    found = {id(guess): right for right, guess in document_scores.paired(gold, documents)}
-    return (found[id(document)] for document in documents)
-
-
-def _sentences(sentences: list[Sentence], gold: list[Sentence]) -> Iterator[Sentence]:
-    remedy = "Both files must hold the same sentences, in one order."
-    for number, (sentence, right) in enumerate(zip_longest(sentences, gold), 1):
-        if sentence is None or right is None:
-            place = (sentence or right).place
-            raise InputError(f"{place}: the other file ends before sentence {number}. {remedy}")
+def _sentences(gold: list[Sentence], sentences: list[Sentence]) -> pairing.Pairs:
+    for right, sentence in pairing.paired(gold, sentences, "sentence"):
         if right.tree is None:
             raise InputError(f"{right.place}: the gold sentence has no tree. Give a treebank.")
         if _spoken(sentence) != _spoken(right):
             raise InputError(
                 f"{sentence.place}: its words are not those of the gold sentence ({right.place})."
-                f" {remedy}"
+                " Both files must hold the same sentences, in one order."
             )
-        yield right
+        yield right, sentence
 
 
 def _spoken(sentence: Sentence) -> list[str]:
@@ -154,7 +126,7 @@ def _spoken(sentence: Sentence) -> list[str]:
 _PAIRINGS: dict[str, Any] = {
     "thread": _threads,
     "chat log": _logs,
-    "dialogue": _dialogues,
-    "document": _documents,
+    "dialogue": pairing.dialogue_pairs,
+    "document": pairing.document_pairs,
     "sentence": _sentences,
 }

@@ -18,7 +18,7 @@ from grammar_parsers.report.drawings.elements import asset
 from grammar_parsers.report.gold import log_of, with_gold
 from grammar_parsers.report.page_figures import figure_entry
 from grammar_parsers.report.page_threads import lone_entry, thread_entry
-from grammar_parsers.report.terminal.threads import printable
+from grammar_parsers.report.terminal.lines import printable
 from grammar_parsers.structures.records import record_of
 from grammar_parsers.structures.thread import Post, Thread
 

@@ -13,7 +13,7 @@ from grammar_parsers.report.drawings.documents import document_drawing, passages
 from grammar_parsers.report.drawings.elements import Drawing, Part, shortened
 from grammar_parsers.report.drawings.sentences import tree_drawing
 from grammar_parsers.report.svg import drawing_of
-from grammar_parsers.report.terminal.threads import counted
+from grammar_parsers.report.terminal.lines import counted
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.records import record_of

@@ -6,7 +6,8 @@ from typing import Any
 
 from grammar_parsers.report.branches import branch_colours, branch_labels
 from grammar_parsers.report.gold import GoldLinks, log_of
-from grammar_parsers.report.terminal.threads import DOUBTFUL, counted, opening
+from grammar_parsers.report.terminal.lines import counted
+from grammar_parsers.report.terminal.threads import DOUBTFUL, opening
 from grammar_parsers.structures.records import record_of
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 

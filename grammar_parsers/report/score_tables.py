@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from grammar_parsers.metrics.attachment import PARTING_RULE
-from grammar_parsers.report.terminal.threads import printable
+from grammar_parsers.report.terminal.lines import printable
 
 _THREAD_COLUMNS = {
     "attachment": "attach",

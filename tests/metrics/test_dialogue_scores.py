@@ -56,7 +56,11 @@ def test_parseval_compares_the_headed_trees():
 
 @pytest.mark.parametrize(
     ("speakers", "message"),
-    [([], "predicted file ends"), (["ab", "ab"], "gold file ends"), (["abc"], "unit 2 is not")],
+    [
+        ([], "not in the predicted file"),
+        (["ab", "ab"], "not in the gold file"),
+        (["abc"], "unit 2 is not"),
+    ],
 )
 def test_the_files_must_agree(speakers, message):
     with pytest.raises(gp.InputError, match=message):

@@ -86,7 +86,7 @@ def test_documents_pair_by_name_and_their_counts_are_pooled():
 @pytest.mark.parametrize(
     ("guesses", "message"),
     [
-        ([], "predicted side lacks"),
+        ([], "not in the predicted file"),
         ([GUESS.without_links()], "no tree to score"),
         ([document("v w x y z")], "not that of the gold"),
     ],

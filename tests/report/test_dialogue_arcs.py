@@ -3,7 +3,7 @@ import pytest
 
 from grammar_parsers.formats.graphs.dot import format_dot, quoted
 from grammar_parsers.report.terminal.dialogues import draw_dialogue
-from grammar_parsers.report.terminal.threads import cells_of
+from grammar_parsers.report.terminal.lines import cells_of
 from grammar_parsers.structures.dialogue import Dialogue, Relation, Unit
 
 DIALOGUE = Dialogue(
@@ -37,7 +37,7 @@ def test_lines_fit_and_text_stays_text(width):
     relations = [Relation("Long\x1b[1m" * 9, at, 39 - at) for at in range(20)]
     dialogue = Dialogue(units, relations, id="\x1b[2J")
     lines = list(draw_dialogue(dialogue, width))
-    assert all(sum(map(cells_of, line)) <= width and line.isprintable() for line in lines)
+    assert all(cells_of(line) <= width and line.isprintable() for line in lines)
     coloured = draw_dialogue(dialogue, width, colour=True)
     assert [click.unstyle(line).rstrip() for line in coloured] == lines
 

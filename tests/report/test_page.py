@@ -181,8 +181,12 @@ def test_a_tree_that_only_lacks_a_phrase_is_not_called_the_same():
 @pytest.mark.parametrize(
     ("ours", "gold", "message"),
     [
-        ([thread([-1], id="a")], [thread([-1], id="b")], "not in the gold file"),
-        ([thread([-1], id="a")], [thread([-1], id=id_) for id_ in "ab"], "not in the input"),
+        ([thread([-1], id="a")], [thread([-1], id="b")], "is not in the"),
+        (
+            [thread([-1], id="a")],
+            [thread([-1], id=id_) for id_ in "ab"],
+            "not in the predicted file",
+        ),
         ([thread([-1])], [thread([-1, 0])], 'post "p1" is in only one'),
         ([thread([-1])], [], "the gold holds none"),
         ([thread([-1])], [dialogue()], "this is a thread, and the gold holds none"),
@@ -190,7 +194,7 @@ def test_a_tree_that_only_lacks_a_phrase_is_not_called_the_same():
         ([document(texts=["a"])], [document(texts=["b"])], "not that of the gold document"),
         ([sentence("(S a)")], [sentence("(S b)")], "not those of the gold sentence"),
         ([sentence("(S a)")], [gp.Sentence(("a",))], "has no tree"),
-        ([sentence("(S a)")] * 2, [sentence("(S a)")], "ends before sentence 2"),
+        ([sentence("(S a)")] * 2, [sentence("(S a)")], "not in the gold file"),
         (conversations({}), [log({}, "x"), log({}, "y")], "not in the gold"),
         (conversations({})[:2], [log({4: (3,)})], "4 is not in the input"),
     ],

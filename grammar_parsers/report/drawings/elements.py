@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 
 from grammar_parsers.formats.files.xml.text import xml_attributes, xml_text
-from grammar_parsers.report.terminal.threads import cells_of, printable
+from grammar_parsers.report.terminal.lines import cells_of, printable
 
 MARGIN = 16
 COLOURS = 8
@@ -113,7 +113,7 @@ def width_of(words: str, size: float = 13) -> float:
 
 
 def _em(character: str) -> float:
-    return (0, 0.64, 1.1)[cells_of(character)]
+    return (0, 0.64, 1.1)[min(cells_of(character), 2)]
 
 
 def shortened(words: str, room: float, size: float = 13) -> str:

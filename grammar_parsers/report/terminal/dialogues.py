@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import click
 
 from grammar_parsers.converters.dependencies import recursive_heads
-from grammar_parsers.report.terminal.threads import DOUBTFUL, Span, cells_of, fit_spans
+from grammar_parsers.report.terminal.lines import Span, cells_of, fit_spans
+from grammar_parsers.report.terminal.threads import DOUBTFUL
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
@@ -112,7 +113,7 @@ def _said(dialogue: Dialogue, row: _Row, width: int) -> tuple[Span, ...]:
 
 
 def _size(spans: tuple[Span, ...]) -> int:
-    return sum(cells_of(character) for text, _ in spans for character in text)
+    return sum(cells_of(text) for text, _ in spans)
 
 
 def _label(dialogue: Dialogue, relation: Relation) -> str:

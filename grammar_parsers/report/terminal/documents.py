@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from grammar_parsers.converters.rst_nodes import Node, nodes_of
-from grammar_parsers.report.terminal.threads import DOUBTFUL, Span, fit_spans
+from grammar_parsers.report.terminal.lines import Span, fit_spans
+from grammar_parsers.report.terminal.threads import DOUBTFUL
 from grammar_parsers.structures.document import Document, DocumentParse
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from grammar_parsers.report.terminal.threads import printable
+from grammar_parsers.report.terminal.lines import printable
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
 from grammar_parsers.structures.tree import Leaf, Tree
 

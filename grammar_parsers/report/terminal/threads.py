@@ -1,24 +1,13 @@
 """Draws threads as trees for a terminal."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
 
-import click
-
 from grammar_parsers.converters.conversation import replies_of
+from grammar_parsers.report.terminal.lines import Span, fit_spans
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 from grammar_parsers.text.quotes import split_quotes
 
-# Control characters, and those that reorder text, would let a post take over the terminal.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 DOUBTFUL = 0.5
-
-Span = tuple[str, str | None]
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub(" ", text)
 
 
 def draw_thread(
@@ -97,35 +86,3 @@ def opening(post: Post, width: int) -> str:
     """The start of the post's own words, or of its quotation if that is all it has."""
     words = split_quotes(post.text).own.split(None, width) or post.text.split(None, width)
     return " ".join(words)[: 2 * width]
-
-
-def fit_spans(spans: tuple[Span, ...], width: int, colour: bool) -> str:
-    """Join the spans, cut to the width. East Asian characters take two cells."""
-    parts, room = [], width - 1
-    for text, style in spans:
-        text = printable(text)
-        kept = min(len(text), room)
-        if text.isascii():
-            room -= kept
-        else:
-            kept = 0
-            while kept < len(text) and (cells := cells_of(text[kept])) <= room:
-                room -= cells
-                kept += 1
-        shown = text[:kept] + ("…" if kept < len(text) else "")
-        if colour and style and shown:
-            shown = click.style(shown, dim=True) if style == "dim" else click.style(shown, fg=style)
-        parts.append(shown)
-        if kept < len(text):
-            break
-    return "".join(parts).rstrip()
-
-
-def cells_of(character: str) -> int:
-    if unicodedata.combining(character):
-        return 0
-    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
