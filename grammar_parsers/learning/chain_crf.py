@@ -1,17 +1,21 @@
 """A linear-chain CRF: trained by CRFsuite, kept as arrays, and decoded by our own kernel."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
 
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Schema,
+    Sparse,
+    Stored,
+    numbered,
+)
 
 Chain = tuple[Sequence[Sequence[str]], Sequence[int]]
 _SETTINGS = {"c1": 0.3, "c2": 6.0, "max_iterations": 50, "feature.minfreq": 2}
@@ -19,12 +23,23 @@ _FEW_CHAINS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class ChainCrf:
+class ChainCrf(Stored):
     """`weights` has a row for each of `features` and a column for each label."""
 
-    features: tuple[str, ...]
+    features: Mapping[str, int]
     weights: NDArray[np.float32]
     transitions: NDArray[np.float64]
+
+    schema = Schema(
+        features=numbered(),
+        weights=Sparse(
+            np.float32,
+            lambda model: [len(model.features) + 1, model.labels],
+            within=(-1e6, 1e6),
+            decode=lambda matrix, _: matrix.toarray(),
+        ),
+        transitions=Array(np.float64, lambda model: [model.labels] * 2, within=(-1e6, 1e6)),
+    )
 
     @classmethod
     def fit(cls, chains: Iterable[Chain], labels: int) -> "ChainCrf":
@@ -57,29 +72,9 @@ class ChainCrf:
         for (before, label), weight in steps.items():
             transitions[int(before), int(label)] = weight
         weights[-1] = [0 if label in seen else -100 for label in range(labels)]
-        return cls(tuple(names[number] for number in used), weights, transitions)
-
-    @cached_property
-    def _row_of(self) -> dict[str, int]:
-        return {feature: row for row, feature in enumerate(self.features)}
+        return cls({names[number]: row for number, row in row_of.items()}, weights, transitions)
 
     def emissions(self, features: Iterable[str]) -> NDArray[np.float64]:
         """The last row of the weights is always on, and rules out labels that were never seen."""
-        rows = [row for row in map(self._row_of.get, features) if row is not None]
+        rows = [row for row in map(self.features.get, features) if row is not None]
         return self.weights[[*rows, -1]].sum(axis=0, dtype=np.float64)
-
-    def store(self, section: Section) -> None:
-        entries = coo_matrix(self.weights)
-        cells = np.stack([entries.row, entries.col]).astype(np.int32)
-        section.put(features=list(self.features), cells=cells, weights=entries.data)
-        section.put(transitions=self.transitions)
-
-    @classmethod
-    def restore(cls, section: Section, labels: int) -> "ChainCrf":
-        features, cells = section.strings("features"), section.array("cells", np.int32, 2, None)
-        values = section.array("weights", np.float32, cells.shape[1])
-        weights = coo_matrix((values, tuple(cells)), (len(features) + 1, labels)).toarray()
-        transitions = section.array("transitions", np.float64, labels, labels)
-        if max(np.abs(weights).max(), np.abs(transitions).max()) > 1e6:
-            raise ValueError("its weights are out of range")
-        return cls(features, weights, transitions)

@@ -11,16 +11,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Part,
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.structures.errors import ModelError
 
 MAX_TOKENS = 64
+ROTATION = "embedding_rotation"
 # The quantised graph is about three times as fast, so it is tried first.
 _GRAPHS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model_quantized.onnx", "model.onnx")
 _BATCH_TOKENS, _STRETCH_TOKENS = 256, 120
 
 
 @dataclass(frozen=True, eq=False)
-class Embedder:
+class Embedder(Stored):
     """`source` is a model's name on Hugging Face, or a folder with tokenizer.json and its graph.
 
     `rotation` puts the directions in which the training texts varied most first.
@@ -28,6 +36,11 @@ class Embedder:
 
     source: str
     rotation: NDArray[np.float32] | None = None
+
+    schema = Schema(
+        source=Value(str, key="embeddings"),
+        rotation=Array(np.float32, [None, None], key=ROTATION, if_present=ROTATION),
+    )
 
     def embed(self, texts: Sequence[str]) -> NDArray[np.float32]:
         """A unit vector for each text: the mean over its first tokens."""
@@ -78,6 +91,16 @@ class Embedder:
         vectors -= vectors.mean(axis=0)
         _, directions = np.linalg.eigh(vectors.T @ vectors)
         return replace(self, rotation=np.ascontiguousarray(directions[:, ::-1], np.float32))
+
+
+def stored_embedder(if_present: str = "embeddings") -> Part:
+    """A model's embedder, if it has one. The `embeddings` given to `restore` replace its source."""
+    return Part(
+        Embedder,
+        lambda model: {"source": model.embeddings} if model.embeddings else {},
+        key="",
+        if_present=if_present,
+    )
 
 
 def _tokens(tokeniser: Any, text: str) -> list[int]:

@@ -8,17 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_softmax
 
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Schema,
+    Stored,
+)
 
 _UNSEEN = -20.0
 
 
 @dataclass(frozen=True, slots=True)
-class MaximumEntropy:
-    """`weights` has a row for each feature and a column for each class."""
+class MaximumEntropy(Stored):
+    """`weights` has a row for each feature and a column for each class. `restore` is given that
+    `shape`."""
 
     weights: NDArray[np.float32]
     bias: NDArray[np.float32]
+
+    schema = Schema(
+        weights=Array(np.float16, lambda model: model.shape),
+        bias=Array(np.float32, lambda model: model.shape[1:], within=(-1e4, 1e4)),
+    )
 
     @classmethod
     def fit(
@@ -43,13 +53,3 @@ class MaximumEntropy:
 
     def log_probabilities(self, features: Any) -> NDArray[np.float32]:
         return log_softmax(features @ self.weights + self.bias, axis=1).astype(np.float32)
-
-    def store(self, section: Section) -> None:
-        section.put(weights=self.weights.astype(np.float16), bias=self.bias)
-
-    @classmethod
-    def restore(cls, section: Section, features: int, classes: int) -> "MaximumEntropy":
-        bias = section.array("bias", np.float32, classes)
-        if np.abs(bias).max(initial=0) > 1e4:
-            raise ValueError(f"{section.prefix}bias is out of range")
-        return cls(section.array("weights", np.float16, features, classes).astype(np.float32), bias)

@@ -9,11 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 from scipy.sparse import csc_matrix, csr_matrix
 
 from grammar_parsers._ext.network import Network
-from grammar_parsers.formats.files.model_file import Section
 
 Floats = NDArray[np.float32]
 Weights = dict[str, Floats]
@@ -21,7 +20,7 @@ Weights = dict[str, Floats]
 WORD_SIZE, POST_SIZE, PRODUCT_SIZE, FIRST_SIZE, SECOND_SIZE = 32, 96, 16, 128, 64
 ROLES = 3
 # Far above any trained weight, and low enough that no sum of products overflows float32.
-_LARGEST_WEIGHT = 1e3
+WEIGHT_RANGE = -1e3, 1e3
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,18 +68,6 @@ def initial_weights(shapes: dict[str, tuple[int, ...]], rng: np.random.Generator
         * np.float32(scales.get(name, shape[-2] ** -0.5))
         for name, shape in shapes.items()
     }
-
-
-def restore_weights(
-    section: Section, shapes: dict[str, tuple[int, ...]], stored_as: DTypeLike = np.float32
-) -> Weights:
-    weights = {
-        name: section.array(name, stored_as, *shape).astype(np.float32)
-        for name, shape in shapes.items()
-    }
-    if max(np.abs(array).max(initial=0) for array in weights.values()) > _LARGEST_WEIGHT:
-        raise ValueError("its weights are out of range")
-    return weights
 
 
 def absorb_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) -> None:

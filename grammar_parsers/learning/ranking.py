@@ -12,6 +12,7 @@ from scipy.sparse import csr_matrix, vstack
 from scipy.special import expit, softmax
 
 from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import Arrays, Field, Value
 from grammar_parsers.learning import pair_network
 from grammar_parsers.learning.adam import Adam
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
@@ -39,7 +40,9 @@ class Example:
     labels: NDArray[np.bool_]
 
 
-def network_shapes(inputs: Inputs, labels: int, is_wide: bool) -> dict[str, tuple[int, ...]]:
+def network_shapes(
+    inputs: Inputs, labels: int, is_wide: bool = False
+) -> dict[str, tuple[int, ...]]:
     words, units, pairs = (part.shape[1] for part in (inputs.words, inputs.posts, inputs.pairs))
     size = WIDE_UNIT_SIZE if is_wide else UNIT_SIZE
     return pair_network.weight_shapes(
@@ -99,21 +102,22 @@ def mean_outputs(networks: Sequence[Weights], inputs: Inputs) -> Floats:
     return np.mean([pair_network.forward(weights, inputs)[0] for weights in networks], axis=0)
 
 
-def store_networks(section: Section, networks: Sequence[Weights]) -> None:
-    section.put(count=len(networks))
-    for number, weights in enumerate(networks):
-        section.part(str(number)).put(**{k: v.astype(np.float16) for k, v in weights.items()})
+@dataclass(frozen=True)
+class Networks(Field):
+    """The stored weights of one or more networks. `shapes` gives those of their arrays."""
 
+    shapes: Callable[[Any], Any]
 
-def restore_networks(
-    section: Section, inputs: Inputs, labels: int, is_wide: bool = False
-) -> tuple[Weights, ...]:
-    """`inputs` are those of any stand-in: they give the shapes that the arrays must have."""
-    shapes, count = network_shapes(inputs, labels, is_wide), section.value("count", int)
-    if count < 1:
-        raise ValueError(f"{section.prefix} has no networks")
-    parts = (section.part(str(number)) for number in range(count))
-    return tuple(pair_network.restore_weights(part, shapes, np.float16) for part in parts)
+    def write(self, section: Section, key: str, value: Any) -> None:
+        (part := section.part(key)).put(count=len(value))
+        for number, weights in enumerate(value):
+            Arrays(np.float16, self.shapes).write(part, str(number), weights)
+
+    def read(self, section: Section, key: str, model: Any) -> Any:
+        part, shapes = section.part(key), self.shapes(model)
+        count = Value(int, within=(1, math.inf)).read(part, "count", model)
+        weights = Arrays(np.float16, lambda _: shapes, within=pair_network.WEIGHT_RANGE)
+        return tuple(weights.read(part, str(number), model) for number in range(count))
 
 
 def choice_probabilities(ranks: Floats, counts: NDArray[np.int64]) -> Floats:

@@ -14,7 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Schema,
+    Sparse,
+    Stored,
+    Strings,
+)
 
 RARE = 5
 # How many tokens the look of a word counts for: in choosing its tag, its state, and in backing off.
@@ -36,12 +41,22 @@ def looks(word: str) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Lexicon:
+class Lexicon(Stored):
     """`counts` has a row for each of `words` and a column for each state, whose tag is `tag_of`."""
 
     words: tuple[str, ...]
     counts: csr_matrix
     tag_of: NDArray[np.int32]
+
+    schema = Schema(
+        words=Strings(),
+        counts=Sparse(
+            np.float32,
+            lambda model: [len(model.words), len(model.tag_of)],
+            within=(0, 2**40),
+            valid=lambda counts, _: counts.nnz > 0,
+        ),
+    )
 
     def scores(
         self, words: Sequence[str], tags: Sequence[int], prune: bool = True
@@ -116,19 +131,6 @@ class Lexicon:
             (np.ones(len(rows)), (rows, np.repeat(rare, 4))), (len(row_of), len(self.words))
         )
         return row_of, members @ self.counts
-
-    def store(self, section: Section) -> None:
-        entries = self.counts.tocoo()
-        cells = np.stack([entries.row, entries.col]).astype(np.int32)
-        section.put(words=list(self.words), cells=cells, counts=entries.data)
-
-    @classmethod
-    def restore(cls, section: Section, tag_of: NDArray[np.int32]) -> "Lexicon":
-        words, cells = section.strings("words"), section.array("cells", np.int32, 2, None)
-        counts = section.array("counts", np.float32, cells.shape[1])
-        if counts.min() < 0 or counts.max() > 2**40:
-            raise ValueError("its word counts are out of range")
-        return cls(words, csr_matrix((counts, tuple(cells)), (len(words), len(tag_of))), tag_of)
 
 
 def _dense_row(matrix: csr_matrix, row: int) -> NDArray[Any]:

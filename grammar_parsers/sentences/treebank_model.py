@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers.converters.treebank import continuous, without_positions
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Dictionary,
+    Part,
+    Rules,
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.grammar.binarisation import binarise, original_label
 from grammar_parsers.grammar.heads import find_heads
 from grammar_parsers.grammar.readoff import without_fan_out
@@ -38,7 +46,7 @@ class Recipe:
 
 
 @dataclass(frozen=True, eq=False)
-class TreebankModel:
+class TreebankModel(Stored):
     """`loose` gives the tag of each punctuation mark that hangs from the root, outside the
     grammar."""
 
@@ -48,6 +56,31 @@ class TreebankModel:
     lexicon: Lexicon
     loose: Mapping[str, str]
     lexical: bool
+
+    schema = Schema(
+        coarse=Rules(),
+        refined=Value(bool, encode=lambda model: model.fine is not model.coarse),
+        loose=Dictionary(Value(str)),
+        lexical=Value(bool),
+        fine=Rules(flag="refined", default=lambda model: model.coarse),
+        coarse_of=Array(
+            np.int32,
+            lambda model: [len(model.fine.labels)],
+            flag="refined",
+            default=lambda model: np.arange(len(model.coarse.labels), dtype=np.int32),
+        ),
+        lexicon=Part(
+            Lexicon,
+            lambda m: {"tag_of": m.coarse_of[m.fine.nonterminals :] - m.coarse.nonterminals},
+        ),
+    )
+
+    def check(self) -> None:
+        if self.fine is not self.coarse:
+            Refinement(self.coarse, self.fine, self.coarse_of)
+        labels = self.coarse.labels
+        if labels[0] != START or len(np.unique(self.coarse_of)) < len(labels):
+            raise ValueError("its symbols are not those of a treebank grammar")
 
     @classmethod
     def train(
@@ -177,33 +210,6 @@ class TreebankModel:
     def _top_label(self) -> str:
         rules = np.flatnonzero(self.coarse.lhs == 0)
         return self.coarse.rule(rules[self.coarse.logprob[rules].argmax()]).left
-
-    def store(self, section: Section) -> None:
-        section.part("coarse").put_grammar(self.coarse)
-        section.put(
-            refined=self.fine is not self.coarse, loose=dict(self.loose), lexical=self.lexical
-        )
-        if self.fine is not self.coarse:
-            section.part("fine").put_grammar(self.fine)
-            section.put(coarse_of=self.coarse_of)
-        self.lexicon.store(section.part("lexicon"))
-
-    @classmethod
-    def restore(cls, section: Section) -> "TreebankModel":
-        coarse = fine = section.part("coarse").grammar()
-        coarse_of = np.arange(len(coarse.labels), dtype=np.int32)
-        if section.value("refined", bool):
-            fine = section.part("fine").grammar()
-            coarse_of = section.array("coarse_of", np.int32, len(fine.labels))
-            Refinement(coarse, fine, coarse_of)
-        if coarse.labels[0] != START or len(np.unique(coarse_of)) < len(coarse.labels):
-            raise ValueError("its symbols are not those of a treebank grammar")
-        lexicon = Lexicon.restore(
-            section.part("lexicon"), coarse_of[fine.nonterminals :] - coarse.nonterminals
-        )
-        marks = Section(section.value("loose", dict))
-        loose = {word: marks.value(word, str) for word in marks.values}
-        return cls(coarse, fine, coarse_of, lexicon, loose, section.value("lexical", bool))
 
 
 def _with_tags(tree: Tree, tags: Sequence[str]) -> Tree:

@@ -11,7 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Dictionary,
+    Schema,
+    Sparse,
+    Stored,
+    Strings,
+    Value,
+    numbered,
+)
 from grammar_parsers.structures.document import Token
 
 _ROUNDS = 4
@@ -36,7 +45,7 @@ def shape(form: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Tagger:
+class Tagger(Stored):
     """`classes` gives the usual tags of each frequent word. `weights` has a row for each feature
     and a column for each tag."""
 
@@ -45,6 +54,14 @@ class Tagger:
     rows: Mapping[str, int]
     weights: csr_matrix
     transitions: NDArray[np.float32]
+
+    schema = Schema(
+        tags=Strings(may_be_empty=False),
+        classes=Dictionary(Value(str)),
+        rows=numbered("features"),
+        weights=Sparse(np.float16, lambda m: [len(m.rows), len(m.tags)], has_cells=False),
+        transitions=Array(np.float32, lambda m: [len(m.tags)] * 2),
+    )
 
     @classmethod
     def fit(cls, sentences: Sequence[Sequence[Token]], seed: int = 0) -> "Tagger":
@@ -84,35 +101,6 @@ class Tagger:
         )
         path = best_path((present @ self.weights).toarray(), self.transitions)
         return [self.tags[at] for at in path]
-
-    def store(self, section: Section) -> None:
-        cells = self.weights.tocoo()
-        section.put(
-            tags=list(self.tags),
-            classes=dict(self.classes),
-            features=list(self.rows),
-            rows=cells.row.astype(np.int32),
-            columns=cells.col.astype(np.int32),
-            weights=cells.data.astype(np.float16),
-            transitions=self.transitions,
-        )
-
-    @classmethod
-    def restore(cls, section: Section) -> "Tagger":
-        tags, features = section.strings("tags"), section.strings("features")
-        rows = {name: at for at, name in enumerate(features)}
-        if not tags or len(rows) < len(features):
-            raise ValueError("its tagger has no tags, or has a feature twice")
-        values = section.array("weights", np.float16, None).astype(np.float32)
-        cells = tuple(section.array(name, np.int32, len(values)) for name in ("rows", "columns"))
-        listed = Section(section.value("classes", dict))
-        return cls(
-            tags,
-            {word: listed.value(word, str) for word in listed.values},
-            rows,
-            csr_matrix((values, cells), (len(rows), len(tags))),
-            section.array("transitions", np.float32, len(tags), len(tags)),
-        )
 
 
 def _averaged_perceptron(

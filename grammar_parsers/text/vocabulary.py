@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers._ext.cues import Lexicon
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Schema,
+    Stored,
+    Strings,
+    Value,
+)
 from grammar_parsers.structures.thread import Post
 from grammar_parsers.text.mentions import aliases
 from grammar_parsers.text.quotes import split_quotes
@@ -23,12 +29,22 @@ _CAPITALISED = re.compile(r"\b(?!I\b)[A-ZÀ-ÞΑ-ΩА-Я][\w'’]*|\S*[@/]\S*")
 
 
 @dataclass(frozen=True, eq=False)
-class Vocabulary:
+class Vocabulary(Stored):
     """The most frequent word is first."""
 
     words: tuple[str, ...]
     frequencies: NDArray[np.int32]
     posts: int
+
+    schema = Schema(
+        words=Strings(),
+        frequencies=Array(
+            np.int32,
+            lambda model: [len(model.words)],
+            valid=lambda counts, model: ((counts > 0) & (counts <= model.posts)).all(),
+        ),
+        posts=Value(int, within=(1, 2**31 - 1)),
+    )
 
     @classmethod
     def of(cls, conversations: Iterable[Sequence[Post]]) -> "Vocabulary":
@@ -48,17 +64,6 @@ class Vocabulary:
         common = {w: n for w, n in frequency.items() if len(writers.get(w, ())) >= LEAST_WRITERS}
         words = most_frequent(common, MAX_WORDS)
         return cls(tuple(words), np.array([common[word] for word in words], np.int32), total)
-
-    def store(self, section: Section) -> None:
-        section.put(words=list(self.words), frequencies=self.frequencies, posts=self.posts)
-
-    @classmethod
-    def restore(cls, section: Section) -> "Vocabulary":
-        words, posts = section.strings("words"), section.value("posts", int)
-        frequencies = section.array("frequencies", np.int32, len(words))
-        if not 0 < posts < 2**31 or not ((frequencies > 0) & (frequencies <= posts)).all():
-            raise ValueError("its word counts are out of range")
-        return cls(words, frequencies, posts)
 
     @cached_property
     def number_of(self) -> dict[str, int]:

@@ -14,6 +14,10 @@ def most_frequent(counts: Mapping[str, int], limit: int | None = None) -> list[s
     return sorted(counts, key=lambda word: (-counts[word], word))[:limit]
 
 
+def columns_of(words: Iterable[str]) -> dict[str, int]:
+    return {word: column for column, word in enumerate(words)}
+
+
 def count_matrix(texts: Iterable[Iterable[str]], column_of: Mapping[str, int]) -> csr_matrix:
     """Word counts with a row for each text. Words with no column are left out."""
     columns: list[int] = []
@@ -29,10 +33,19 @@ def count_matrix(texts: Iterable[Iterable[str]], column_of: Mapping[str, int]) -
     return csr_matrix((np.array(counts, np.float64), np.array(columns, np.int32), starts), shape)
 
 
+def presence_matrix(texts: Iterable[set[str]], column_of: Mapping[str, int]) -> csr_matrix:
+    """Rows of length 1 (or 0), in which each word that a text has weighs the same."""
+    words = count_matrix(texts, column_of).astype(np.float32)
+    words.sort_indices()
+    sizes = np.diff(words.indptr)
+    words.data /= np.sqrt(sizes).repeat(sizes)
+    return words
+
+
 def own_count_matrix(texts: Sequence[Sequence[str]]) -> csr_matrix:
     """Word counts over the texts' own vocabulary."""
     words = dict.fromkeys(word for text in texts for word in text)
-    return count_matrix(texts, {word: column for column, word in enumerate(words)})
+    return count_matrix(texts, columns_of(words))
 
 
 def unit_tfidf(counts: csr_matrix) -> csr_matrix:

@@ -133,7 +133,7 @@ def test_the_same_corpus_gives_the_same_file_and_it_loads(analyser, tmp_path):
 def test_damaged_arrays_are_refused(analyser, name):
     analyser.store(section := Section())
     section.arrays[name] = np.full_like(section.arrays[name], 10**6)
-    with pytest.raises(ValueError, match=r"exceeds|not in order"):
+    with pytest.raises(ValueError, match=r"exceeds|out of range"):
         Analyser.restore(section)
 
 

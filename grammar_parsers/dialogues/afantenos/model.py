@@ -8,7 +8,6 @@ from a second question. A link reaches at most `REACH` units, more than any corp
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,34 +17,51 @@ from grammar_parsers.dialogues.act_tagger import ActTagger
 from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_scores import ROOT, LinkScores
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, subject, unit_tokens
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+    numbered,
+)
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.structures.dialogue import Dialogue
-from grammar_parsers.text.words import count_matrix, most_frequent
+from grammar_parsers.text.words import columns_of, count_matrix, most_frequent
 
 REACH = 200
 _DISTANCES = (-2, -1, 1, 2, 3, 4, 5, 6, 8, 11, 16, 32)
 _PAIR_COLUMNS = len(_DISTANCES) + 4
-_SCOPES = ("between", "within")
+_ATTACHER = Part(MaximumEntropy, lambda m: {"shape": (6 * len(m.features) + _PAIR_COLUMNS, 2)})
+_LABELLER = Part(
+    MaximumEntropy, lambda m: {"shape": (6 * len(m.features) + _PAIR_COLUMNS, len(m.names))}
+)
 
 
 @dataclass(frozen=True, eq=False)
-class PaperLinks:
-    """`attachers` and `labellers` each hold a model for between turns and one for within them."""
+class PaperLinks(Stored):
+    """One pair of models attaches and labels between turns, and another within them."""
 
     names: tuple[str, ...]
-    features: tuple[str, ...]
+    features: Mapping[str, int]
     tagger: ActTagger | None
-    attachers: tuple[MaximumEntropy, ...] = ()
-    labellers: tuple[MaximumEntropy, ...] = ()
+    attach_between: MaximumEntropy
+    label_between: MaximumEntropy
+    attach_within: MaximumEntropy
+    label_within: MaximumEntropy
+
+    schema = Schema(
+        features=numbered(),
+        attach_between=_ATTACHER,
+        label_between=_LABELLER,
+        attach_within=_ATTACHER,
+        label_within=_LABELLER,
+    )
 
     @classmethod
     def fit(
         cls, dialogues: Sequence[Dialogue], names: tuple[str, ...], tagger: ActTagger | None
     ) -> "PaperLinks":
         counts = Counter(name for one in dialogues for unit in _units(one, tagger) for name in unit)
-        known = tuple(most_frequent({name: n for name, n in counts.items() if n > 1}))
-        column_of = {name: column for column, name in enumerate(known)}
+        column_of = columns_of(most_frequent({name: n for name, n in counts.items() if n > 1}))
         parts = []
         for dialogue in dialogues:
             links = Candidates.of(dialogue, REACH, REACH)
@@ -54,48 +70,27 @@ class PaperLinks:
             )
         features = vstack([part[0] for part in parts], "csr")
         is_within, is_linked, labels = (np.concatenate([p[k] for p in parts]) for k in (1, 2, 3))
-        attachers, labellers = [], []
+        models = []
         for in_scope in (~is_within, is_within):
-            attachers.append(MaximumEntropy.fit(features[in_scope], is_linked[in_scope], 2, 0.1))
+            models.append(MaximumEntropy.fit(features[in_scope], is_linked[in_scope], 2, 0.1))
             rows, targets = (labels & in_scope[:, None]).nonzero()
-            labellers.append(MaximumEntropy.fit(features[rows], targets, len(names), 0.2))
-        return cls(names, known, tagger, tuple(attachers), tuple(labellers))
-
-    @cached_property
-    def _column_of(self) -> dict[str, int]:
-        return {name: column for column, name in enumerate(self.features)}
+            models.append(MaximumEntropy.fit(features[rows], targets, len(names), 0.2))
+        return cls(names, column_of, tagger, *models)
 
     def scores(self, dialogue: Dialogue) -> LinkScores:
         links = Candidates.of(dialogue, REACH, REACH)
-        features, is_within = _links(dialogue, links, self._column_of, self.tagger)
+        features, is_within = _links(dialogue, links, self.features, self.tagger)
         attachment = np.zeros(len(is_within))
         labels = np.zeros((len(is_within), len(self.names)), np.float32)
-        for scope, in_scope in enumerate((~is_within, is_within)):
+        for in_scope, attacher, labeller in (
+            (~is_within, self.attach_between, self.label_between),
+            (is_within, self.attach_within, self.label_within),
+        ):
             if in_scope.any():
                 rows = features[in_scope]
-                attachment[in_scope] = self.attachers[scope].log_probabilities(rows) @ [-1, 1]
-                labels[in_scope] = self.labellers[scope].log_probabilities(rows)
+                attachment[in_scope] = attacher.log_probabilities(rows) @ [-1, 1]
+                labels[in_scope] = labeller.log_probabilities(rows)
         return LinkScores(links.heads, links.dependents, attachment, labels, self.names)
-
-    def store(self, section: Section) -> None:
-        section.put(features=list(self.features))
-        for scope, attacher, labeller in zip(_SCOPES, self.attachers, self.labellers, strict=True):
-            attacher.store(section.part(f"attach_{scope}"))
-            labeller.store(section.part(f"label_{scope}"))
-
-    @classmethod
-    def restore(
-        cls, section: Section, names: tuple[str, ...], tagger: ActTagger | None
-    ) -> "PaperLinks":
-        known = section.strings("features")
-        if len(set(known)) < len(known):
-            raise ValueError("a feature is listed twice")
-        size = 6 * len(known) + _PAIR_COLUMNS
-        attachers, labellers = (
-            tuple(MaximumEntropy.restore(section.part(f"{job}_{s}"), size, n) for s in _SCOPES)
-            for job, n in (("attach", 2), ("label", len(names)))
-        )
-        return cls(names, known, tagger, attachers, labellers)
 
 
 def _units(dialogue: Dialogue, tagger: ActTagger | None) -> list[list[str]]:

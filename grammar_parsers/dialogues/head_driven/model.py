@@ -7,10 +7,12 @@ the search is exact; and a dependency model's link scores may be added to the ch
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from grammar_parsers.converters.headed_tree import (
     PASS,
@@ -32,7 +34,14 @@ from grammar_parsers.dialogues.head_driven.scores import (
     longest_favourite,
 )
 from grammar_parsers.dialogues.link_scores import LinkScores
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Arrays,
+    Part,
+    Schema,
+    Stored,
+    Strings,
+    Value,
+)
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.text.moods import dialogue_moods
@@ -43,8 +52,17 @@ MEMORY = 800 * 2**20
 MAX_DOMAINS = 64
 
 
+def _stored_grammar(columns: Mapping[str, NDArray[np.int32]], model: Any) -> HeadDrivenGrammar:
+    sizes = column_sizes(len(model.labels), len(model.cues), len(model.domains) + 1)
+    events = {kind: table.T for kind, table in columns.items()}
+    for kind, names in COLUMNS.items():
+        if (events[kind][:, :-1] >= [sizes[name] for name in names]).any():
+            raise ValueError(f"the head-driven model's {kind} are out of range")
+    return HeadDrivenGrammar(events, sizes, model.level)
+
+
 @dataclass(frozen=True, slots=True)
-class HeadDrivenModel:
+class HeadDrivenModel(Stored):
     """`labels` are the relations and then Segment. Values of TM outside `domains` count as one."""
 
     labels: tuple[str, ...]
@@ -53,6 +71,35 @@ class HeadDrivenModel:
     grammar: HeadDrivenGrammar
     tagger: MoodTagger
     baseline: MoodBaseline
+
+    schema = Schema(
+        level=Value(int, within=(1, 4), encode=lambda model: model.grammar.level),
+        labels=Strings(
+            key="relations",
+            unique=True,
+            valid=lambda names, _: not {SEGMENT, PASS} & set(names),
+            encode=lambda model: model.labels[:-1],
+            decode=lambda names, _: (*names, SEGMENT),
+        ),
+        cues=Strings(may_be_empty=False),
+        domains=Strings(),
+        baseline=Value(
+            dict,
+            valid=lambda of, m: all(tag in TAGS and of[tag] in m.labels[:-1] for tag in of),
+            encode=lambda model: model.baseline.relations,
+            decode=lambda relations, _: MoodBaseline(relations),
+        ),
+        # Sorted events compress far better by column.
+        grammar=Arrays(
+            np.int32,
+            lambda _: {kind: [len(names) + 1, None] for kind, names in COLUMNS.items()},
+            key="",
+            within=(0, 2**31),
+            encode=lambda m: {kind: rows.T.copy() for kind, rows in m.grammar.events.items()},
+            decode=_stored_grammar,
+        ),
+        tagger=Part(MoodTagger),
+    )
 
     @classmethod
     def fit(
@@ -139,41 +186,6 @@ class HeadDrivenModel:
 
     def _fallback(self, dialogue: Dialogue) -> DialogueParse:
         return replace(self.baseline.parse(dialogue), exact=False, fallback=True)
-
-    def store(self, section: Section) -> None:
-        section.put(
-            level=self.grammar.level,
-            relations=list(self.labels[:-1]),
-            cues=list(self.cues),
-            domains=list(self.domains),
-            baseline=dict(self.baseline.relations),
-        )
-        for kind, table in self.grammar.events.items():
-            # Sorted events compress far better by column.
-            section.put(**{kind: np.ascontiguousarray(table.T)})
-        self.tagger.store(section.part("tagger"))
-
-    @classmethod
-    def restore(cls, section: Section) -> HeadDrivenModel:
-        labels = (*section.strings("relations"), SEGMENT)
-        cues, domains = section.strings("cues"), section.strings("domains")
-        level, baseline = section.value("level", int), section.value("baseline", dict)
-        if (
-            level not in (1, 2, 3, 4)
-            or not cues
-            or len({*labels, PASS}) <= len(labels)
-            or not all(tag in TAGS and name in labels[:-1] for tag, name in baseline.items())
-        ):
-            raise ValueError("the head-driven model has a wrong level, labels or baseline")
-        sizes = column_sizes(len(labels), len(cues), len(domains) + 1)
-        events = {}
-        for kind, names in COLUMNS.items():
-            events[kind] = table = section.array(kind, np.int32, len(names) + 1, None).T
-            if (table < 0).any() or (table[:, :-1] >= [sizes[name] for name in names]).any():
-                raise ValueError(f"the head-driven model's {kind} are out of range")
-        grammar = HeadDrivenGrammar(events, sizes, level)
-        tagger = MoodTagger.restore(section.part("tagger"))
-        return cls(labels, cues, domains, grammar, tagger, MoodBaseline(baseline))
 
 
 def _relation_names(dialogues: Sequence[Dialogue]) -> list[str]:

@@ -9,19 +9,24 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
 from scipy.special import log_softmax
 
 from grammar_parsers.converters.headed_tree import TAGS
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Schema,
+    Stored,
+    numbered,
+)
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.text.moods import given_moods, mood_tokens, rule_mood
+from grammar_parsers.text.words import columns_of, count_matrix
 
 MAX_FEATURES = 3000
 
 
 @dataclass(frozen=True, slots=True)
-class MoodTagger:
+class MoodTagger(Stored):
     """Logistic regression on a unit's words. `weights` has a row for each feature, then the bias.
 
     The rules' tag is not a feature: trained on the rules' own tags, the tagger would copy it, and
@@ -30,6 +35,10 @@ class MoodTagger:
 
     features: Mapping[str, int]
     weights: NDArray[np.float32]
+
+    schema = Schema(
+        features=numbered(), weights=Array(np.float32, lambda m: [len(m.features) + 1, len(TAGS)])
+    )
 
     @classmethod
     def fit(cls, texts: Sequence[str], tags: Sequence[str]) -> MoodTagger:
@@ -41,11 +50,11 @@ class MoodTagger:
         examples = Counter(zip([*texts, *seeds], [*tags, *map(rule_mood, seeds)], strict=True))
         described = [_describe(text) for text, _ in examples]
         counts = Counter(name for names in described for name in names)
-        features = {name: at for at, (name, _) in enumerate(counts.most_common(MAX_FEATURES))}
+        features = columns_of(name for name, _ in counts.most_common(MAX_FEATURES))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
             model = LogisticRegression(C=5, max_iter=100, tol=1e-4).fit(
-                _matrix(described, features),
+                count_matrix(described, features),
                 [TAGS.index(tag) for _, tag in examples],
                 sample_weight=list(examples.values()),
             )
@@ -54,7 +63,7 @@ class MoodTagger:
 
     def logprobs(self, texts: Sequence[str]) -> NDArray[np.float64]:
         """A row for each text, and a column for each of TAGS."""
-        matrix = _matrix([_describe(text) for text in texts], self.features)
+        matrix = count_matrix([_describe(text) for text in texts], self.features)
         return log_softmax(matrix @ self.weights[:-1] + self.weights[-1], axis=1)
 
     def nbest(
@@ -73,16 +82,6 @@ class MoodTagger:
         tags = np.argsort(-scores, axis=1, kind="stable")[:, :count]
         return tags, np.take_along_axis(scores, tags, axis=1)
 
-    def store(self, section: Section) -> None:
-        section.put(features=list(self.features), weights=self.weights)
-
-    @classmethod
-    def restore(cls, section: Section) -> MoodTagger:
-        features = {name: at for at, name in enumerate(section.strings("features"))}
-        if len(features) != len(section.strings("features")):
-            raise ValueError("the mood tagger lists a feature twice")
-        return cls(features, section.array("weights", np.float32, len(features) + 1, len(TAGS)))
-
 
 def _describe(text: str) -> list[str]:
     tokens = mood_tokens(text)
@@ -95,10 +94,3 @@ def _describe(text: str) -> list[str]:
         f"length {min(len(tokens), 5)}",
         *dict.fromkeys(tokens),
     ]
-
-
-def _matrix(described: Sequence[Sequence[str]], features: Mapping[str, int]) -> csr_matrix:
-    rows = [[features[name] for name in names if name in features] for names in described]
-    columns = np.array([column for row in rows for column in row], np.int32)
-    starts = np.cumsum([0, *map(len, rows)])
-    return csr_matrix((np.ones(len(columns)), columns, starts), (len(rows), len(features)))

@@ -4,9 +4,8 @@ A stored model's weights follow the order of these features, so a change here ne
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,12 @@ from numpy.typing import NDArray
 from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_scores import ROOT
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, terms, unit_tokens
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+    numbered,
+)
 from grammar_parsers.learning.pair_network import Floats, Inputs
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.thread import Post
@@ -26,18 +30,25 @@ from grammar_parsers.text.pair_features import (
     PairFeatures,
 )
 from grammar_parsers.text.vocabulary import Vocabulary
-from grammar_parsers.text.words import count_matrix, most_frequent, tokenise
+from grammar_parsers.text.words import (
+    columns_of,
+    most_frequent,
+    presence_matrix,
+    tokenise,
+)
 
 MAX_TERMS = 4000
 _ASKS = FLAG_NAMES.index("has ?")
 
 
 @dataclass(frozen=True, eq=False)
-class LinkFeatures:
+class LinkFeatures(Stored):
     """`vocabulary` weighs the words that two units share. `terms` are the network's own words."""
 
     vocabulary: Vocabulary
-    terms: tuple[str, ...]
+    terms: Mapping[str, int]
+
+    schema = Schema(vocabulary=Part(Vocabulary, key=""), terms=numbered())
 
     @classmethod
     def of(cls, dialogues: Sequence[Dialogue]) -> "LinkFeatures":
@@ -53,30 +64,15 @@ class LinkFeatures:
         # A network needs some term, even from a corpus whose dialogues share none.
         shared = {term: n for term, n in found.items() if n > 1} or found or {"": 1}
         return cls(
-            Vocabulary(tuple(common), frequencies, units), tuple(most_frequent(shared, MAX_TERMS))
+            Vocabulary(tuple(common), frequencies, units),
+            columns_of(most_frequent(shared, MAX_TERMS)),
         )
-
-    def store(self, section: Section) -> None:
-        self.vocabulary.store(section)
-        section.put(terms=list(self.terms))
-
-    @classmethod
-    def restore(cls, section: Section) -> "LinkFeatures":
-        return cls(Vocabulary.restore(section), tuple(dict.fromkeys(section.strings("terms"))))
-
-    @cached_property
-    def _column_of(self) -> dict[str, int]:
-        return {term: column for column, term in enumerate(self.terms)}
 
     def inputs(
         self, dialogue: Dialogue, links: Candidates, acts: Floats, embeddings: Floats | None
     ) -> Inputs:
         """The roles of a link are its dependent, its head, and the unit after the dependent."""
         tokens = unit_tokens(dialogue)
-        words = count_matrix([set(terms(unit)) for unit in tokens], self._column_of)
-        words.sort_indices()
-        sizes = np.diff(words.indptr)
-        words.data /= np.sqrt(sizes).repeat(sizes)
         # Post 0 stands for the root, as it does for the start of a conversation in a chat.
         posts = [Post("", unit.text, unit.speaker) for unit in dialogue.units]
         shared = PairFeatures([Post(""), *posts], None, self.vocabulary, is_chat=True)
@@ -88,7 +84,7 @@ class LinkFeatures:
         columns: list[Any] = [described, marks, layout.of_units(), acts]
         size, dependents = len(tokens), links.dependents
         return Inputs(
-            words.astype(np.float32),
+            presence_matrix([set(terms(unit)) for unit in tokens], self.terms),
             np.concatenate(columns + [embeddings] * (embeddings is not None), 1, dtype=np.float32),
             np.concatenate([_shared_pairs(shared, links), layout.of_links(links)], 1),
             np.array(

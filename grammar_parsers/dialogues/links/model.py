@@ -6,6 +6,7 @@ from beliefs that are as uncertain as those that it will see in a new dialogue.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,12 @@ from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_scores import LinkScores
 from grammar_parsers.dialogues.links.context import context
 from grammar_parsers.dialogues.links.features import LinkFeatures
-from grammar_parsers.formats.files.model_file import Section
-from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+)
+from grammar_parsers.learning.embeddings import Embedder, stored_embedder
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
 from grammar_parsers.learning.ranking import (
@@ -26,10 +31,10 @@ from grammar_parsers.learning.ranking import (
     ODDS,
     RANK,
     Example,
+    Networks,
     choice_probabilities,
     mean_outputs,
-    restore_networks,
-    store_networks,
+    network_shapes,
     train_labeller,
     train_network,
 )
@@ -44,7 +49,7 @@ _EMBEDDING_GAIN = 5
 
 
 @dataclass(frozen=True, eq=False)
-class LinkModel:
+class LinkModel(Stored):
     names: tuple[str, ...]
     features: LinkFeatures
     tagger: ActTagger | None
@@ -52,6 +57,17 @@ class LinkModel:
     first: tuple[Weights, ...] = ()
     second: tuple[Weights, ...] = ()
     labeller: MaximumEntropy | None = None
+
+    schema = Schema(
+        features=Part(LinkFeatures, key=""),
+        labeller=Part(
+            MaximumEntropy,
+            lambda m: {"shape": (_flat(_stand_in(m), slice(None)).shape[1], len(m.names))},
+        ),
+        first=Networks(lambda m: network_shapes(_stand_in(m), len(m.names))),
+        second=Networks(lambda m: network_shapes(_stand_in(m, with_context=True), len(m.names))),
+        embedder=stored_embedder(),
+    )
 
     @classmethod
     def fit(
@@ -109,40 +125,15 @@ class LinkModel:
             inputs.posts[:, -vectors.shape[1] :] *= _EMBEDDING_GAIN
         return inputs
 
-    def store(self, section: Section) -> None:
-        assert self.labeller is not None
-        self.features.store(section)
-        self.labeller.store(section.part("labeller"))
-        store_networks(section.part("first"), self.first)
-        store_networks(section.part("second"), self.second)
-        if self.embedder is not None:
-            section.put(embeddings=self.embedder.source)
 
-    @classmethod
-    def restore(
-        cls,
-        section: Section,
-        names: tuple[str, ...],
-        tagger: ActTagger | None,
-        embeddings: str | None,
-    ) -> "LinkModel":
-        embedder = None
-        if section.prefix + "embeddings" in section.values:
-            embedder = Embedder(embeddings or section.value("embeddings", str))
-        model = cls(names, LinkFeatures.restore(section), tagger, embedder)
-        # The features of a stand-in give the shapes that the arrays must have.
-        dialogue = Dialogue((Unit("a"), Unit("b")))
-        links = Candidates.of(dialogue, BACK, 1)
-        plain = model._inputs(dialogue, links)
-        outputs = np.zeros((len(links.heads), LABELS + len(names)), np.float32)
-        informed = _with_context(plain, dialogue, links, outputs)
-        columns = _flat(plain, slice(None)).shape[1]
-        return replace(
-            model,
-            first=restore_networks(section.part("first"), plain, len(names)),
-            second=restore_networks(section.part("second"), informed, len(names)),
-            labeller=MaximumEntropy.restore(section.part("labeller"), columns, len(names)),
-        )
+def _stand_in(model: Any, with_context: bool = False) -> Inputs:
+    """The inputs of any dialogue give the shapes that a stored model's arrays must have."""
+    dialogue = Dialogue((Unit("a"), Unit("b")))
+    links = Candidates.of(dialogue, BACK, 1)
+    untrained = LinkModel(model.names, model.features, model.tagger, model.embedder)
+    inputs = untrained._inputs(dialogue, links)
+    outputs = np.zeros((len(links.heads), LABELS + len(model.names)), np.float32)
+    return _with_context(inputs, dialogue, links, outputs) if with_context else inputs
 
 
 def _with_context(inputs: Inputs, dialogue: Dialogue, links: Candidates, outputs: Floats) -> Inputs:

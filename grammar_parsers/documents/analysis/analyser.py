@@ -6,11 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from grammar_parsers.converters.dependency_trees import is_dependency_tree
-from grammar_parsers.documents.analysis.gap_model import GapModel
 from grammar_parsers.documents.analysis.segmenter import Segmenter, SentenceFinder
 from grammar_parsers.documents.analysis.syntax import Syntax
 from grammar_parsers.documents.analysis.word_list import WordList
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.structures.document import Document, Token
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -21,13 +25,22 @@ _LEAST_EDGES = 1000
 
 
 @dataclass(frozen=True, slots=True)
-class Analyser:
+class Analyser(Stored):
     """`syntax` and `finder` are None where there was nothing to learn them from."""
 
     words: WordList
     segmenter: Segmenter
     syntax: Syntax | None = None
     finder: SentenceFinder | None = None
+
+    schema = Schema(
+        has_syntax=Value(bool, encode=lambda model: model.syntax is not None),
+        has_finder=Value(bool, encode=lambda model: model.finder is not None),
+        words=Part(WordList),
+        segmenter=Part(Segmenter),
+        syntax=Part(Syntax, flag="has_syntax"),
+        finder=Part(SentenceFinder, flag="has_finder"),
+    )
 
     @classmethod
     def fit(
@@ -76,25 +89,6 @@ class Analyser:
         """Whether the text may be in the language that the model was trained on."""
         parts = [document.text[block.start : block.end] for block in document.blocks]
         return self.words.covers(" ".join(parts) or document.text)
-
-    def store(self, section: Section) -> None:
-        section.put(has_syntax=self.syntax is not None, has_finder=self.finder is not None)
-        self.words.store(section.part("words"))
-        self.segmenter.store(section.part("segmenter"))
-        if self.syntax:
-            self.syntax.store(section.part("syntax"))
-        if self.finder:
-            self.finder.model.store(section.part("finder"))
-
-    @classmethod
-    def restore(cls, section: Section) -> Analyser:
-        syntax = finder = None
-        if section.value("has_syntax", bool):
-            syntax = Syntax.restore(section.part("syntax"))
-        if section.value("has_finder", bool):
-            finder = SentenceFinder(GapModel.restore(section.part("finder")))
-        words = WordList.restore(section.part("words"))
-        return cls(words, Segmenter.restore(section.part("segmenter")), syntax, finder)
 
 
 def _with_sentences(document: Document, words: WordList, finder: SentenceFinder | None) -> Document:

@@ -9,7 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Part,
+    Schema,
+    Stored,
+)
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 
 Hashed = tuple[NDArray[np.uint32], NDArray[np.int64]]
@@ -17,11 +22,18 @@ _LEAST_COUNT = 2
 
 
 @dataclass(frozen=True, slots=True)
-class GapModel:
+class GapModel(Stored):
     """`keys` are the sorted checksums of the features, which take less room than their names."""
 
     keys: NDArray[np.uint32]
     classifier: MaximumEntropy
+
+    schema = Schema(
+        keys=Array(
+            np.uint32, [None], valid=lambda keys, _: len(keys) and (keys[1:] > keys[:-1]).all()
+        ),
+        classifier=Part(MaximumEntropy, lambda model: {"shape": (len(model.keys), 2)}, key=""),
+    )
 
     @classmethod
     def fit(cls, examples: Iterable[tuple[Sequence[str], bool]], variance: float) -> "GapModel":
@@ -44,17 +56,6 @@ class GapModel:
         if not features.shape[0]:
             return np.zeros(0, np.float32)
         return np.exp(self.classifier.log_probabilities(features)[:, 1])
-
-    def store(self, section: Section) -> None:
-        section.put(keys=self.keys)
-        self.classifier.store(section)
-
-    @classmethod
-    def restore(cls, section: Section) -> "GapModel":
-        keys = section.array("keys", np.uint32, None)
-        if not len(keys) or (keys[1:] <= keys[:-1]).any():
-            raise ValueError(f"{section.prefix}keys are not in order")
-        return cls(keys, MaximumEntropy.restore(section, len(keys), 2))
 
 
 def _hashed(rows: Iterable[Sequence[str]]) -> Hashed:

@@ -7,7 +7,12 @@ from itertools import pairwise
 
 from grammar_parsers.documents.analysis.gap_features import gap_features
 from grammar_parsers.documents.analysis.gap_model import GapModel
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.structures.document import Document, Segment, Token
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.text.sentence_ends import Passage, passages
@@ -19,11 +24,13 @@ VARIANCE = 0.3
 
 
 @dataclass(frozen=True, slots=True)
-class Segmenter:
+class Segmenter(Stored):
     """Each sentence starts a unit, and the model finds those that start inside one."""
 
     model: GapModel
     uses_syntax: bool
+
+    schema = Schema(uses_syntax=Value(bool), model=Part(GapModel, key=""))
 
     @classmethod
     def fit(
@@ -55,21 +62,15 @@ class Segmenter:
             spans.append((start, sentence[-1].end))
         return tuple(Segment(document.text[start:end], start, end) for start, end in spans)
 
-    def store(self, section: Section) -> None:
-        section.put(uses_syntax=self.uses_syntax)
-        self.model.store(section)
-
-    @classmethod
-    def restore(cls, section: Section) -> "Segmenter":
-        return cls(GapModel.restore(section), section.value("uses_syntax", bool))
-
 
 @dataclass(frozen=True, slots=True)
-class SentenceFinder:
+class SentenceFinder(Stored):
     """Chooses the edges of given units at which a sentence starts. The rules miss those after a
     heading or an unfinished utterance, where no block says so."""
 
     model: GapModel
+
+    schema = Schema(model=Part(GapModel, key=""))
 
     @classmethod
     def fit(cls, documents: Sequence[Document]) -> "SentenceFinder":

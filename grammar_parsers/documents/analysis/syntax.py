@@ -4,7 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from grammar_parsers.converters.dependency_trees import constituency_tree, with_dependencies
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+)
 from grammar_parsers.sentences.inference import DEFAULT_MAX_BYTES, Limits
 from grammar_parsers.sentences.treebank_model import Recipe, TreebankModel
 from grammar_parsers.structures.document import Token
@@ -20,9 +24,11 @@ _PAUSES = {".": 3, ";": 3, ":": 2, "\u2014": 2, "--": 2, ",": 1, "\uff1b": 3, "\
 
 
 @dataclass(frozen=True, slots=True)
-class Syntax:
+class Syntax(Stored):
     tagger: Tagger
     grammar: TreebankModel
+
+    schema = Schema(tagger=Part(Tagger), grammar=Part(TreebankModel))
 
     @classmethod
     def fit(
@@ -59,15 +65,6 @@ class Syntax:
             replace(given if is_linked else parsed, tag=given.tag or parsed.tag)
             for given, parsed in zip(sentence, self.parse(sentence), strict=True)
         )
-
-    def store(self, section: Section) -> None:
-        self.tagger.store(section.part("tagger"))
-        self.grammar.store(section.part("grammar"))
-
-    @classmethod
-    def restore(cls, section: Section) -> "Syntax":
-        grammar = TreebankModel.restore(section.part("grammar"))
-        return cls(Tagger.restore(section.part("tagger")), grammar)
 
 
 def _pieces(words: Sequence[str]) -> Iterator[tuple[int, int]]:

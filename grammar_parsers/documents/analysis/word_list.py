@@ -7,7 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.structures.document import Token
 from grammar_parsers.text.tagger import plain
 from grammar_parsers.text.tokens import HAN
@@ -21,8 +25,14 @@ _ENOUGH_WORDS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class WordList:
+class WordList(Stored):
     counts: Mapping[str, int]
+
+    schema = Schema(
+        counts=Value(
+            dict, valid=lambda of, _: all(isinstance(n, int) and 0 < n < 2**53 for n in of.values())
+        )
+    )
 
     @classmethod
     def of(cls, sentences: Iterable[Sequence[Token]]) -> "WordList":
@@ -81,13 +91,3 @@ class WordList:
         """Good and Turing's estimate: new words are as common as those seen once."""
         counts = self._spellings.values()
         return sum(count for count in counts if count > 1) / max(sum(counts), 1)
-
-    def store(self, section: Section) -> None:
-        section.put(counts=dict(self.counts))
-
-    @classmethod
-    def restore(cls, section: Section) -> "WordList":
-        counts = section.value("counts", dict)
-        if not all(isinstance(count, int) and 0 < count < 2**53 for count in counts.values()):
-            raise ValueError(f"{section.prefix}counts are not counts")
-        return cls(counts)

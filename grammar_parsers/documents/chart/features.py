@@ -14,7 +14,11 @@ from scipy.sparse import csr_matrix, diags, hstack
 
 from grammar_parsers.documents.layout import Clause, word_of
 from grammar_parsers.learning.pair_network import Floats, Inputs
-from grammar_parsers.text.words import count_matrix, own_count_matrix, unit_tfidf
+from grammar_parsers.text.words import (
+    own_count_matrix,
+    presence_matrix,
+    unit_tfidf,
+)
 
 Positions = NDArray[np.integer]
 _STEM_LETTERS = 5
@@ -97,11 +101,7 @@ class SplitFeatures:
         )
         self.highest = np.minimum.accumulate(ranks, axis=1) % self.size
         self.similarities = [_Sums(matrix) for matrix in self._products(embeddings)]
-        words = count_matrix(terms, column_of).astype(np.float32)
-        words.sort_indices()
-        sizes = np.diff(words.indptr)
-        words.data /= np.sqrt(sizes).repeat(sizes)
-        self.words, self.described = words, self._of_units(components)
+        self.words, self.described = presence_matrix(terms, column_of), self._of_units(components)
 
     def _products(self, embeddings: Floats | None) -> Iterator[NDArray[Any]]:
         stems = [[w[:_STEM_LETTERS] for w in c.words if w[:1].isalpha()] for c in self.clauses]

@@ -1,9 +1,10 @@
 """The default RST model: networks that score each split of a span, and a linear labeller."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,20 +13,26 @@ from scipy.special import softmax
 from grammar_parsers.converters.rst_binary import Attachment, attachments
 from grammar_parsers.converters.rst_labels import coarse
 from grammar_parsers.documents.chart.features import SplitFeatures, label_rows, unit_terms
-from grammar_parsers.documents.chart.oracle import Label, split_example
+from grammar_parsers.documents.chart.oracle import split_example
 from grammar_parsers.documents.chart.search import FLOOR, Splits, search
 from grammar_parsers.documents.chart.unit_embeddings import Projection, embed_units
 from grammar_parsers.documents.chart.windows import WINDOW, windows
+from grammar_parsers.documents.labels import STORED_LABELS, Label, labels_of
 from grammar_parsers.documents.layout import Clause, clauses_of
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+    numbered,
+)
 from grammar_parsers.learning import ranking
-from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.learning.embeddings import Embedder, stored_embedder
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
-from grammar_parsers.learning.pair_network import Floats, Weights
+from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
 from grammar_parsers.learning.ranking import LABELS, RANK, Example
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.progress import Progress
-from grammar_parsers.text.words import most_frequent
+from grammar_parsers.text.words import columns_of, most_frequent
 
 # A model with embeddings is wider. One without has to stay small enough to package.
 MAX_TERMS, MAX_WIDE_TERMS = 6000, 12_000
@@ -45,13 +52,27 @@ class _Text:
 
 
 @dataclass(frozen=True, eq=False)
-class SplitModel:
+class SplitModel(Stored):
     labels: tuple[Label, ...]
-    terms: tuple[str, ...]
+    terms: Mapping[str, int]
     embedder: Embedder | None
     projection: Projection | None = None
     networks: tuple[Weights, ...] = ()
     labeller: MaximumEntropy | None = None
+
+    schema = Schema(
+        labels=STORED_LABELS,
+        terms=numbered(),
+        labeller=Part(
+            MaximumEntropy,
+            lambda m: {"shape": (label_rows(_stand_in(m), slice(None)).shape[1], len(m.labels))},
+        ),
+        networks=ranking.Networks(
+            lambda m: ranking.network_shapes(_stand_in(m), len(m.labels), m.embedder is not None)
+        ),
+        embedder=stored_embedder(),
+        projection=Part(Projection, if_present="embeddings"),
+    )
 
     @classmethod
     def fit(
@@ -63,17 +84,14 @@ class SplitModel:
         progress: Progress,
     ) -> "SplitModel":
         gold = [attachments(one.tree) for one in documents if one.tree]
-        labels = {
-            (one.nuclearity, one.relation) for joined in gold for one in joined if one.relation
-        }
         embedder = None if embeddings is None else Embedder(embeddings)
-        model = cls(tuple(sorted(labels)), (), embedder)
+        model = cls(labels_of(gold), {}, embedder)
         texts = [model._text(document) for document in progress(documents, "units")]
         counts = Counter(term for text in texts for term in set().union(*text.terms))
         is_wide = embeddings is not None
         repeated = {term: n for term, n in counts.items() if n > 1}
         terms = most_frequent(repeated, MAX_WIDE_TERMS if is_wide else MAX_TERMS)
-        model = replace(model, terms=tuple(terms))
+        model = replace(model, terms=columns_of(terms))
         if embedded := [text.embeddings for text in texts if text.embeddings is not None]:
             model = replace(model, projection=Projection.fit(np.concatenate(embedded)))
         rng = np.random.default_rng(seed)
@@ -116,7 +134,7 @@ class SplitModel:
             alone = text.embeddings[start:stop, 0]
             components = self.projection.components(text.embeddings[start:stop])
         clauses, terms = text.clauses[start:stop], text.terms[start:stop]
-        return SplitFeatures(clauses, start, self._column_of, terms, alone, components)
+        return SplitFeatures(clauses, start, self.terms, terms, alone, components)
 
     def _examples(
         self, whole: _Text, gold: Sequence[Attachment], rng: np.random.Generator
@@ -171,47 +189,17 @@ class SplitModel:
         }
 
     @cached_property
-    def _column_of(self) -> dict[str, int]:
-        return {term: column for column, term in enumerate(self.terms)}
-
-    @cached_property
     def _likeness(self) -> NDArray[np.float64]:
         """A label earns for its nuclearity, its class, and itself."""
         parts = np.array([(n, coarse(r), f"{n} {r}") for n, r in self.labels], object)
         return (parts[:, None] == parts).astype(float) @ [0.5, 1, 0.5]
 
-    def store(self, section: Section) -> None:
-        section.put(labels=[f"{n} {r}" for n, r in self.labels], terms=list(self.terms))
-        assert self.labeller is not None
-        self.labeller.store(section.part("labeller"))
-        ranking.store_networks(section.part("networks"), self.networks)
-        if self.embedder and self.projection:
-            section.put(embeddings=self.embedder.source)
-            self.projection.store(section.part("projection"))
 
-    @classmethod
-    def restore(cls, section: Section, embeddings: str | None) -> "SplitModel":
-        embedder = projection = None
-        if section.prefix + "embeddings" in section.values:
-            embedder = Embedder(embeddings or section.value("embeddings", str))
-            projection = Projection.restore(section.part("projection"))
-        terms = tuple(dict.fromkeys(section.strings("terms")))
-        model = cls(read_labels(section), terms, embedder, projection)
-        features = model._features(model._text(Document.of_units(["a", "b"])), 0, 2)
-        inputs = features.inputs(*features.candidates(np.array([[0, 2]])))
-        networks = ranking.restore_networks(
-            section.part("networks"), inputs, len(model.labels), embedder is not None
-        )
-        columns = label_rows(inputs, slice(None)).shape[1]
-        labeller = MaximumEntropy.restore(section.part("labeller"), columns, len(model.labels))
-        return replace(model, networks=networks, labeller=labeller)
-
-
-def read_labels(section: Section) -> tuple[Label, ...]:
-    labels = tuple((name[:2], name[3:]) for name in section.strings("labels"))
-    if not labels or not all(kind in ("NS", "SN", "NN") and name for kind, name in labels):
-        raise ValueError("its labels are not nuclearities with relations")
-    return labels
+def _stand_in(model: Any) -> Inputs:
+    """The inputs of any document give the shapes that a stored model's arrays must have."""
+    untrained = SplitModel(model.labels, model.terms, model.embedder, model.projection)
+    features = untrained._features(untrained._text(Document.of_units(["a", "b"])), 0, 2)
+    return features.inputs(*features.candidates(np.array([[0, 2]])))
 
 
 def _bare(clause: Clause) -> Clause:

@@ -10,9 +10,9 @@ import numpy as np
 
 from grammar_parsers.converters.rst_binary import Attachment
 from grammar_parsers.documents.chart.features import SplitFeatures
+from grammar_parsers.documents.labels import Label
 from grammar_parsers.learning.ranking import Example
 
-Label = tuple[str, str]
 # Trees with this share of wrong splits show the model the spans that its own errors lead to.
 NOISY_TREES, NOISE = 2, 0.25
 

@@ -11,7 +11,11 @@ from itertools import groupby
 import numpy as np
 
 from grammar_parsers.documents.layout import Clause
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Schema,
+    Stored,
+)
 from grammar_parsers.learning.embeddings import Embedder
 from grammar_parsers.learning.pair_network import Floats
 from grammar_parsers.structures.document import Document
@@ -29,11 +33,16 @@ def embed_units(embedder: Embedder, document: Document, clauses: Sequence[Clause
 
 
 @dataclass(frozen=True, slots=True)
-class Projection:
+class Projection(Stored):
     """For each kind of embedding, its mean and its principal directions as columns."""
 
     means: Floats
     directions: Floats
+
+    schema = Schema(
+        means=Array(np.float32, [len(_COMPONENTS), None], within=(-2, 2)),
+        directions=Array(np.float32, lambda model: [*model.means.shape, None], within=(-2, 2)),
+    )
 
     @classmethod
     def fit(cls, embeddings: Floats) -> "Projection":
@@ -47,14 +56,3 @@ class Projection:
             raise ModelError("these are not the embeddings that the model was trained with.")
         found = (embeddings - self.means).transpose(1, 0, 2) @ self.directions
         return np.hstack([kind[:, :most] for kind, most in zip(found, _COMPONENTS, strict=True)])
-
-    def store(self, section: Section) -> None:
-        section.put(means=self.means, directions=self.directions)
-
-    @classmethod
-    def restore(cls, section: Section) -> "Projection":
-        means = section.array("means", np.float32, len(_COMPONENTS), None)
-        directions = section.array("directions", np.float32, *means.shape, None)
-        if max(np.abs(array).max(initial=0) for array in (means, directions)) > 2:
-            raise ValueError("its projection of the embeddings is out of range")
-        return cls(means, directions)

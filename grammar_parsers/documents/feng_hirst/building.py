@@ -13,6 +13,11 @@ from numpy.typing import NDArray
 
 from grammar_parsers._ext.chain import best_path, log_marginals
 from grammar_parsers.documents.feng_hirst.features import Constituent, Describer, PairFeatures
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+)
 from grammar_parsers.learning.chain_crf import ChainCrf
 
 LONGEST_CHAIN = 20
@@ -152,11 +157,16 @@ def merge_chances(
 
 
 @dataclass(frozen=True, slots=True)
-class LocalModels:
+class LocalModels(Stored):
     """For one scope: within sentences, or across them."""
 
     structure: ChainCrf
     relation: ChainCrf
+
+    schema = Schema(
+        structure=Part(ChainCrf, lambda _: {"labels": 2}),
+        relation=Part(ChainCrf, lambda model: {"labels": len(model.labels) + 1}),
+    )
 
     def build(
         self, row: Row, built: Built, initial: Built | None = None

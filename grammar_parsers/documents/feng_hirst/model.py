@@ -9,10 +9,9 @@ structure away.
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from grammar_parsers.converters.rst_binary import Attachment, attachments
-from grammar_parsers.documents.chart.model import read_labels
-from grammar_parsers.documents.chart.oracle import Label
 from grammar_parsers.documents.feng_hirst.building import (
     LEAF,
     Built,
@@ -21,15 +20,31 @@ from grammar_parsers.documents.feng_hirst.building import (
     sentence_units,
 )
 from grammar_parsers.documents.feng_hirst.features import Constituent, Describer
+from grammar_parsers.documents.labels import STORED_LABELS, Label, labels_of
 from grammar_parsers.documents.layout import clauses_of
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Part,
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.learning.chain_crf import Chain, ChainCrf
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.progress import Progress
 
-# The models within sentences and across them.
-Pass = tuple[LocalModels, LocalModels]
-_SCOPES = ("within", "across")
+
+def _labels(model: Any) -> dict[str, Any]:
+    return {"labels": model.labels}
+
+
+@dataclass(frozen=True, slots=True)
+class Pass(Stored):
+    """The models within sentences and across them."""
+
+    within: LocalModels
+    across: LocalModels
+
+    schema = Schema(within=Part(LocalModels, _labels), across=Part(LocalModels, _labels))
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,19 +55,24 @@ class _Instance:
 
 
 @dataclass(frozen=True, slots=True)
-class CrfModel:
-    """`passes` holds the building models, and then the post-editing ones if they were trained."""
-
+class CrfModel(Stored):
     labels: tuple[Label, ...]
-    passes: tuple[Pass, ...]
+    building: Pass
+    post_editing: Pass | None = None
+
+    schema = Schema(
+        labels=STORED_LABELS,
+        post_edits=Value(bool, encode=lambda model: model.post_editing is not None),
+        building=Part(Pass, _labels, key="0"),
+        post_editing=Part(Pass, _labels, key="1", flag="post_edits"),
+    )
 
     @classmethod
     def fit(
         cls, documents: Sequence[Document], post_edit: bool, seed: int, progress: Progress
     ) -> "CrfModel":
         gold = [attachments(one.tree) for one in documents if one.tree]
-        seen = {(one.nuclearity, one.relation) for joined in gold for one in joined if one.relation}
-        labels = tuple(sorted(seen))
+        labels = labels_of(gold)
         number_of = {label: number for number, label in enumerate(labels, LEAF + 1)}
         instances = []
         for document, joined in zip(documents, gold, strict=True):
@@ -70,44 +90,26 @@ class CrfModel:
                 )
                 for is_within in progress((True, False), "CRFs")
             )
-            return within, across
+            return Pass(within, across)
 
         if not post_edit:
-            return cls(labels, (train(instances),))
+            return cls(labels, train(instances))
         halves = [train(instances[1 - half :: 2] or instances) for half in (0, 1)]
         edits = [
             replace(one, depths=_build(halves[at % 2], one.describer, None).depths())
             for at, one in enumerate(instances)
         ]
-        return cls(labels, (train(instances), train(edits)))
+        return cls(labels, train(instances), train(edits))
 
     def parse(self, document: Document, post_edit: bool) -> list[Attachment]:
-        describer, built = Describer(clauses_of(document)), None
-        for models in self.passes[: 1 + post_edit]:
-            built = _build(models, describer, built)
-        assert built is not None
+        describer = Describer(clauses_of(document))
+        built = _build(self.building, describer, None)
+        if post_edit and self.post_editing:
+            built = _build(self.post_editing, describer, built)
         return [
             Attachment(start, split, stop, *self.labels[built.labels[split] - 1])
             for split, (start, stop) in built.spans.items()
         ]
-
-    def store(self, section: Section) -> None:
-        section.put(labels=[f"{n} {r}" for n, r in self.labels], post_edits=len(self.passes) > 1)
-        for number, models in enumerate(self.passes):
-            for scope, local in zip(_SCOPES, models, strict=True):
-                local.structure.store(section.part(f"{number}/{scope}/structure"))
-                local.relation.store(section.part(f"{number}/{scope}/relation"))
-
-    @classmethod
-    def restore(cls, section: Section) -> "CrfModel":
-        labels = read_labels(section)
-
-        def local(part: Section) -> LocalModels:
-            structure = ChainCrf.restore(part.part("structure"), 2)
-            return LocalModels(structure, ChainCrf.restore(part.part("relation"), len(labels) + 1))
-
-        parts = (section.part(str(at)) for at in range(1 + section.value("post_edits", bool)))
-        return cls(labels, tuple((local(p.part("within")), local(p.part("across"))) for p in parts))
 
 
 def _build(models: Pass, describer: Describer, initial: Built | None) -> Built:
@@ -118,7 +120,7 @@ def _build(models: Pass, describer: Describer, initial: Built | None) -> Built:
         # As in the paper's algorithm 1, a tree whose structure stands is labelled afresh.
         return root if departs else local.build(Row(describer, members, depths), built)[0]
 
-    join(models[1], [join(models[0], units) for units in sentence_units(describer, depths)])
+    join(models.across, [join(models.within, units) for units in sentence_units(describer, depths)])
     return built
 
 

@@ -16,7 +16,11 @@ from grammar_parsers.documents.semdok.parsing import Cascade, ChartSize
 from grammar_parsers.documents.semdok.settings import RuleSettings
 from grammar_parsers.formats.documents.dimlex import read_dimlex
 from grammar_parsers.formats.documents.rule_file import read_rules, rules_text
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Schema,
+    Stored,
+    Value,
+)
 from grammar_parsers.formats.files.source import open_source
 from grammar_parsers.structures.document import Document, DocumentParse
 from grammar_parsers.structures.errors import InputError, warn
@@ -38,7 +42,16 @@ def guess_language(document: Document) -> str:
     return max(LANGUAGES, key=lambda code: len([*filter(_FUNCTION_WORDS[code].fullmatch, words)]))
 
 
-class RuleModel:
+class RuleModel(Stored):
+    schema = Schema(
+        rules=Value(
+            str,
+            key="rule_file",
+            encode=lambda model: model.to_text(),
+            decode=lambda text, _: _read_text(text, "its rules"),
+        ),
+    )
+
     def __init__(self, rules: RuleSet) -> None:
         made = marker_rules(rules.markers, rules.senses)
         self.rules = replace(rules, rules=named_apart([*rules.rules, *made]), markers=())
@@ -158,13 +171,6 @@ class RuleModel:
     def to_text(self) -> str:
         """The rules as a file to edit, which `load` reads."""
         return rules_text(self.rules)
-
-    def store(self, section: Section) -> None:
-        section.put(rule_file=self.to_text())
-
-    @classmethod
-    def restore(cls, section: Section) -> RuleModel:
-        return cls(_read_text(section.value("rule_file", str), "its rules"))
 
 
 def _read_text(text: str, name: str) -> RuleSet:

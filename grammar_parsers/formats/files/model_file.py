@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from grammar_parsers.formats.files.output import replace_file
-from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.structures.errors import ModelError
 from grammar_parsers.structures.version import VERSION
 
@@ -23,7 +22,6 @@ MAX_BYTES = 2**31
 MAX_EXPANSION = 100
 _ALWAYS_ALLOWED = 2**26
 _DOCUMENT = "model.json"
-_RULE_COLUMNS = ("lhs", "left", "right", "yields")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +41,7 @@ class Section:
     def __contains__(self, name: str) -> bool:
         return self.prefix + name in self.values or self.prefix + name in self.arrays
 
-    def put(self, **contents: Any) -> None:
+    def put(self, /, **contents: Any) -> None:
         for name, value in contents.items():
             store = self.arrays if isinstance(value, np.ndarray) else self.values
             store[self.prefix + name] = value
@@ -83,23 +81,6 @@ class Section:
                 f"{self.prefix}{name} is missing, or has the wrong type, shape or values"
             )
         return np.ascontiguousarray(array, dtype)
-
-    def put_grammar(self, grammar: Grammar) -> None:
-        self.put(
-            labels=list(grammar.labels),
-            nonterminals=grammar.nonterminals,
-            yield_functions=list(grammar.yield_functions),
-            **{name: getattr(grammar, name) for name in (*_RULE_COLUMNS, "logprob")},
-        )
-
-    def grammar(self) -> Grammar:
-        return Grammar(
-            labels=self.strings("labels"),
-            nonterminals=self.value("nonterminals", int),
-            yield_functions=self.strings("yield_functions"),
-            logprob=self.array("logprob", np.float64, None),
-            **{name: self.array(name, np.int32, None) for name in _RULE_COLUMNS},
-        )
 
 
 def write_model(path: str | Path, contents: Section) -> None:

@@ -7,10 +7,10 @@ A class lists them in `schema`, in the order of the file, and so gets `store` an
         words: tuple[str, ...]
         counts: NDArray[np.int32]
 
-        schema: ClassVar[Schema] = {
-            "words": Strings(unique=True),
-            "counts": Array(np.int32, lambda model: [len(model.words)], within=(0, 2**31)),
-        }
+        schema = Schema(
+            words=Strings(unique=True),
+            counts=Array(np.int32, lambda model: [len(model.words)], within=(0, 2**31)),
+        )
 
 Such a function gets the model as it is being read: it has every entry of the schema, in any order,
 and whatever `restore` was given. Reading raises ValueError for anything absent, or of the wrong
@@ -28,15 +28,16 @@ from numpy.typing import DTypeLike, NDArray
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.grammar.rules import Grammar
 
-Schema = Mapping[str, "Field"]
 # None stands for any size.
 Shape = Sequence[int | None]
 Model = TypeVar("Model", bound="Stored")
 
 
-class Stored:
-    """An entry of `schema` that the constructor does not take is written from a property."""
+class Schema(dict[str, "Field"]):
+    """The entries of a file by name. The model's constructor gets those that it has a use for."""
 
+
+class Stored:
     __slots__ = ()
     schema: ClassVar[Schema]
 
@@ -60,16 +61,16 @@ class Field:
 
     `key` is its name in the file, where that differs. It is there only if the entry that `flag`
     names is true, or only if the file has the key `if_present`; `default` then stands in for it.
-    `encode` and `decode` convert it to and from what the file holds. What is read must lie `within`
-    two bounds, and after decoding it must be `valid` for the model.
+    Where the file does not hold the attribute as it is, `encode` gets what it holds from the model,
+    and `decode` turns that back. What is read must lie `within` two bounds, and be `valid`.
     """
 
     key: str | None = None
     flag: str | None = None
     if_present: str | None = None
     default: Callable[[Any], Any] = lambda model: None
-    encode: Callable[[Any], Any] = lambda value: value
-    decode: Callable[[Any], Any] = lambda value: value
+    encode: Callable[[Any], Any] | None = None
+    decode: Callable[[Any, Any], Any] = lambda value, model: value
     within: tuple[float, float] | None = None
     valid: Callable[[Any, Any], Any] = lambda value, model: True
 
@@ -83,7 +84,7 @@ class Field:
         if self.within is not None and np.size(values):
             least, most = self.within
             if not least <= np.min(values) <= np.max(values) <= most:
-                raise ValueError(f"{section.prefix}{key} is out of range")
+                raise _out_of_range(section, key)
 
 
 @dataclass(frozen=True)
@@ -221,13 +222,13 @@ class Part(Field):
 class Rules(Field):
     """A `Grammar`, which checks its own arrays."""
 
-    _SCHEMA: ClassVar[Schema] = {
-        "labels": Strings(),
-        "nonterminals": Value(int),
-        "yield_functions": Strings(),
+    _SCHEMA = Schema(
+        labels=Strings(),
+        nonterminals=Value(int),
+        yield_functions=Strings(),
         **dict.fromkeys(("lhs", "left", "right", "yields"), Array(np.int32, [None])),
-        "logprob": Array(np.float64, [None]),
-    }
+        logprob=Array(np.float64, [None]),
+    )
 
     def write(self, section: Section, key: str, value: Any) -> None:
         _store(value, self._SCHEMA, section.part(key))
@@ -238,7 +239,7 @@ class Rules(Field):
 
 def numbered(key: str | None = None) -> Field:
     """A dict from strings to 0, 1, 2 and so on, as the list of its keys."""
-    return Strings(True, key=key, decode=lambda names: {name: at for at, name in enumerate(names)})
+    return Strings(True, key=key, decode=lambda names, _: {n: at for at, n in enumerate(names)})
 
 
 class _Reading:
@@ -256,17 +257,24 @@ class _Reading:
             field.if_present and field.if_present not in section
         ):
             value = field.default(self)
-        elif not field.valid(value := field.decode(field.read(section, key, self)), self):
-            raise ValueError(f"{section.prefix}{key or name} is out of range")
+        elif field.valid(stored := field.read(section, key, self), self):
+            value = field.decode(stored, self)
+        else:
+            raise _out_of_range(section, key or name)
         setattr(self, name, value)
         return value
 
 
+def _out_of_range(section: Section, key: str) -> ValueError:
+    return ValueError(f"the values of {section.prefix}{key} are out of range")
+
+
 def _store(model: Any, schema: Schema, section: Section) -> None:
+    values = {}
     for name, field in schema.items():
-        value = getattr(model, name)
-        if value is not None and (not field.flag or getattr(model, field.flag)):
-            field.write(section, name if field.key is None else field.key, field.encode(value))
+        values[name] = value = field.encode(model) if field.encode else getattr(model, name)
+        if value is not None and (not field.flag or values[field.flag]):
+            field.write(section, name if field.key is None else field.key, value)
 
 
 def _restore(kind: type, schema: Schema, section: Section, given: Mapping[str, Any]) -> Any:

@@ -13,11 +13,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers._ext.network import Network
-from grammar_parsers.grammar.anchored import AnchoredDecoder, Search
-from grammar_parsers.learning.embeddings import Embedder
-from grammar_parsers.learning.pair_network import Weights, compiled
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Arrays,
+    Part,
+    Schema,
+    Stored,
+    Value,
+)
+from grammar_parsers.grammar.anchored import SCORE_COLUMNS, AnchoredDecoder, Search
+from grammar_parsers.learning.embeddings import ROTATION, Embedder, stored_embedder
+from grammar_parsers.learning.pair_network import (
+    WEIGHT_RANGE,
+    WORD_SIZE,
+    Weights,
+    compiled,
+    weight_shapes,
+)
 from grammar_parsers.structures.thread import Post
-from grammar_parsers.text.pair_features import COMPLETE, PairFeatures
+from grammar_parsers.text.pair_features import (
+    COMPLETE,
+    LATER_PAIR_FEATURES,
+    LATER_POST_FEATURES,
+    PairFeatures,
+    feature_counts,
+)
 from grammar_parsers.text.vocabulary import Vocabulary
 from grammar_parsers.threads.anchored.latent_topics import LatentTopics
 
@@ -66,8 +86,26 @@ class Analysis:
     affinities: NDArray[np.float32]
 
 
+def _stored_shapes(model: Any) -> dict[str, tuple[int, ...]]:
+    posts, pairs = feature_counts(model.embedder.rotation.shape[1] if model.embedder else 0)
+    if model.format_version == 1:
+        posts, pairs = posts - LATER_POST_FEATURES, pairs - LATER_PAIR_FEATURES
+    words, topics = model.topics.centres.shape
+    shapes = weight_shapes(words, posts, pairs, SCORE_COLUMNS)
+    return {**shapes, "topic_rules": (topics, topics + 1, topics)}
+
+
+def _upgraded(weights: Weights, model: Any) -> Weights:
+    """A model of format 1 gives the later features no weight, and so scores as it did."""
+    if model.format_version == 1:
+        posts, pairs = len(weights["post"]) - WORD_SIZE, len(weights["first"])
+        weights["post"] = np.insert(weights["post"], [posts] * LATER_POST_FEATURES, 0, 0)
+        weights["first"] = np.insert(weights["first"], [pairs] * LATER_PAIR_FEATURES, 0, 0)
+    return weights
+
+
 @dataclass(frozen=True, eq=False)
-class AnchoredGrammar:
+class AnchoredGrammar(Stored):
     """`weights` holds the network's arrays and the topic rules.
 
     `calibration` holds the logistic weights of `calibration_inputs`. A link's probability is
@@ -81,6 +119,15 @@ class AnchoredGrammar:
     embedder: Embedder | None = None
     calibration: NDArray[np.float64] = field(default_factory=NO_CALIBRATION.copy)
     samples: int = 4
+
+    schema = Schema(
+        vocabulary=Part(Vocabulary, key=""),
+        topics=Part(LatentTopics, lambda model: {"vocabulary": model.vocabulary}, key=""),
+        calibration=Array(np.float64, [3]),
+        samples=Value(int, within=(1, 1024), if_present="samples", default=lambda _: 16),
+        weights=Arrays(np.float32, _stored_shapes, within=WEIGHT_RANGE, decode=_upgraded),
+        embedder=stored_embedder(ROTATION),
+    )
 
     def analyse(
         self,

@@ -8,8 +8,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, diags
 
 from grammar_parsers._ext.network import best_topics
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Schema,
+    Stored,
+)
 from grammar_parsers.learning.clustering import cosine_clusters
-from grammar_parsers.text.posts import WordInputs
+from grammar_parsers.text.posts import WordInputs, word_columns
 from grammar_parsers.text.vocabulary import Vocabulary
 
 TOPICS = 16
@@ -18,10 +23,19 @@ _CLUSTERED_POSTS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class LatentTopics:
+class LatentTopics(Stored):
     """`centres` has a row for each column of the word inputs, and a column for each topic."""
 
     centres: NDArray[np.float32]
+
+    schema = Schema(
+        centres=Array(
+            np.float32,
+            lambda model: [word_columns(model.vocabulary), None],
+            key="topic_centres",
+            valid=lambda centres, _: centres.shape[1] > 0,
+        ),
+    )
 
     @classmethod
     def of(cls, words: csr_matrix, vocabulary: Vocabulary, seed: int) -> "LatentTopics":

@@ -12,7 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers.converters.conversation import base_label, conversation_tree, reply_structure
-from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import (
+    Array,
+    Dictionary,
+    Rules,
+    Schema,
+    Stored,
+    Strings,
+    Value,
+    numbered,
+)
 from grammar_parsers.grammar.astar import AStarDecoder, Governors, Pruning
 from grammar_parsers.grammar.cyk import CykDecoder, SpanMask
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, TreeBuilder
@@ -37,19 +46,51 @@ def link_kinds(parents: Sequence[int]) -> tuple[NDArray[np.intp], NDArray[np.int
 
 
 @dataclass(frozen=True, eq=False)
-class TopicGrammar:
+class TopicGrammar(Stored):
     """`word_counts` has a row for each of `words` and a column for each T topic."""
 
     formalism: str
     grammar: Grammar
-    words: tuple[str, ...]
+    words: Mapping[str, int]
     word_counts: NDArray[np.int32]
     topic_words: Mapping[str, tuple[str, ...]]
     text_weight: float
     link_accuracy: NDArray[np.float64]
 
+    schema = Schema(
+        grammar=Rules(),
+        formalism=Value(str),
+        words=numbered(),
+        word_counts=Array(
+            np.int32, lambda m: [len(m.words), len(m.grammar.terminals)], within=(0, 2**31)
+        ),
+        topic_words=Dictionary(Strings()),
+        text_weight=Value(float, within=(0, 1e6)),
+        link_accuracy=Array(np.float64, LINK_KINDS, within=(0, 1)),
+    )
+
+    def check(self) -> None:
+        grammar = self.grammar
+        shapes = {
+            " ".join(
+                base_label(label).replace(START, "R") for label in grammar.rule(at)[:3] if label
+            )
+            for at in range(len(grammar))
+        }
+        if (
+            not shapes <= _SHAPES
+            or grammar.labels[0] != START
+            or any(
+                (label[:1] == "T") != (at >= grammar.nonterminals)
+                for at, label in enumerate(grammar.labels)
+            )
+            or any(function[0] != "0" for function in grammar.yield_functions)
+            or (self.formalism == "pcfg" and not grammar.is_context_free)
+        ):
+            raise ValueError("its rules are not those of a conversation grammar")
+
     def leaf_scores(self, thread: Thread) -> NDArray[np.float64]:
-        counts = count_matrix((tokenise(post.text) for post in thread.posts), self._column_of)
+        counts = count_matrix((tokenise(post.text) for post in thread.posts), self.words)
         return self.text_weight * (counts @ self._word_logprobs)
 
     def parse(
@@ -116,60 +157,10 @@ class TopicGrammar:
         return np.array([label[0] in "SX" for label in self.grammar.labels])
 
     @cached_property
-    def _column_of(self) -> dict[str, int]:
-        return {word: column for column, word in enumerate(self.words)}
-
-    @cached_property
     def _word_logprobs(self) -> NDArray[np.float64]:
         overall = self.word_counts.sum(axis=1, keepdims=True) + 1
         smoothed = self.word_counts + _PRIOR_WORDS * overall / max(overall.sum(), 1)
         return np.ascontiguousarray(np.log(smoothed / smoothed.sum(axis=0)))
-
-    def store(self, section: Section) -> None:
-        section.part("grammar").put_grammar(self.grammar)
-        section.put(
-            formalism=self.formalism,
-            words=list(self.words),
-            word_counts=self.word_counts,
-            topic_words={label: list(words) for label, words in self.topic_words.items()},
-            text_weight=float(self.text_weight),
-            link_accuracy=self.link_accuracy,
-        )
-
-    @classmethod
-    def restore(cls, section: Section) -> "TopicGrammar":
-        grammar, words = section.part("grammar").grammar(), section.strings("words")
-        formalism = section.value("formalism", str)
-        counts = section.array("word_counts", np.int32, len(words), len(grammar.terminals))
-        labels = Section(section.value("topic_words", dict))
-        weight = section.value("text_weight", float)
-        accuracy = section.array("link_accuracy", np.float64, *LINK_KINDS)
-        shapes = {
-            " ".join(
-                base_label(label).replace(START, "R") for label in grammar.rule(at)[:3] if label
-            )
-            for at in range(len(grammar))
-        }
-        if (
-            not shapes <= _SHAPES
-            or grammar.labels[0] != START
-            or any(
-                (label[:1] == "T") != (at >= grammar.nonterminals)
-                for at, label in enumerate(grammar.labels)
-            )
-            or any(function[0] != "0" for function in grammar.yield_functions)
-            or (formalism == "pcfg" and not grammar.is_context_free)
-        ):
-            raise ValueError("its rules are not those of a conversation grammar")
-        if (
-            len(set(words)) < len(words)
-            or counts.min(initial=0) < 0
-            or not 0 <= weight < 1e6
-            or not 0 <= accuracy.min() <= accuracy.max() <= 1
-        ):
-            raise ValueError("its word counts or weights are out of range")
-        topic_words = {label: labels.strings(label) for label in labels.values}
-        return cls(formalism, grammar, words, counts, topic_words, weight, accuracy)
 
 
 def _allowed_spans(recorded: NDArray[np.intp]) -> NDArray[np.bool_]:

@@ -18,7 +18,13 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress
 from grammar_parsers.structures.thread import Thread
 from grammar_parsers.structures.tree import Tree
-from grammar_parsers.text.words import count_matrix, most_frequent, tokenise, unit_tfidf
+from grammar_parsers.text.words import (
+    columns_of,
+    count_matrix,
+    most_frequent,
+    tokenise,
+    unit_tfidf,
+)
 from grammar_parsers.threads.louis_cohen.grammar import LINK_KINDS, START, TopicGrammar, link_kinds
 from grammar_parsers.threads.louis_cohen.node_features import describe_nodes
 
@@ -58,8 +64,7 @@ class TopicTrainer:
         frequency = Counter(word for text in texts for word in tokenise(text))
         # A tiny corpus would have nothing left after a hundred stop words.
         self._words = most_frequent(frequency)[min(STOP_WORDS, len(frequency) // 10) :]
-        column_of = {word: column for column, word in enumerate(self._words)}
-        self._counts = count_matrix(map(tokenise, texts), column_of)
+        self._counts = count_matrix(map(tokenise, texts), columns_of(self._words))
         self._describe_nodes()
         self._clusterings: dict[tuple[str, int], NDArray[np.intp]] = {}
 
@@ -102,7 +107,7 @@ class TopicTrainer:
         return TopicGrammar(
             self._formalism,
             Grammar.from_counts(counts, START, terminals),
-            tuple(self._words),
+            columns_of(self._words),
             np.stack([word_counts[name] for name in terminals], axis=1).astype(np.int32),
             {name: self._top_words(row) for name, row in word_counts.items()},
             self._text_weight,
