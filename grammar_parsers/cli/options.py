@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, replace
 from functools import partial, wraps
+from itertools import chain
 from typing import Any
 
 import click
 
 from grammar_parsers.cli.console import Option, say
 from grammar_parsers.documents.semdok.settings import OPTIONS, RuleSettings
+from grammar_parsers.formats.files.overwriting import refuse_to_replace
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.table import INPUTS
@@ -18,10 +20,12 @@ from grammar_parsers.pipeline.formatting import OUTPUTS
 from grammar_parsers.pipeline.inputs import items_of
 from grammar_parsers.pipeline.kinds import BASELINES, FORMALISMS
 from grammar_parsers.pipeline.options import DECODERS
-from grammar_parsers.pipeline.outputs import Output, refuse_to_replace
+from grammar_parsers.pipeline.outputs import Output
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
+_FILE_ARGUMENTS = ("inputs", "corpora", "dev")
+_FILE_OPTIONS = ("gold", "grammar", "rules", "lexicon", "acts")
 # The groups, in the order of their help. An option with none comes first.
 for_input = partial(click.option, cls=Option, group=(1, "If the input is misread"))
 for_parsers = partial(click.option, cls=Option, group=(2, "For threads and other kinds"))
@@ -139,7 +143,13 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         dates: Any,
         **others: Any,
     ) -> None:
-        reading = Reading(input_format, encoding, _columns(columns), dates)
+        output = None if others.get("output") == "-" else others.get("output")
+        if output:
+            named = [others.get(name) for name in _FILE_OPTIONS]
+            # A model may be adapted in its place.
+            named += [] if others.get("adapt") else [others.get("model")]
+            refuse_to_replace(output, chain(named, *(others.get(n, ()) for n in _FILE_ARGUMENTS)))
+        reading = Reading(input_format, encoding, _columns(columns), dates, output=output)
         command(reading=reading, **others)
         for line in reading.tally.lines():
             say(line)
@@ -160,12 +170,9 @@ def one_standard_input(*paths: str | None) -> None:
         raise click.UsageError("only one of the inputs can be standard input.")
 
 
-def mark_gold(
-    output: Output, gold: str | None, inputs: Sequence[str], path: str | None, reading: Reading
-) -> None:
+def mark_gold(output: Output, gold: str | None, inputs: Sequence[str], reading: Reading) -> None:
     if gold is not None:
         one_standard_input(gold, *set(inputs))
-        refuse_to_replace(path or "", [gold])
         # --from speaks of the input, which may be a parser's output in another format.
         own = replace(reading, format=reading.format if gold in inputs else None, tally=Tally())
         output.mark(items_of(gold, own))

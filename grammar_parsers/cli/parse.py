@@ -55,7 +55,7 @@ def parse(
         parse_on_cluster(scheduler, options, records, shards, summary, progress)
     else:
         to = Output(output, output_format, inputs)
-        mark_gold(to, gold, inputs, output, reading)
+        mark_gold(to, gold, inputs, reading)
         as_lines = to.destination.format in (None, "jsonl")
         results = parsing.parse(records, replace(options, as_lines=as_lines))
         to.write_all(summary.counting(results if to.on_terminal else progress(results, "parsed")))

@@ -40,7 +40,7 @@ def report(
             f"-o {output}: report writes a page. End the name in .html, or write {suffix} with"
             " parse or convert."
         )
-    mark_gold(to, gold, inputs, output, reading)
+    mark_gold(to, gold, inputs, reading)
     is_asked = options.given(*given.keys() - {"jobs", "seed"})
 
     def is_ready(record: Any) -> bool:

@@ -65,7 +65,7 @@ def train(
     options = Options.of(**given)
     _check(options, adapt, bool(corpora), bool(dev), as_json)
     if not options.folds:
-        check_model_path(output, (*corpora, *dev, *filter(None, [options.acts])))
+        check_model_path(output)
     if not corpora:
         say("No corpus was named, so this trains on the packaged sample: a demonstration only.")
         corpora = (sample_for(str(options.formalism)),)

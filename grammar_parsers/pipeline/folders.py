@@ -1,14 +1,15 @@
 """Writes outputs that are folders. Nothing appears in one until all is written."""
 
 import os
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from grammar_parsers.formats.documents.writing import own_format
+from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.formats.files.output import replace_text
+from grammar_parsers.formats.files.overwriting import refuse_to_replace
 from grammar_parsers.formats.format import Destination
 from grammar_parsers.pipeline.formatting import OUTPUTS, fitting, formatted
 from grammar_parsers.pipeline.kinds import documents, kind_of
@@ -20,7 +21,7 @@ _UNFIT = str.maketrans(dict.fromkeys('/\\\0:*?"<>|', "_"))
 
 def write_files(folder: str, to: Destination, items: Iterable[Any], inputs: Sequence[str]) -> None:
     """A file for each document, or for each drawing."""
-    named, places = to.format, set(map(os.path.realpath, inputs))
+    named = to.format
     with _drafted(folder, inputs) as draft:
         for count, item in enumerate(items, 1):
             if (kind := kind_of(item)) is documents.KIND:
@@ -34,9 +35,9 @@ def write_files(folder: str, to: Destination, items: Iterable[Any], inputs: Sequ
             fit = (name or "").translate(_UNFIT).encode(errors="replace")[:240]
             stem = fit.decode(errors="ignore").lstrip(".") or f"{kind.noun}-{count}"
             file = stem + OUTPUTS[str(to.format)].suffixes[0]
-            if (draft / file).exists() or os.path.realpath(Path(folder, file)) in places:
+            if (draft / file).exists():
                 raise InputError(
-                    f"{folder}: {file} would replace an input or another result."
+                    f"{folder}: {file} would replace another result."
                     f" Rename the {kind.noun}, or name another folder."
                 )
             with replace_text(draft / file) as stream:
@@ -67,14 +68,11 @@ def checked_folder(folder: str, inputs: Sequence[str]) -> Path:
 def _drafted(folder: str, inputs: Sequence[str]) -> Iterator[Path]:
     target = checked_folder(folder, inputs)
     beside = target if target.is_dir() else target.parent
-    with tempfile.TemporaryDirectory(".part", ".", beside) as draft:
-        yield Path(draft)
-        files, places = sorted(Path(draft).iterdir()), set(map(os.path.realpath, inputs))
+    with temporary_folder(beside) as draft:
+        yield draft
+        files = sorted(draft.iterdir())
         for file in files:
-            if str(target / file.name) in places:
-                raise InputError(
-                    f"{folder}: {file.name} would replace an input. Name another folder."
-                )
+            refuse_to_replace(target / file.name, inputs)
         target.mkdir(exist_ok=True)
         for file in files:
             file.replace(target / file.name)

@@ -3,7 +3,6 @@ process holds either whole."""
 
 import os
 import pickle
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
+from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.formats.files.scratch import no_room
 from grammar_parsers.pipeline.workers import map_in_order
 from grammar_parsers.structures.chat import ChatLog
@@ -27,7 +27,7 @@ def map_logs(
     if len(ahead) < 2:
         yield from chain.from_iterable(map(function, chain(ahead, logs)))
         return
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         sent = (
             replace(log, messages=_Spool.of(log.messages, os.path.join(folder, str(at)), log.place))
             for at, log in enumerate(chain(ahead, logs))

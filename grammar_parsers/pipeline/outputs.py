@@ -19,7 +19,7 @@ from grammar_parsers.pipeline.inputs import items_of
 from grammar_parsers.pipeline.kinds import kind_of
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.parsing import converted
-from grammar_parsers.structures.errors import InputError, UsageError
+from grammar_parsers.structures.errors import UsageError
 from grammar_parsers.structures.records import Parse, Record
 
 
@@ -95,8 +95,6 @@ class Output:
         self._write_folder = OUTPUTS[named].write_folder if named else None
         if self._write_folder and not self._path:
             raise UsageError(f"{OUTPUTS[str(named)].description} is a folder. Name it with -o.")
-        if self._path and os.path.isfile(self._path):
-            refuse_to_replace(self._path, inputs)
         self.destination = Destination(
             format=named or SUFFIXES.get(suffix) or ("tree" if self.on_terminal else None),
             wants_array=suffix == ".json" and named in (None, "stac"),
@@ -125,9 +123,3 @@ class Output:
         else:
             with replace_text(Path(path)) if path else nullcontext(self._stream) as stream:
                 stream.writelines(formatted(to, items))
-
-
-def refuse_to_replace(output: str, inputs: Iterable[str]) -> None:
-    """No output holds all that an export does."""
-    if os.path.realpath(output) in map(os.path.realpath, inputs):
-        raise InputError(f"{output}: this would replace an input. Name another file.")

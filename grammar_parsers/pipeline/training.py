@@ -76,13 +76,11 @@ def sample_for(formalism: str) -> str:
     return str(models.sample_path(next(filter(None, samples))))
 
 
-def check_model_path(output: str, inputs: Sequence[str]) -> None:
-    """Refuse now what would otherwise fail, or do harm, after the training."""
+def check_model_path(output: str) -> None:
+    """Refuse now what would otherwise fail after the training."""
     place = os.path.realpath(output)
     if os.path.isdir(place) or not os.path.isdir(os.path.dirname(place)):
         raise InputError(f"{output}: cannot be written. Name a file in a folder that exists.")
-    if place in map(os.path.realpath, inputs):
-        raise InputError(f"{output}: the model would replace this corpus. Name another file.")
 
 
 def _short_name(path: str) -> str:

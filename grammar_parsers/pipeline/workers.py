@@ -1,17 +1,23 @@
 """Maps a function over records in several processes, in order and in bounded memory."""
 
 import gc
+import os
+import pickle
 import signal
+import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.structures.errors import InputError, InputWarning, warn
 
 # The results of a batch, and its warnings.
@@ -30,25 +36,51 @@ def map_in_order(
 
     records = iter(records)
     pending: deque[Future[Done]] = deque()
-    pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(function, gc.get_threshold()))
+    with temporary_folder() as folder:
+        # Through a pipe, a model would block this process if the worker died before reading it.
+        (path := folder / "function").write_bytes(pickle.dumps(function))
+        with _deferred_interrupt():
+            started = path, os.getpid(), gc.get_threshold()
+            pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=started)
+        try:
+            while batch := list(islice(records, batch_size)):
+                with _deferred_interrupt():
+                    pending.append(pool.submit(_run, batch))
+                if len(pending) > 4 * jobs:
+                    yield from _results(pending)
+            while pending:
+                yield from _results(pending)
+        except (BrokenProcessPool, BrokenPipeError):
+            raise InputError("a worker died, perhaps for lack of memory. Lower -j.") from None
+        finally:
+            pool.shutdown(kill_workers=bool(pending))
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[None]:
+    """Ctrl-C reaches the whole process group. A worker that starts in this block never sees it:
+    the parent answers it, and ends the workers."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
-        while batch := list(islice(records, batch_size)):
-            pending.append(pool.submit(_run, batch))
-            if len(pending) > 4 * jobs:
-                yield from _results(pending.popleft())
-        while pending:
-            yield from _results(pending.popleft())
-    except BrokenProcessPool:
-        raise InputError("a worker died, perhaps for lack of memory. Lower -j.") from None
+        yield
     finally:
-        pool.shutdown(kill_workers=bool(pending))
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start(function: Callable[[Any], Any], thresholds: tuple[int, int, int]) -> None:
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os._exit(1)
+
+
+def _start(path: Path, parent: int, thresholds: tuple[int, int, int]) -> None:
     global _function
-    _function = function
-    # Ctrl-C reaches the whole process group. The parent answers it, and ends the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    _function = pickle.loads(path.read_bytes())
     threadpool_limits(1)
     gc.set_threshold(*thresholds)
 
@@ -58,8 +90,9 @@ def _run(batch: list[Any]) -> Done:
         return [_function(record) for record in batch], said
 
 
-def _results(future: Future[Done]) -> list[Any]:
-    results, said = future.result()
+def _results(pending: deque[Future[Done]]) -> list[Any]:
+    results, said = pending[0].result()
+    pending.popleft()
     for message in said:
         warn(message)
     return results

@@ -95,7 +95,6 @@ def test_a_failure_leaves_the_old_output_whole(run, jsonl):
         (["parse", SAMPLE, "-m", "m", "--baseline", "art"], 2, "only one of"),
         (["train"], 2, "--formalism"),
         (["train", "--formalism", "pcfg", "-o", "absent/m.gp"], 1, "cannot be written"),
-        (["train", "--formalism", "pcfg", "corpus", "-o", "corpus"], 1, "would replace"),
         (["train", "--formalism", "pcfg", gp.sample_path("thread")], 1, "links recorded"),
         (["evaluate", SAMPLE, gp.sample_path("thread")], 1, "Parse the file first"),
     ],

@@ -1,6 +1,5 @@
 """The files of an export that is a zip or a folder. A zip is never extracted."""
 
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from grammar_parsers.formats.files.compression import DAMAGE
+from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.formats.files.source import ZIP_START, Reading, Source, open_source, source_of
 from grammar_parsers.structures.errors import InputError
 
@@ -90,7 +90,7 @@ def zipped_names(path: Path) -> list[PurePosixPath]:
 @contextmanager
 def saved_zip(stream: Any, name: str) -> Iterator[Path]:
     """A zip has its index at its end, so one that comes as a stream has to be saved first."""
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         path = Path(folder, Path(name).stem)
         try:
             with path.open("wb") as file:

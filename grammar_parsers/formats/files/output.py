@@ -5,8 +5,6 @@ import gzip
 import io
 import lzma
 import os
-import secrets
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +12,7 @@ from typing import Any, BinaryIO, TextIO
 
 import zstandard
 
+from grammar_parsers.formats.files.drafts import drafted_file
 from grammar_parsers.structures.errors import InputError
 
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
@@ -41,15 +40,10 @@ def bare_name(path: str | Path) -> str:
 def replace_file(path: str | Path) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))
     is_special = os.path.exists(path) and not os.path.isfile(path)
-    draft = target.parent / f".{target.name[:100]}.{secrets.token_hex(4)}.part"
     try:
         # A device or a pipe cannot be replaced.
-        with open(path, "wb") if is_special else open(draft, "xb") as stream:
+        with open(path, "wb") if is_special else drafted_file(target) as stream:
             yield stream
-        if not is_special:
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -57,9 +51,6 @@ def replace_file(path: str | Path) -> Iterator[BinaryIO]:
             f"{path}: cannot be written ({error.strerror}). Name a file in a folder that exists,"
             " and that has room and permission for it."
         ) from None
-    finally:
-        if os.path.exists(draft):
-            draft.unlink()
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from grammar_parsers.formats.files.code_pages import WESTERN, count_odd, guess, 
 from grammar_parsers.formats.files.compression import DAMAGE, decompressed, peek
 from grammar_parsers.formats.files.limits import MAX_BLANK_LINES, MAX_LINE, too_large
 from grammar_parsers.formats.files.output import bare_name
+from grammar_parsers.formats.files.overwriting import refuse_to_replace
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.structures.errors import InputError
 
@@ -52,6 +53,8 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     dates: Literal["dmy", "mdy", "ymd"] | None = None
     tally: Tally = field(default_factory=Tally)
+    # The file that is to be written. A reader that finds it beside its input must stop.
+    output: str | None = None
 
 
 class Source:
@@ -212,6 +215,8 @@ def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iter
     `encoding`."""
     is_stdin = str(path) == "-"
     name = _STDIN if is_stdin else str(path)
+    if isinstance(encoding, Reading) and encoding.output:
+        refuse_to_replace(encoding.output, [path])
     with ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if is_stdin else stack.enter_context(open(path, "rb"))
