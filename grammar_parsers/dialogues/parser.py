@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from scipy.special import expit
-from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.dialogues import corpus, recorded
@@ -19,8 +18,10 @@ from grammar_parsers.dialogues.link_scores import LinkScores
 from grammar_parsers.dialogues.links.model import LinkModel
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.reading import read
-from grammar_parsers.learning.estimator import Estimator, is_count
+from grammar_parsers.learning.estimator import Estimator
+from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
+from grammar_parsers.structures.checks import is_count
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.errors import InputError, ModelError
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -41,7 +42,40 @@ class DialogueModel:
 class DialogueParser(Estimator):
     """Finds the discourse relations of a dialogue.
 
-    docs/reference/python.md describes the parameters.
+    Parameters
+    ----------
+    formalism : {"mst", "collins"}
+        "mst" decodes a graph from scored links, and "collins" builds a tree with a head-driven
+        grammar.
+    preset : {None, "paper"}
+        "paper" is the model of Afantenos et al. (2015) under "mst", and that of Baldridge and
+        Lascarides (2005) under "collins".
+    decoder : str
+        For "mst": "graph", "mst", "local" or "last", or a pair such as "last+mst", for within turns
+        and between them. "auto" is "graph", or "last+mst" with the preset.
+    level : {1, 2, 3, 4}
+        Which of the paper's head-driven models to train.
+    domain : str or callable, optional
+        Model 4's domain feature: a key of the units, or a function of a `Unit`. By default it is
+        the predicted act. A file cannot hold a function, so set it again after `load`.
+    acts : path, optional
+        A corpus to train the dialogue act tagger on.
+    embeddings : str, optional
+        The name or the folder of an embedding model.
+    beam : int
+        The beam of the head-driven chart.
+    exact : bool
+        Turn pruning off.
+    epochs : int
+    seed : int
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> parser = gp.packaged("dialogues")  # or gp.DialogueParser().fit(dialogues)
+    >>> talk = gp.Dialogue([gp.Unit("Is the shop open?", "Ann"), gp.Unit("Yes, until six.", "Bo")])
+    >>> [(one.x, one.y, one.type) for one in parser.parse(talk).relations]
+    [(0, 1, 'Question-answer_pair')]
     """
 
     kind = "dialogues"
@@ -76,15 +110,30 @@ class DialogueParser(Estimator):
 
     def fit(
         self,
-        dialogues: Iterable[Dialogue],
+        dialogues: Records[Dialogue],
         y: None = None,
         *,
-        dev: Iterable[Dialogue] | None = None,
+        dev: Records[Dialogue] | None = None,
         progress: Progress = no_progress,
     ) -> DialogueParser:
-        """Train on recorded relations. What `dev` repeats is left out, also of `acts`."""
+        """Train on the relations that the dialogues record.
+
+        Parameters
+        ----------
+        dialogues : dialogues or DataFrame
+        y : ignored
+        dev : dialogues or DataFrame, optional
+            Held out: what it repeats is left out of the training, and of `acts`.
+        progress : callable, optional
+            Wraps each long loop, as `tqdm.tqdm` does.
+
+        Returns
+        -------
+        self
+        """
         self.check_params()
-        given, held_out = list(dialogues), list(dev or ())
+        given = list(records_of(dialogues, Dialogue))
+        held_out = [] if dev is None else list(records_of(dev, Dialogue))
         unseen = corpus.unrepeated(given, held_out)
         train = corpus.annotated(unseen)
         names, tagger = corpus.relation_names(train), self._fit_tagger(held_out)
@@ -118,7 +167,18 @@ class DialogueParser(Estimator):
         return self
 
     def parse(self, dialogue: Dialogue, *, ignore_links: bool = False) -> DialogueParse:
-        """Recorded relations are kept and constrain the rest, unless `ignore_links` is given."""
+        """Find the relations of one dialogue. Recorded ones are kept, and constrain the rest.
+
+        Parameters
+        ----------
+        dialogue : Dialogue
+        ignore_links : bool
+            Predict the recorded relations too.
+
+        Returns
+        -------
+        DialogueParse
+        """
         self._check_ready(dialogue, Dialogue)
         self.check_params()
         model, bare = self.model_, dialogue.without_links()
@@ -140,19 +200,52 @@ class DialogueParser(Estimator):
         return recorded.merged(_with_confidence(result, scores) if scores else result, known)
 
     def link_scores(self, dialogue: Dialogue) -> LinkScores:
-        """The log-odds and the labels of every candidate link, for a decoder of your own."""
-        check_is_fitted(self)
+        """Score every candidate link, for a decoder of your own.
+
+        Parameters
+        ----------
+        dialogue : Dialogue
+
+        Returns
+        -------
+        LinkScores
+            Arrays with a row for each link: `heads`, `dependents`, `attachment` (log-odds), and
+            `labels`, which has a column for each relation in `names`.
+        """
+        self._check_ready(dialogue, Dialogue)
         if self.model_.links is None:
             raise ModelError("the paper's head-driven models score no links. Train one for mst.")
         return self.model_.links.scores(dialogue.without_links())
 
-    def predict(self, dialogues: Iterable[Dialogue]) -> list[Dialogue]:
-        """The dialogues with every relation predicted."""
-        return [self.parse(dialogue, ignore_links=True).dialogue for dialogue in dialogues]
+    def predict(self, dialogues: Records[Dialogue]) -> list[Dialogue]:
+        """Predict every relation, whatever the dialogues record.
 
-    def score(self, dialogues: Iterable[Dialogue], y: None = None) -> float:
-        """Labelled F1, from 0 to 1, against the dialogues' own relations."""
-        gold = list(dialogues)
+        Parameters
+        ----------
+        dialogues : dialogues or DataFrame
+
+        Returns
+        -------
+        list of Dialogue
+        """
+        return [
+            self.parse(one, ignore_links=True).dialogue for one in records_of(dialogues, Dialogue)
+        ]
+
+    def score(self, dialogues: Records[Dialogue], y: None = None) -> float:
+        """Score `predict` against the relations that the dialogues record.
+
+        Parameters
+        ----------
+        dialogues : dialogues or DataFrame
+        y : ignored
+
+        Returns
+        -------
+        float
+            Labelled F1, from 0 to 1.
+        """
+        gold = list(records_of(dialogues, Dialogue))
         return score_dialogues(gold, self.predict(gold))["labelled_f1"] / 100
 
     def _decoded(self, dialogue: Dialogue, scores: LinkScores) -> DialogueParse:
@@ -223,9 +316,11 @@ class DialogueParser(Estimator):
         trees = HeadDrivenModel.restore(contents.part("trees")) if "trees" in parts else None
         links: LinkModel | PaperLinks | None = None
         if "links" in parts:
-            links = LinkModel.restore(contents.part("links"), names, tagger, self.embeddings)
+            links = LinkModel.restore(
+                contents.part("links"), names=names, tagger=tagger, embeddings=self.embeddings
+            )
         elif "paper_links" in parts:
-            links = PaperLinks.restore(contents.part("paper_links"), names, tagger)
+            links = PaperLinks.restore(contents.part("paper_links"), names=names, tagger=tagger)
         return DialogueModel(names, tagger, links, trees, contents.value("domain", str))
 
 

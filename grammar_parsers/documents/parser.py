@@ -16,9 +16,10 @@ from grammar_parsers.documents.feng_hirst.model import CrfModel
 from grammar_parsers.documents.semdok.model import RuleModel, guess_language
 from grammar_parsers.documents.semdok.settings import PAPER, RuleSettings
 from grammar_parsers.formats.files.model_file import Section, read_model
-from grammar_parsers.grammar.derivation import check_count
-from grammar_parsers.learning.estimator import Estimator, is_count
+from grammar_parsers.learning.estimator import Estimator
+from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.document_scores import score_documents
+from grammar_parsers.structures.checks import check_nbest, expect, is_count
 from grammar_parsers.structures.document import Document, DocumentParse, Evidence
 from grammar_parsers.structures.errors import InputError, ModelError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -38,9 +39,55 @@ class DocumentModel:
 
 
 class DocumentParser(Estimator):
-    """Finds a document's units and its RST tree.
+    """Finds a document's units and its tree in Rhetorical Structure Theory (RST).
 
-    docs/reference/python.md describes the parameters.
+    The parameters from `rules` on are for the formalism "rules".
+
+    Parameters
+    ----------
+    formalism : {"chart", "rules"}
+        "chart" is trained. "rules" applies rules about discourse markers, and parses without `fit`.
+    preset : {None, "paper"}
+        "paper" is the CRF parser of Feng and Hirst (2014) under "chart", and the settings of Lobin
+        et al. under "rules".
+    labels : {"fine", "coarse"}
+        "coarse" gives classes of relations.
+    embeddings : str, optional
+        The name or the folder of an embedding model.
+    post_edit : bool
+        Run the second pass of the CRF parser.
+    exact : bool
+        Turn pruning off.
+    epochs : int
+    seed : int
+    rules, lexicon : path, optional
+        A rule file and a DiMLex file. By default, those packaged for the document's language.
+    packing : bool
+        Keep one chart edge for all analyses of a span.
+    combine, combine_packed : {"product", "geometric", "arithmetic", "quadratic", "maximum"}
+        How the scores of an edge's children combine, and those of the analyses in a packed edge.
+    marker_lists : {"best", "intersection", "union", "majority"}, optional
+        Which markers a packed edge counts as used. By default "best", or the preset's "majority".
+    default_relation : str, optional
+        The relation where no other rule applies, or "none". By default, the rules say.
+    prior_weight : float, optional
+        The power of the relation's prior in a rule's score. By default 0.1, or the preset's 1.
+    threshold : float
+        With `nbest`: the least share of the best tree's score that a runner-up must have.
+    span_limit : int
+        Longer spans that do not end their container are pruned.
+    edge_beam : int
+        Without packing: the edges kept for each span.
+    edge_budget : int
+        The most edges in one chart. Beyond it the result is a fallback.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> parser = gp.packaged("documents")  # or gp.DocumentParser().fit(documents)
+    >>> result = parser.parse(gp.Document("We stayed in because it was raining."))
+    >>> [unit.text for unit in result.document.units]
+    ['We stayed in', 'because it was raining.']
     """
 
     kind = "documents"
@@ -93,19 +140,33 @@ class DocumentParser(Estimator):
 
     def fit(
         self,
-        documents: Iterable[Document],
+        documents: Records[Document],
         y: None = None,
         *,
-        dev: Iterable[Document] | None = None,
+        dev: Records[Document] | None = None,
         progress: Progress = no_progress,
         analysed: tuple[Analyser, Sequence[Document]] | None = None,
     ) -> DocumentParser:
-        """Train on the documents that have trees, apart from any that `dev` repeats.
+        """Train on the documents that have trees.
 
-        `analysed` is what `Analyser.fit` gave for them, which several parsers can share.
+        Parameters
+        ----------
+        documents : documents or DataFrame
+        y : ignored
+        dev : documents or DataFrame, optional
+            Held out: what it repeats is left out of the training.
+        progress : callable, optional
+            Wraps each long loop, as `tqdm.tqdm` does.
+        analysed : tuple, optional
+            What `Analyser.fit` gave for the documents, which several parsers can share.
+
+        Returns
+        -------
+        self
         """
         self.check_params()
-        given = _with_trees(documents, {document.text for document in dev or ()})
+        held_out = () if dev is None else records_of(dev, Document)
+        given = _with_trees(documents, {document.text for document in held_out})
         analyser, train = analysed or self._fit_analyser(given, progress)
         if self.labels == "coarse" and self.formalism != "rules":
             train = [replace(d, tree=coarse_tree(d.tree)) for d in train if d.tree]
@@ -125,19 +186,28 @@ class DocumentParser(Estimator):
     def parse(
         self, document: Document, *, nbest: int | None = None, ignore_tags: bool = False
     ) -> DocumentParse:
-        """Its own units, sentences and syntax are kept, and any tree that it has is replaced.
+        """Find the tree of one document. Its own units, sentences and syntax are kept.
 
-        `ignore_tags` predicts the tags and the syntax anew. `nbest` is for the rules.
+        Parameters
+        ----------
+        document : Document
+        nbest : int, optional
+            For "rules": how many trees to find. Those after the best are the result's `runners_up`.
+        ignore_tags : bool
+            Predict the tags and the syntax anew.
+
+        Returns
+        -------
+        DocumentParse
         """
         if self.formalism == "rules" and not hasattr(self, "model_"):
             # The shipped rules need no training.
             self.model_, self.trained_on_ = DocumentModel(_packaged_analyser()), {}
         self._check_ready(document, Document)
         self.check_params()
-        if nbest is not None:
-            check_count(nbest)
-            if self.formalism != "rules":
-                raise ValueError('nbest needs the formalism "rules"')
+        check_nbest(nbest)
+        if nbest is not None and self.formalism != "rules":
+            raise ValueError('nbest needs the formalism "rules"')
         analyser = self.model_.analyser
         if not analyser.knows(document) and (self.formalism != "rules" or not document.units):
             warn(
@@ -152,22 +222,56 @@ class DocumentParser(Estimator):
         return self._parse_trees(document)
 
     def rule_model(self, document: Document | None = None) -> RuleModel:
-        """The trained rules, the named ones, or those shipped for the document's language."""
+        """Give the rules that the formalism "rules" parses with.
+
+        Parameters
+        ----------
+        document : Document, optional
+            Its language chooses among the packaged rules. By default it is English.
+
+        Returns
+        -------
+        RuleModel
+            The trained rules, or else the named ones, or else the packaged ones.
+        """
         sources = self._rule_sources()
-        if self.model_.rules is not None and sources in (self._counted_with, (None, None)):
-            return self.model_.rules
+        trained = self.model_.rules if hasattr(self, "model_") else None
+        if trained is not None and sources in (self._counted_with, (None, None)):
+            return trained
+        expect(document, Document | None, "document", "a Document or None")
         language = "en" if document is None else guess_language(document)
         if self.lexicon in ("en", "de"):
             sources, language = (sources[0], None), str(self.lexicon)
         stamps = tuple(os.path.getmtime(one) for one in sources if one and os.path.isfile(one))
         return _loaded_rules(*sources, language, stamps)
 
-    def predict(self, documents: Iterable[Document]) -> list[Document]:
-        return [self.parse(document).document for document in documents]
+    def predict(self, documents: Records[Document]) -> list[Document]:
+        """Predict every tree, whatever trees the documents have.
 
-    def score(self, documents: Iterable[Document], y: None = None) -> float:
-        """The original Parseval's full score with coarse relations, from 0 to 1."""
-        gold = list(documents)
+        Parameters
+        ----------
+        documents : documents or DataFrame
+
+        Returns
+        -------
+        list of Document
+        """
+        return [self.parse(document).document for document in records_of(documents, Document)]
+
+    def score(self, documents: Records[Document], y: None = None) -> float:
+        """Score `predict` against the documents' own trees.
+
+        Parameters
+        ----------
+        documents : documents or DataFrame
+        y : ignored
+
+        Returns
+        -------
+        float
+            The full score of the original Parseval, with coarse relations, from 0 to 1.
+        """
+        gold = list(records_of(documents, Document))
         return score_documents(gold, self.predict(gold), labels="coarse")["full"] / 100
 
     def _parse_trees(self, document: Document) -> DocumentParse:
@@ -229,7 +333,7 @@ class DocumentParser(Estimator):
         parts, self._counted_with = contents.strings("parts"), None
         trees: SplitModel | CrfModel | None = None
         if "splits" in parts:
-            trees = SplitModel.restore(contents.part("splits"), self.embeddings)
+            trees = SplitModel.restore(contents.part("splits"), embeddings=self.embeddings)
         elif "crfs" in parts:
             trees = CrfModel.restore(contents.part("crfs"))
         rules = RuleModel.restore(contents.part("rules")) if "rules" in parts else None
@@ -253,8 +357,8 @@ def _loaded_rules(
     return RuleModel.load(rules, lexicon, language)
 
 
-def _with_trees(documents: Iterable[Document], held_out: set[str]) -> list[Document]:
-    given = [document for document in documents if document.text not in held_out]
+def _with_trees(documents: Records[Document], held_out: set[str]) -> list[Document]:
+    given = [one for one in records_of(documents, Document) if one.text not in held_out]
     found = [document for document in given if document.tree is not None]
     if not any(one.relation for d in found if d.tree for one in attachments(d.tree)):
         raise InputError(

@@ -6,14 +6,22 @@ from typing import Any, Literal
 
 from sklearn.base import clone
 
-from grammar_parsers.learning.estimator import is_count
+from grammar_parsers.learning.records import records_of
+from grammar_parsers.structures.checks import described, expect, is_count
+from grammar_parsers.structures.dialogue import Dialogue
+from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.progress import Progress, no_progress
+from grammar_parsers.structures.thread import Thread
+
+_KINDS: dict[str, type] = {"threads": Thread, "dialogues": Dialogue, "documents": Document}
 
 
 def unit_texts(record: Any) -> Hashable:
     """What the copies of a record have in common, whatever their ids, case and spaces."""
-    return tuple("".join(unit.text.casefold().split()) for unit in record.units)
+    expect(record, Thread | Dialogue | Document, "a record", "a Thread, a Dialogue or a Document")
+    units = record.posts if isinstance(record, Thread) else record.units
+    return tuple("".join(unit.text.casefold().split()) for unit in units)
 
 
 def cross_parse(
@@ -26,11 +34,40 @@ def cross_parse(
     progress: Progress = no_progress,
     **fit_params: Any,
 ) -> list[Any]:
-    """The held-out parses, in the records' order, made without the records' own links.
+    """Parse each record with a model that was trained on the other folds.
 
-    Records with the same `key` stay in one fold, so that none is parsed by a model of its copy.
+    Parameters
+    ----------
+    estimator : DialogueParser, ThreadParser or DocumentParser
+        It is cloned for each fold.
+    records : records or DataFrame
+    folds : int or "loo"
+        The number of folds, or "loo" to leave one out at a time.
+    key : callable, optional
+        Records with the same key stay in one fold. By default, those with the same text do.
+    seed : int
+        For dealing out the folds.
+    progress : callable, optional
+        Wraps the loop over the folds, as `tqdm.tqdm` does.
+    **fit_params
+        Passed to `fit`.
+
+    Returns
+    -------
+    list of parses
+        In the records' order, made without the records' own links.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> threads = gp.read(gp.sample_path("threads"))
+    >>> len(gp.cross_parse(gp.ThreadParser(epochs=1), threads, folds=2))
+    12
     """
-    records = list(records)
+    if not hasattr(estimator, "parse"):
+        raise TypeError(f"estimator must be a parser, not {described(estimator)}.")
+    kind = _KINDS.get(getattr(estimator, "kind", ""))
+    records = list(records_of(records, kind) if kind else records)
     fold_of = assign_folds([key(record) for record in records], folds, seed)
     parses: list[Any] = [None] * len(records)
     for fold in progress(range(max(fold_of) + 1), "folds"):

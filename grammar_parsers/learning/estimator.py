@@ -2,23 +2,16 @@
 
 import os
 from collections.abc import Iterable
-from numbers import Integral, Real
 from typing import Any, ClassVar, TypeVar
 
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.formats.files.model_file import Section, write_model
+from grammar_parsers.learning.records import wrong_record
+from grammar_parsers.structures.checks import path_of
 
 Parser = TypeVar("Parser", bound="Estimator")
-
-
-def is_at_least(value: Any, least: float) -> bool:
-    return isinstance(value, Real) and least <= float(value) < 2**62
-
-
-def is_count(value: Any, least: int = 1) -> bool:
-    return isinstance(value, Integral) and is_at_least(value, least)
 
 
 class Estimator(BaseEstimator):
@@ -30,15 +23,23 @@ class Estimator(BaseEstimator):
     trained_on_: dict[str, Any]
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted parser to one file, which `load` reads.
+
+        Parameters
+        ----------
+        path : path
+            Where to write. The file appears whole or not at all.
+        """
         check_is_fitted(self)
         self.check_params()
         contents = Section()
         contents.put(kind=self.kind, params=self.get_params(), trained_on=self.trained_on_)
         self._store(contents)
-        write_model(os.fspath(path), contents)
+        write_model(path_of(path), contents)
 
     @classmethod
     def restore(cls: type[Parser], contents: Section) -> Parser:
+        """The parser that a model file holds. `load` calls this."""
         parser = cls().set_params(**contents.value("params", dict))
         parser.check_params()
         parser.trained_on_ = contents.value("trained_on", dict)
@@ -47,15 +48,13 @@ class Estimator(BaseEstimator):
 
     def _check_ready(self, record: object, wanted: type) -> None:
         if not isinstance(record, wanted):
-            raise TypeError(
-                f"{type(self).__name__} parses a {wanted.__name__}, not a {type(record).__name__}."
-                " Make one, or read a file with gp.read."
-            )
+            raise wrong_record(record, wanted)
         # This is quicker than scikit-learn's check, which is there for its error.
         if not hasattr(self, "model_"):
             check_is_fitted(self)
 
     def check_params(self) -> None:
+        """Raise a ValueError that names the first parameter that is not valid, if any."""
         for name, is_valid, wanted in self._rules():
             if not is_valid:
                 raise ValueError(f"{name} must be {wanted}, not {getattr(self, name)!r}")

@@ -1,11 +1,23 @@
 """Loads models, and finds the packaged models and samples."""
 
+from __future__ import annotations
+
 import os
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from grammar_parsers.formats.files.model_file import read_model
+from grammar_parsers.structures.checks import path_of
+
+if TYPE_CHECKING:
+    from grammar_parsers.dialogues.parser import DialogueParser
+    from grammar_parsers.documents.parser import DocumentParser
+    from grammar_parsers.sentences.parser import SentenceParser
+    from grammar_parsers.threads.chat_parser import ChatParser
+    from grammar_parsers.threads.parser import ThreadParser
+
+    Fitted = ThreadParser | ChatParser | DialogueParser | DocumentParser | SentenceParser
 
 _DATA = Path(__file__).parent / "data"
 SAMPLES = {
@@ -40,26 +52,85 @@ def estimator_class(kind: str) -> Any:
     return getattr(import_module(f"grammar_parsers.{module}"), name)
 
 
-def load(path: str | os.PathLike[str], *, embeddings: str | None = None) -> Any:
-    """The fitted parser that `save` wrote to this file. `embeddings` says where its embeddings
-    are, if it has any and they have moved."""
-    with read_model(os.fspath(path)) as contents:
+def load(path: str | os.PathLike[str], *, embeddings: str | None = None) -> Fitted:
+    """Read a parser that `save` or the `train` command wrote.
+
+    Parameters
+    ----------
+    path : path
+    embeddings : str, optional
+        Where the model's embeddings are, if it has any and they have moved.
+
+    Returns
+    -------
+    ThreadParser, ChatParser, DialogueParser, DocumentParser or SentenceParser
+        Fitted, and of the class that was saved.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.packaged("threads").save("model.gp")
+    >>> gp.load("model.gp").kind
+    'threads'
+    """
+    with read_model(path_of(path)) as contents:
         if embeddings and contents.value("params", dict).get("embeddings"):
             contents.values["params"]["embeddings"] = embeddings
         return estimator_class(contents.value("kind", str)).restore(contents)
 
 
-def packaged(kind: str = "threads") -> Any:
-    """The fitted parser that comes with the package, for "threads", "chat", "dialogues" or
-    "documents"."""
+@overload
+def packaged(kind: Literal["threads"] = "threads") -> ThreadParser: ...
+@overload
+def packaged(kind: Literal["chat"]) -> ChatParser: ...
+@overload
+def packaged(kind: Literal["dialogues"]) -> DialogueParser: ...
+@overload
+def packaged(kind: Literal["documents"]) -> DocumentParser: ...
+@overload
+def packaged(kind: str) -> Fitted: ...
+def packaged(kind: str = "threads") -> Fitted:
+    """Give a fitted parser that comes with the package.
+
+    Parameters
+    ----------
+    kind : {"threads", "chat", "dialogues", "documents"}
+
+    Returns
+    -------
+    ThreadParser, ChatParser, DialogueParser or DocumentParser
+        A new one at each call, so it is safe to change or adapt.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.packaged("threads").predict(gp.read(gp.sample_path("thread")))
+    [[-1, 0, 1, 0, 3, 2, 4, 5]]
+    """
     if kind not in PACKAGED:
         raise ValueError(f"no model is packaged for {kind!r}: use one of {', '.join(PACKAGED)}")
     return load(PACKAGED[kind])
 
 
 def sample_path(name: str = "thread") -> Path:
-    """A packaged sample: "thread", "chat", "dialogue", "article", "grammar", "rules-en",
-    "rules-de", or the tiny corpora "threads", "chats", "dialogues", "documents" and "treebank"."""
+    """Give the path of a sample that comes with the package.
+
+    Parameters
+    ----------
+    name : str
+        An input ("thread", "chat", "dialogue", "article"), a tiny corpus ("threads", "chats",
+        "dialogues", "documents", "treebank"), or a grammar ("grammar", "rules-en", "rules-de").
+
+    Returns
+    -------
+    pathlib.Path
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.sample_path("chat").name
+    'chat.log'
+    """
     if name not in SAMPLES:
         raise ValueError(f"{name!r} is not a sample: use one of {', '.join(SAMPLES)}")
     return _DATA / SAMPLES[name]

@@ -8,9 +8,9 @@ import numpy as np
 
 from grammar_parsers.formats.treebanks.grammar_text import read_grammar
 from grammar_parsers.grammar.binarisation import original_label
-from grammar_parsers.grammar.derivation import check_count
 from grammar_parsers.grammar.readoff import without_fan_out
 from grammar_parsers.grammar.rules import Grammar
+from grammar_parsers.learning.untrained import Untrained
 from grammar_parsers.sentences import results
 from grammar_parsers.sentences.inference import (
     DEFAULT_MARGIN,
@@ -19,16 +19,32 @@ from grammar_parsers.sentences.inference import (
     Limits,
     Scores,
 )
+from grammar_parsers.sentences.prediction import SentencePrediction
+from grammar_parsers.structures.checks import expect
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
 
 
-class GrammarParser:
-    """Parses with an `nltk.PCFG` or a grammar file. docs/reference/formats.md describes the files.
+class GrammarParser(SentencePrediction, Untrained):
+    """Parses sentences with a grammar that you give. It needs no training.
 
     The terminals are a sentence's words, unless the grammar lacks one of those and knows its tags.
-    """
 
-    kind = "sentences"
+    Parameters
+    ----------
+    grammar : nltk.PCFG or path
+    exact : bool
+        Turn pruning off.
+    max_bytes : int
+        The memory budget of one parse.
+    encoding : str, optional
+        The file's encoding, if it is not guessed right.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> print(gp.GrammarParser(gp.sample_path("grammar")).parse("she opened the door").tree)
+    (S (NP 0=she) (VP (V 1=opened) (NP (Det 2=the) (N 3=door))))
+    """
 
     def __init__(
         self,
@@ -38,6 +54,7 @@ class GrammarParser:
         max_bytes: int = DEFAULT_MAX_BYTES,
         encoding: str | None = None,
     ) -> None:
+        self.grammar, self.encoding = grammar, encoding
         if isinstance(grammar, str | os.PathLike):
             grammar = read_grammar(os.fspath(grammar), encoding)
         self.exact, self.max_bytes = exact, max_bytes
@@ -59,30 +76,32 @@ class GrammarParser:
         self._inference = Inference(grammar, grammar, np.arange(len(names)), names)
         self._columns = len(grammar.terminals)
 
-    def parse(
-        self, sentence: Any, tags: Sequence[str] | None = None, *, nbest: int | None = None
-    ) -> SentenceParse:
-        """As `SentenceParser.parse`."""
-        if nbest is not None:
-            check_count(nbest)
-        given = results.as_sentence(sentence, tags)
-        scores = self._scores(given)
-        trees, exact = self._inference.best_trees(
-            given.words, scores, scores, nbest or 1, self._limits()
-        )
-        return (
-            results.ranked(given, trees, exact, nbest)
-            if trees
-            else results.fallback(given, None, nbest)
-        )
-
-    def marginals(self, sentence: Any, tags: Sequence[str] | None = None) -> Marginals:
-        """As `SentenceParser.marginals`."""
-        scores = self._scores(results.as_sentence(sentence, tags))
-        return self._inference.marginals(scores, scores, self._limits())
-
     def unknown_tokens(self, sentence: Sentence) -> list[str]:
+        """List the tokens that the grammar lacks, which explain a fallback.
+
+        Parameters
+        ----------
+        sentence : Sentence
+
+        Returns
+        -------
+        list of str
+        """
+        expect(sentence, Sentence, "sentence", "a Sentence")
         return [token for token in self._tokens(sentence) if token not in self._terminals]
+
+    def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
+        scores = self._scores(sentence)
+        trees, exact = self._inference.best_trees(
+            sentence.words, scores, scores, nbest or 1, self._limits()
+        )
+        if not trees:
+            return results.fallback(sentence, None, nbest)
+        return results.ranked(sentence, trees, exact, nbest)
+
+    def _marginals(self, sentence: Sentence) -> Marginals:
+        scores = self._scores(sentence)
+        return self._inference.marginals(scores, scores, self._limits())
 
     def _limits(self) -> Limits:
         return Limits(None if self.exact else DEFAULT_MARGIN, self.max_bytes)

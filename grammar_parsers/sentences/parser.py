@@ -2,37 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.formats.files.model_file import Section
-from grammar_parsers.grammar.derivation import check_count
-from grammar_parsers.learning.estimator import Estimator, is_at_least, is_count
-from grammar_parsers.metrics.sentence_scores import score_sentences
+from grammar_parsers.learning.estimator import Estimator
 from grammar_parsers.sentences.inference import DEFAULT_MARGIN, DEFAULT_MAX_BYTES, Limits
-from grammar_parsers.sentences.preparation import cleaned, trees_of
-from grammar_parsers.sentences.results import as_sentence
+from grammar_parsers.sentences.prediction import SentencePrediction, clean_trees
 from grammar_parsers.sentences.treebank_model import Recipe, TreebankModel
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.checks import is_at_least, is_count
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
-from grammar_parsers.structures.tree import Tree
 
 # The numbers of latent states that are tried on `dev`, as shares of `states`.
 _TRIED_SHARES = (0.5, 1.0)
 _DEV_SENTENCES = 300
 
 
-class SentenceParser(Estimator):
+class SentenceParser(SentencePrediction, Estimator):
     """A constituency parser that trains on any treebank.
 
-    docs/how-it-works/sentences.md describes it.
-    """
+    Parameters
+    ----------
+    formalism : {"pcfg", "plcfrs"}
+        "plcfrs" keeps crossing branches.
+    preset : {None, "paper"}
+        "paper" is the plain treebank grammar: `horizontal` 1, binarised from the left, one state,
+        and no use of words where tags are given.
+    horizontal : int or None
+        How many children a node of the binarisation remembers. None is all.
+    vertical : int
+        2 adds the parent's label to each label, and so on.
+    head_outward : bool
+        False binarises from the left.
+    states : int
+        The most latent states of a symbol.
+    exact : bool
+        Turn pruning off.
+    margin : float
+        The pruning margin, in nats.
+    max_bytes : int
+        The memory budget of one parse.
+    seed : int
 
-    kind = "sentences"
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> parser = gp.SentenceParser(states=1).fit(gp.read(gp.sample_path("treebank")))
+    >>> [child.label for child in parser.parse("The dog saw a cat .").tree.children[0].children]
+    ['NP', 'VP', '.']
+    """
 
     def __init__(
         self,
@@ -62,12 +84,23 @@ class SentenceParser(Estimator):
     def fit(
         self, trees: Any, y: None = None, *, dev: Any = None, progress: Progress = no_progress
     ) -> SentenceParser:
-        """Train on an NLTK corpus reader, or on sentences, trees or `nltk.Tree`s.
+        """Train on a treebank.
 
-        With `dev`, half as many latent states are tried too, and the better model is kept.
+        Parameters
+        ----------
+        trees : sentences with trees, trees, NLTK trees, an NLTK corpus reader, or DataFrame
+        y : ignored
+        dev : as `trees`, optional
+            Held out: half as many latent states are tried too, and the better model on it is kept.
+        progress : callable, optional
+            Wraps each long loop, as `tqdm.tqdm` does.
+
+        Returns
+        -------
+        self
         """
         self.check_params()
-        clean = _clean_trees(trees)
+        clean = clean_trees(trees)
         crossing = self.formalism == "plcfrs"
         recipe = Recipe(
             crossing, self.horizontal, self.vertical, self.head_outward, self.states, True
@@ -75,7 +108,7 @@ class SentenceParser(Estimator):
         if self.preset == "paper":
             recipe = Recipe(crossing, 1, 1, False, 1, False)
         counts = sorted({max(round(share * recipe.states), 1) for share in _TRIED_SHARES})
-        held_out = [] if dev is None else _clean_trees(dev)
+        held_out = [] if dev is None else clean_trees(dev)
         held_out = held_out[:: len(held_out) // _DEV_SENTENCES + 1]
         tried = []
         for states in counts if held_out else [recipe.states]:
@@ -87,25 +120,11 @@ class SentenceParser(Estimator):
         self.trained_on_ = {"sentences": len(clean), "states": states}
         return self
 
-    def parse(
-        self, sentence: Any, tags: Sequence[str] | None = None, *, nbest: int | None = None
-    ) -> SentenceParse:
-        """Parse a `Sentence`, tokens, (word, tag) pairs, or a string of tokens. Tags are kept."""
-        if nbest is not None:
-            check_count(nbest)
-        return self._model().parse(as_sentence(sentence, tags), nbest, self._limits())
+    def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
+        return self._model().parse(sentence, nbest, self._limits())
 
-    def marginals(self, sentence: Any, tags: Sequence[str] | None = None) -> Marginals:
-        """The sentence's probability, and each constituent's, summed over derivations."""
-        return self._model().marginals(as_sentence(sentence, tags), self._limits())
-
-    def predict(self, sentences: Iterable[Any]) -> list[Tree]:
-        return [self.parse(sentence).tree for sentence in sentences]
-
-    def score(self, trees: Any, y: None = None) -> float:
-        """Labelled F1 from 0 to 1, parsing with the trees' own tags."""
-        gold = [Sentence.of_tree(tree) for tree in _clean_trees(trees)]
-        return score_sentences(gold, map(Sentence.of_tree, self.predict(gold)))["f1"] / 100
+    def _marginals(self, sentence: Sentence) -> Marginals:
+        return self._model().marginals(sentence, self._limits())
 
     def _model(self) -> TreebankModel:
         if not hasattr(self, "model_"):
@@ -134,12 +153,3 @@ class SentenceParser(Estimator):
 
     def _restore(self, contents: Section) -> Any:
         return TreebankModel.restore(contents.part("treebank_grammar"))
-
-
-def _clean_trees(corpus: Any) -> list[Tree]:
-    trees = [tree for tree in map(cleaned, trees_of(corpus)) if tree]
-    if not trees:
-        raise InputError(
-            "the treebank has no tree with a word in it. Check that it is the one meant."
-        )
-    return trees

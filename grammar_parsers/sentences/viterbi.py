@@ -6,13 +6,14 @@ from math import inf, log, log2
 from typing import Any
 
 import numpy as np
-from nltk.grammar import Nonterminal
+from nltk.grammar import PCFG, Nonterminal
 from nltk.parse.api import ParserI
 from nltk.tree import ProbabilisticTree
 from numpy.typing import NDArray
 
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.rules import Grammar, Rule
+from grammar_parsers.structures.checks import expect
 
 Item = tuple[int, int, int]
 # Derivations this close in float32, for each token, are compared again in NLTK's own arithmetic.
@@ -27,6 +28,7 @@ class BinarisedPcfg:
     """
 
     def __init__(self, pcfg: Any) -> None:
+        expect(pcfg, PCFG, "grammar", "an nltk.PCFG")
         symbol_of: dict[Any, str] = {pcfg.start(): "0"}
 
         def symbol(key: Any) -> str:
@@ -79,7 +81,21 @@ class BinarisedPcfg:
 class ViterbiParser(ParserI):
     """Stands in for `nltk.ViterbiParser`: the same tree and probability, ties broken the same way.
 
-    `trace` and `max_time` are accepted, and have no effect.
+    It has NLTK's interface. `GrammarParser` takes the same grammars, and has `predict` and `score`.
+
+    Parameters
+    ----------
+    grammar : nltk.PCFG
+    trace, max_time
+        Accepted, and have no effect.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> import nltk
+    >>> grammar = nltk.PCFG.fromstring("S -> 'a' S [0.5] | 'b' [0.5]")
+    >>> print(*gp.ViterbiParser(grammar).parse(["a", "b"]))
+    (S a (S b)) (p=0.25)
     """
 
     def __init__(self, grammar: Any, trace: int = 0, max_time: float | None = None) -> None:
@@ -87,15 +103,35 @@ class ViterbiParser(ParserI):
         self._binarised = BinarisedPcfg(grammar)
         self._decoder = CykDecoder(self._binarised.grammar)
 
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The arguments that have an effect, for `sklearn.base.clone`."""
+        return {"grammar": self._pcfg}
+
     def grammar(self) -> Any:
+        """The `nltk.PCFG` that was given."""
         return self._pcfg
 
     def trace(self, trace: int = 2) -> None:
-        """There is nothing to trace in a compiled kernel."""
+        """Do nothing, since a compiled kernel has no steps to show.
+
+        Parameters
+        ----------
+        trace : ignored
+        """
 
     def parse(self, tokens: Iterable[Any]) -> Iterator[ProbabilisticTree]:
-        """Yield the most probable tree, if there is one. A word not in the grammar is a
-        ValueError."""
+        """Find the most probable tree.
+
+        Parameters
+        ----------
+        tokens : list of str
+            One that the grammar lacks is a ValueError.
+
+        Returns
+        -------
+        iterator of nltk.ProbabilisticTree
+            The best tree, or nothing if there is no parse.
+        """
         words = list(tokens)
         self._pcfg.check_coverage(words)
         scores = self._binarised.leaf_scores(words)

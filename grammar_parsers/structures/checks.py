@@ -1,6 +1,7 @@
 """Checks on the types of arguments, with errors that say what to pass."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -21,12 +22,28 @@ def is_count(value: Any, least: int = 1) -> bool:
 
 def is_collection(value: object) -> bool:
     """A string or a dict can be looped over, but is never meant as a list."""
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    is_iterable = hasattr(value, "__iter__") or hasattr(value, "__getitem__")
+    return is_iterable and not isinstance(value, str | bytes | Mapping)
 
 
 def expect(value: object, kind: Any, name: str, wanted: str) -> None:
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be {wanted}, not {described(value)}.")
+
+
+def as_speaker(value: Any, name: str) -> str | None:
+    expect(value, str | Integral | None, name, "a name, a whole number or None")
+    return None if value is None else str(value)
+
+
+def plain_number(value: Any) -> Any:
+    """NumPy's numbers cannot be written as JSON."""
+    return value.item() if hasattr(value, "item") else value
+
+
+def path_of(value: Any) -> str:
+    expect(value, str | bytes | os.PathLike, "path", "a file's path")
+    return os.fsdecode(value)
 
 
 def tuple_of(values: Any, kind: Any, name: str, wanted: str) -> tuple[Any, ...]:

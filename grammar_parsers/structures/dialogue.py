@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal
 
+from grammar_parsers.structures.checks import as_speaker, expect, set_tuple
 from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.tree import Tree
@@ -30,16 +31,55 @@ def relation_key(name: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """An elementary discourse unit. `extra` holds the input's other keys, such as "act"."""
+    """An elementary discourse unit of a dialogue: a clause or so, by one speaker.
+
+    Parameters
+    ----------
+    text : str
+    speaker : str, optional
+    extra : dict
+        The input's other keys, such as "act".
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Unit("Is the shop open?", "Ann").speaker
+    'Ann'
+    """
 
     text: str
     speaker: str | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
+    def __post_init__(self) -> None:
+        expect(self.text, str, "Unit.text", "a str")
+        if self.speaker is not None and type(self.speaker) is not str:
+            object.__setattr__(self, "speaker", as_speaker(self.speaker, "Unit.speaker"))
+
 
 @dataclass(frozen=True, slots=True)
 class Relation:
-    """`x` is the head and `y` the dependent. `link` and `confidence` are set by a parser."""
+    """A discourse relation between two units of a dialogue.
+
+    Parameters
+    ----------
+    type : str
+        The relation's name.
+    x, y : int
+        The numbers of the head and of the dependent.
+    link : {"recorded", "predicted"}, optional
+        Where it came from. A parser sets it.
+    confidence : float, optional
+        The probability that the link is right. A parser sets it.
+    extra : dict
+        The input's other keys.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Relation("Question-answer_pair", 0, 1).y
+    1
+    """
 
     type: str
     x: int
@@ -51,10 +91,27 @@ class Relation:
 
 @dataclass(frozen=True, slots=True)
 class Dialogue(Drawn):
-    """Units in the order said, and the relations among them, which may form any graph.
+    """The units of a dialogue, and the relations among them, which may form any graph.
 
-    The units are numbered from 0, and the complex units after them. A complex unit lists the
-    numbers of its members, which are units or earlier complex units.
+    Parameters
+    ----------
+    units : list of Unit
+        In the order said. They are numbered from 0.
+    relations : list of Relation
+    complex_units : list of list of int
+        The members of each, which are units or earlier complex units. They are numbered after the
+        units.
+    id : str or int, optional
+    extra : dict
+        The input's other keys.
+    origin : str, optional
+        Where it was read, for messages.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Dialogue([gp.Unit("Hello.", "Ann"), gp.Unit("Tea?", "Ann"), gp.Unit("Yes.", "Bo")]).turns
+    [0, 0, 1]
     """
 
     units: tuple[Unit, ...]
@@ -65,8 +122,8 @@ class Dialogue(Drawn):
     origin: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "units", tuple(self.units))
-        object.__setattr__(self, "relations", tuple(self.relations))
+        set_tuple(self, "units", Unit, "gp.Unit(text, speaker)")
+        set_tuple(self, "relations", Relation, "gp.Relation(type, x, y)")
         object.__setattr__(self, "complex_units", tuple(map(tuple, self.complex_units)))
         if not self.units:
             raise InputError(f"{self.place}: the dialogue has no units. Add one, or remove it.")
@@ -87,6 +144,7 @@ class Dialogue(Drawn):
 
     @property
     def place(self) -> str:
+        """What messages call this dialogue."""
         return self.origin or ("a dialogue" if self.id is None else f'dialogue "{self.id}"')
 
     @property
@@ -98,15 +156,32 @@ class Dialogue(Drawn):
         return turns
 
     def without_links(self) -> Dialogue:
+        """A copy with no relations and no complex units."""
         return replace(self, relations=(), complex_units=())
 
 
 @dataclass(frozen=True, slots=True)
 class DialogueParse(Drawn):
-    """A dialogue with its predicted relations, and the headed tree if the parser built one.
+    """What a parser says about a dialogue.
 
-    `exact` says that the structure is proved the model's best. A `fallback` stands in where the
-    search found none.
+    Parameters
+    ----------
+    dialogue : Dialogue
+        With its predicted relations.
+    tree : Tree, optional
+        The headed tree, if the parser built one.
+    logprob : float, optional
+    exact : bool
+        Whether the structure is proved the model's best.
+    fallback : bool
+        Whether it stands in where the search found none.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> talk = gp.Dialogue([gp.Unit("Is the shop open?", "Ann"), gp.Unit("Yes.", "Bo")])
+    >>> [(one.x, one.y, one.link) for one in gp.packaged("dialogues").parse(talk).relations]
+    [(0, 1, 'predicted')]
     """
 
     dialogue: Dialogue
@@ -117,4 +192,5 @@ class DialogueParse(Drawn):
 
     @property
     def relations(self) -> tuple[Relation, ...]:
+        """The relations of `dialogue`."""
         return self.dialogue.relations

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from grammar_parsers.structures.checks import expect, set_tuple, tuple_of
 from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.tree import Tree
 
@@ -32,7 +33,22 @@ def is_same_text(first: str, second: str) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class Segment:
-    """An elementary discourse unit. Its `text` is the document's from `start` to `end`."""
+    """An elementary discourse unit of a document: a clause or so.
+
+    Parameters
+    ----------
+    text : str
+    start, end : int
+        Its offsets in the document's text.
+    extra : dict
+        The input's other keys.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Document.of_units(["We stayed in", "as it rained."]).units[1]
+    Segment(text='as it rained.', start=13, end=26, extra={})
+    """
 
     text: str
     start: int
@@ -42,7 +58,22 @@ class Segment:
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """A paragraph, a list item, or a heading whose `level` is 1 at the top."""
+    """A paragraph, a list item or a heading of a document.
+
+    Parameters
+    ----------
+    start, end : int
+        Its offsets in the document's text.
+    kind : {"paragraph", "item", "heading"}
+    level : int
+        A heading's level, which is 1 at the top.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Document("Rain We stayed in.", blocks=[gp.Block(0, 4, "heading", 1), gp.Block(5, 18)])
+    Document(text='Rain We stayed in.', ...)
+    """
 
     start: int
     end: int
@@ -52,10 +83,27 @@ class Block:
 
 @dataclass(frozen=True, slots=True)
 class Token:
-    """A word with its offsets. `head` is a position in its sentence, or -1 for the root.
+    """A word of a document, with its syntax if that is known.
 
-    `tag` is CoNLL-U's XPOS, or its UPOS where there is none, and `function` its DEPREL. `layers`
-    holds any other annotation, such as FEATS and MISC.
+    Parameters
+    ----------
+    form : str
+    start, end : int
+        Its offsets in the document's text.
+    tag : str, optional
+        CoNLL-U's XPOS, or its UPOS where there is none.
+    head : int, optional
+        The position of its head in its sentence, or -1 for the root.
+    function, lemma : str, optional
+        CoNLL-U's DEPREL and LEMMA.
+    layers : dict
+        Any other annotation, such as FEATS and MISC.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Token("rained", 3, 9, tag="VBD", head=-1).tag
+    'VBD'
     """
 
     form: str
@@ -91,10 +139,33 @@ class Signal:
 
 @dataclass(frozen=True, slots=True)
 class Document(Drawn):
-    """A text, with as much as is known of it. All offsets count the characters of `text`.
+    """A text, with as much as is known of it. A parser finds what is left empty.
 
-    Empty `units`, `blocks` or `sentences` are not known. Where a file has only units, `text` is
-    theirs with a space between. `name` is the file's, without its folder and suffix.
+    Parameters
+    ----------
+    text : str
+        All offsets count its characters.
+    units : list of Segment
+    tree : Tree, optional
+        The RST tree, whose leaves are the units' positions. A node's label is its role in its
+        parent: "N=span" for a nucleus with satellites, "S=cause" for a satellite, and "N=list" for
+        one of several nuclei.
+    blocks : list of Block
+    sentences : tuple of tuple of Token
+    name : str, optional
+        The file's name, without its folder and suffix.
+    extra : dict
+        The input's other keys.
+    origin : str, optional
+        Where it was read, for messages.
+    secondary_edges, signals : tuple
+        What an rs4 file records beside the tree: more relations, and the words that show each.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Document.of_units(["We stayed in", "as it rained."]).text
+    'We stayed in as it rained.'
     """
 
     text: str
@@ -108,25 +179,56 @@ class Document(Drawn):
     secondary_edges: tuple[SecondaryEdge, ...] = ()
     signals: tuple[Signal, ...] = ()
 
+    def __post_init__(self) -> None:
+        expect(self.text, str, "Document.text", "a str")
+        expect(self.tree, Tree | None, "Document.tree", "a gp.Tree or None")
+        set_tuple(self, "units", Segment, "gp.Segment, as Document.of_units makes")
+        set_tuple(self, "blocks", Block, "gp.Block")
+
     @classmethod
     def of_units(cls, texts: list[str], **details: Any) -> Document:
+        """Make a document whose text is that of its units, with a space between.
+
+        Parameters
+        ----------
+        texts : list of str
+        **details
+            The other parameters of `Document`.
+        """
         units, start = [], 0
-        for text in texts:
+        for text in tuple_of(texts, str, "texts", "strings"):
             units.append(Segment(text, start, start + len(text)))
             start += len(text) + 1
-        return cls(" ".join(texts), tuple(units), **details)
+        return cls(" ".join(unit.text for unit in units), tuple(units), **details)
 
     @property
     def place(self) -> str:
+        """What messages call this document."""
         return self.origin or ("a document" if self.name is None else f'document "{self.name}"')
 
     def without_links(self) -> Document:
+        """A copy with no tree, no secondary edges and no signals."""
         return replace(self, tree=None, secondary_edges=(), signals=())
 
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """Why a relation was chosen: the rule and its marker, or the model's probability."""
+    """Why a document parser chose a relation.
+
+    Parameters
+    ----------
+    rule, marker : str, optional
+        The rule that applied and the word that it matched, under the formalism "rules".
+    score : float, optional
+        The rule's score, or the model's probability.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> document = gp.Document.of_units(["We stayed in", "because it rained."])
+    >>> gp.DocumentParser("rules").parse(document).evidence[1, 2].marker
+    'because'
+    """
 
     rule: str | None = None
     marker: str | None = None
@@ -135,11 +237,29 @@ class Evidence:
 
 @dataclass(frozen=True, slots=True)
 class DocumentParse(Drawn):
-    """A document with its units and its predicted tree.
+    """What a parser says about a document.
 
-    `evidence` is keyed by the units, as (first, stop), of the satellite or later nucleus that bears
-    a relation. `exact` says that the tree is proved the model's best. A `fallback` stands in where
-    no full tree exists. `runners_up` are the next best, where more than one was asked for.
+    Parameters
+    ----------
+    document : Document
+        With its units and its predicted tree.
+    logprob : float, optional
+    exact : bool
+        Whether the tree is proved the model's best.
+    fallback : bool
+        Whether the tree stands in where no full one exists.
+    evidence : dict
+        The `Evidence` for each relation, by the units (first, stop) of its satellite or its later
+        nucleus.
+    runners_up : tuple of DocumentParse, optional
+        The next best parses, where `nbest` asked for them.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> document = gp.Document.of_units(["We stayed in", "because it rained."])
+    >>> print(gp.DocumentParser("rules").parse(document).tree)
+    (ROOT (N=span 0) (S=causal-cause 1))
     """
 
     document: Document
@@ -157,5 +277,6 @@ class DocumentParse(Drawn):
 
     @property
     def tree(self) -> Tree:
+        """The RST tree of `document`."""
         assert self.document.tree is not None
         return self.document.tree

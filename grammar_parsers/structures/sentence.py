@@ -6,17 +6,35 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from grammar_parsers.structures.checks import expect, set_tuple
 from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.tree import Tree
 
 
 @dataclass(frozen=True, slots=True)
 class Sentence(Drawn):
-    """Tokens, with their tags and tree if those are known.
+    """The tokens of a sentence, with their tags and their tree if those are known.
 
-    `comments` are the lines before it in its file, `closing_comments` those after a file's last
-    sentence, and `header` the rest of an export file's #BOS line. `format` is what it was read
-    from, and `saved` the parse that its file records, with its score and runners-up.
+    Parameters
+    ----------
+    words : list of str
+    tags : list of str, optional
+    tree : Tree, optional
+    id : str, optional
+    comments, closing_comments : tuple of str
+        The lines before it in its file, and those after the file's last sentence.
+    header : str
+        The rest of an export file's #BOS line.
+    origin, format : str, optional
+        Where it was read, and in which format.
+    saved : SentenceParse, optional
+        The parse that its file records, with its score and its runners-up.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> next(gp.read(gp.sample_path("treebank"))).words
+    ('The', 'cat', 'saw', 'a', 'bird', '.')
     """
 
     words: tuple[str, ...]
@@ -31,12 +49,21 @@ class Sentence(Drawn):
     saved: SentenceParse | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        set_tuple(self, "words", str, "strings")
         if self.tags is not None and len(self.tags) != len(self.words):
             raise ValueError(f"{len(self.words)} words cannot have {len(self.tags)} tags")
 
     @classmethod
     def of_tree(cls, tree: Tree, **details: Any) -> Sentence:
-        """It has tags if every word has a preterminal."""
+        """Make the sentence of a tree. It has tags if every word has a preterminal.
+
+        Parameters
+        ----------
+        tree : Tree
+        **details
+            The other parameters of `Sentence`.
+        """
+        expect(tree, Tree, "tree", "a gp.Tree")
         tag_of = {
             node.head_leaf.position: node.label for node in tree.subtrees() if node.is_preterminal
         }
@@ -51,14 +78,34 @@ class Sentence(Drawn):
 
     @property
     def place(self) -> str:
+        """What messages call this sentence."""
         return self.origin or f'the sentence "{" ".join(self.words[:6])}"'
 
 
 @dataclass(frozen=True, slots=True)
 class SentenceParse(Drawn):
-    """`logprob` is that of the best derivation, and `exact` says that it is proved the best.
+    """What a parser says about a sentence.
 
-    Where there is no parse, `fallback` is set, the tree is flat and `logprob` is None.
+    Parameters
+    ----------
+    sentence : Sentence
+    tree : Tree
+    logprob : float or None
+        The log probability of the best derivation.
+    exact : bool
+        Whether that derivation is proved the best.
+    fallback : bool
+        Whether there is no parse. The tree is then flat, and `logprob` is None.
+    runners_up : tuple of SentenceParse, optional
+        The next best parses, where `nbest` asked for them.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> parser = gp.GrammarParser(gp.sample_path("grammar"))
+    >>> result = parser.parse("she opened the door with a key", nbest=5)
+    >>> result.exact, len(result.runners_up)
+    (True, 1)
     """
 
     sentence: Sentence
@@ -71,10 +118,23 @@ class SentenceParse(Drawn):
 
 @dataclass(frozen=True, slots=True)
 class Marginals:
-    """The log probability of a sentence over all its derivations, and each constituent's share.
+    """The probability of a sentence and of its constituents, summed over its derivations.
 
-    `spans` maps a label and its positions to the expected number of such nodes. `exact` is false if
-    pruning left derivations out.
+    Parameters
+    ----------
+    logprob : float
+        The log probability of the sentence.
+    spans : dict
+        For a label and its positions, the expected number of such nodes.
+    exact : bool
+        False if pruning left derivations out.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> parser = gp.GrammarParser(gp.sample_path("grammar"))
+    >>> round(parser.marginals("she opened the door with a key").spans["VP", (1, 2, 3)], 2)
+    0.67
     """
 
     logprob: float

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from numbers import Real
 from operator import attrgetter
 from typing import Any, Literal
 
+from grammar_parsers.structures.checks import as_speaker, expect, plain_number, tuple_of
 from grammar_parsers.structures.drawn import Drawn
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.tree import Tree
@@ -16,9 +18,30 @@ Link = Literal["start", "recorded", "predicted"]
 
 @dataclass(frozen=True, slots=True)
 class Post:
-    """`time` is in epoch seconds, and `parent` is an earlier post's id, or None if not known.
+    """One post of a thread, or one message of a chat log.
 
-    `link` and `confidence` are set by a parser. `extra` holds the input's other keys.
+    Parameters
+    ----------
+    id : str or int
+        An integer stays an integer in the results.
+    text : str
+    author : str, optional
+    time : float, optional
+        Seconds since 1970, in UTC.
+    parent : str or int, optional
+        The id of the earlier post that this one answers. None means that it is not known.
+    link : {"start", "recorded", "predicted"}, optional
+        Where `parent` came from. A parser sets it.
+    confidence : float, optional
+        The probability that the link is right. A parser sets it.
+    extra : dict
+        The input's other keys.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Post(2, "Is it muted?", author="Bo", parent=1).parent
+    1
     """
 
     id: str
@@ -31,7 +54,13 @@ class Post:
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def linked(self, parent: str | None, link: Link, confidence: float | None) -> Post:
-        """A copy with this link."""
+        """Give a copy of this post with another link.
+
+        Parameters
+        ----------
+        parent, link, confidence
+            As for `Post`.
+        """
         return Post(
             self.id, self.text, self.author, self.time, parent, link, confidence, self.extra
         )
@@ -44,11 +73,50 @@ class Post:
 _values_of_post = attrgetter(*(one.name for one in fields(Post)))
 
 
+def checked_posts(values: Any, name: str) -> tuple[Post, ...]:
+    """A post does not check itself, since each is copied several times on its way."""
+    posts = tuple_of(values, Post, name, "gp.Post(id, text)")
+    for post in posts:
+        if not (
+            type(post.id) is type(post.text) is str
+            and (post.author is None or type(post.author) is str)
+            and (post.time is None or type(post.time) is float or type(post.time) is int)
+        ):
+            return tuple(map(_plain_post, posts))
+    return posts
+
+
+def _plain_post(post: Post) -> Post:
+    """With Python's numbers in place of NumPy's, and a numbered author as a name."""
+    expect(post.text, str, f'the text of post "{post.id}"', "a str")
+    expect(post.time, Real | None, f'the time of post "{post.id}"', "seconds since 1970, or None")
+    author = as_speaker(post.author, f'the author of post "{post.id}"')
+    id_, time, parent = map(plain_number, (post.id, post.time, post.parent))
+    return Post(id_, post.text, author, time, parent, post.link, post.confidence, post.extra)
+
+
 @dataclass(frozen=True, slots=True)
 class Thread(Drawn):
-    """Posts in the order written. `origin` says where it was read, for messages.
+    """The posts of one discussion.
 
-    `unchecked` marks a parser's output whose file cannot tell if a predicted link was edited since.
+    Parameters
+    ----------
+    posts : list of Post
+        In the order written, each with an id of its own.
+    id : str or int, optional
+    title : str, optional
+    extra : dict
+        The input's other keys.
+    origin : str, optional
+        Where it was read, for messages.
+    unchecked : bool
+        Marks a parser's output whose file cannot tell if a predicted link was edited since.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Thread([gp.Post("a", "No sound."), gp.Post("b", "Is it muted?", parent="a")]).parents
+    [-1, 0]
     """
 
     posts: tuple[Post, ...]
@@ -59,7 +127,8 @@ class Thread(Drawn):
     unchecked: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "posts", tuple(self.posts))
+        object.__setattr__(self, "posts", checked_posts(self.posts, "Thread.posts"))
+        object.__setattr__(self, "id", plain_number(self.id))
         if not self.posts:
             raise InputError(f"{self.place}: the thread has no posts. Add one, or remove it.")
         seen: set[str] = set()
@@ -77,6 +146,7 @@ class Thread(Drawn):
 
     @property
     def place(self) -> str:
+        """What messages call this thread."""
         return self.origin or ("a thread" if self.id is None else f'thread "{self.id}"')
 
     @property
@@ -97,6 +167,7 @@ class Thread(Drawn):
         return all(post.parent is not None for post in self.posts[1:])
 
     def without_links(self) -> Thread:
+        """A copy in which no post has a parent."""
         if all(post.parent is None for post in self.posts):
             return self
         return replace(self, posts=tuple(replace(post, parent=None) for post in self.posts))
@@ -104,7 +175,15 @@ class Thread(Drawn):
     def with_links(
         self, parents: Sequence[int], confidences: Sequence[float] | None = None
     ) -> Thread:
-        """A copy with predicted parents where none is recorded."""
+        """Give a copy of this thread with predicted parents where none is recorded.
+
+        Parameters
+        ----------
+        parents : list of int
+            The position of each post's parent.
+        confidences : list of float, optional
+            The probability of each of those links.
+        """
         posts = []
         for at, (post, recorded) in enumerate(zip(self.posts, self.recorded_parents, strict=True)):
             link: Link = "start" if at == 0 else "recorded" if recorded >= 0 else "predicted"
@@ -118,11 +197,32 @@ class Thread(Drawn):
 
 @dataclass(frozen=True, slots=True)
 class ThreadParse(Drawn):
-    """A thread with every link filled in, and its conversation tree.
+    """What a parser says about a thread.
 
-    `exact` says that the tree is proved the model's best. A `fallback` tree stands in where the
-    search found none. `topic_words` describes the tree's labels, and `branch_words` the branch that
-    starts at a position. `runners_up` are the next best parses, where more than one was asked for.
+    Parameters
+    ----------
+    thread : Thread
+        With every link filled in.
+    tree : Tree
+        The conversation tree, whose leaves are the posts' positions.
+    logprob : float, optional
+    exact : bool
+        Whether the tree is proved the model's best.
+    fallback : bool
+        Whether the tree stands in where the search found none.
+    topic_words : dict
+        Words that describe each label of the tree.
+    branch_words : dict, optional
+        Words that describe the branch that starts at a position.
+    runners_up : tuple of ThreadParse, optional
+        The next best parses, where `nbest` asked for them.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> result = gp.packaged().parse(gp.Thread([gp.Post(7, "Tea?"), gp.Post(8, "Yes.")]))
+    >>> [(post.id, post.parent, post.link) for post in result.thread.posts]
+    [(7, None, 'start'), (8, 7, 'predicted')]
     """
 
     thread: Thread
@@ -136,4 +236,5 @@ class ThreadParse(Drawn):
 
     @property
     def parents(self) -> list[int]:
+        """Each post's parent as a position, with -1 for the first post."""
         return self.thread.parents

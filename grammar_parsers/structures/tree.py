@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from grammar_parsers.structures.checks import described
 from grammar_parsers.structures.drawn import Drawn
 
 Value = TypeVar("Value")
@@ -15,7 +16,20 @@ _NUMBERED_WORD = re.compile(r"(\d+)=(.*)", re.DOTALL)
 
 @dataclass(frozen=True, slots=True)
 class Leaf:
-    """A position in the input, from 0, and the word there if it has one."""
+    """A leaf of a `Tree`: a word, a post or a unit.
+
+    Parameters
+    ----------
+    position : int
+        Its place in the input, from 0.
+    word : str, optional
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> print(gp.Leaf(2, "door"))
+    2=door
+    """
 
     position: int
     word: str | None = None
@@ -31,8 +45,22 @@ class Leaf:
 class Note:
     """What a treebank says of a node besides its label.
 
-    `function` labels the edge to its parent. Each secondary edge is a label and a parent's
-    `number`.
+    Parameters
+    ----------
+    function : str
+        The label of the edge to its parent.
+    morph, lemma : str
+    number : int, optional
+        The node's number in its file.
+    secondary : tuple of (str, int)
+        The label of each secondary edge, and the `number` of its parent.
+    comment : str
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.Tree("NP", (gp.Leaf(0, "she"),), note=gp.Note(function="SB")).note.function
+    'SB'
     """
 
     function: str = "--"
@@ -45,9 +73,23 @@ class Note:
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Tree(Drawn):
-    """A labelled node. `head` is the index of its head child.
+    """A labelled node. Leaves carry their positions, so it may cover any set of them.
 
-    Leaves carry their positions, so a node may cover any set of them.
+    Parameters
+    ----------
+    label : str
+    children : tuple of Tree or Leaf
+    head : int
+        The index of the head child.
+    note : Note, optional
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> verb = gp.Tree("V", (gp.Leaf(0, "wake"), gp.Leaf(2, "up")))
+    >>> tree = gp.Tree("VP", (verb, gp.Leaf(1, "him")))
+    >>> str(tree), tree.is_projective
+    ('(VP (V 0=wake 2=up) 1=him)', False)
     """
 
     label: str
@@ -65,6 +107,7 @@ class Tree(Drawn):
                 stack.extend(reversed(node.children))
 
     def subtrees(self) -> Iterator[Tree]:
+        """Every node that is no leaf, in preorder."""
         return (node for node in self.walk() if isinstance(node, Tree))
 
     def leaves(self) -> list[Leaf]:
@@ -75,7 +118,15 @@ class Tree(Drawn):
     def fold(
         self, on_leaf: Callable[[Leaf], Value], on_node: Callable[[Tree, list[Value]], Value]
     ) -> Value:
-        """Compute a value for each node from those of its children, in postorder."""
+        """Compute a value for each node from those of its children, and give the root's.
+
+        Parameters
+        ----------
+        on_leaf : callable
+            Gives the value of a leaf.
+        on_node : callable
+            Gives the value of a node, from it and a list of its children's values, in postorder.
+        """
         order: list[Tree | Leaf] = []
         stack: list[Tree | Leaf] = [self]
         while stack:
@@ -92,7 +143,13 @@ class Tree(Drawn):
         return values[0]
 
     def relabel(self, label_of: Callable[[Tree], str]) -> Tree:
-        """A copy with new labels. `label_of` sees the nodes in postorder."""
+        """Give a copy of this tree with new labels.
+
+        Parameters
+        ----------
+        label_of : callable
+            Gives a node's new label. It sees the nodes in postorder.
+        """
 
         def rebuild(node: Tree, children: list[Any]) -> Any:
             return Tree(label_of(node), tuple(children), node.head, node.note)
@@ -100,6 +157,14 @@ class Tree(Drawn):
         return self.fold(lambda leaf: leaf, rebuild)
 
     def map_leaves(self, change: Callable[[Leaf], Any]) -> Tree:
+        """Give a copy of this tree with new leaves.
+
+        Parameters
+        ----------
+        change : callable
+            Gives the leaf or the tree to put in a leaf's place.
+        """
+
         def rebuild(node: Tree, children: list[Any]) -> Any:
             return Tree(node.label, tuple(children), node.head, node.note)
 
@@ -113,10 +178,12 @@ class Tree(Drawn):
 
     @property
     def is_preterminal(self) -> bool:
+        """Whether its only child is a leaf."""
         return len(self.children) == 1 and isinstance(self.children[0], Leaf)
 
     @property
     def head_leaf(self) -> Leaf:
+        """The leaf that is reached by going from head to head."""
         node: Tree | Leaf = self
         while isinstance(node, Tree):
             node = node.children[node.head]
@@ -144,6 +211,7 @@ class Tree(Drawn):
 
     @property
     def is_projective(self) -> bool:
+        """Whether no node's positions have a gap."""
         return self.gap_degree == 0
 
     def to_nltk(self) -> Any:
@@ -170,7 +238,14 @@ class Tree(Drawn):
 
     @classmethod
     def from_nltk(cls, tree: Any) -> Tree:
-        """The inverse of `to_nltk`, for any `nltk.Tree`."""
+        """Make a `Tree` of one of NLTK's. This is the inverse of `to_nltk`.
+
+        Parameters
+        ----------
+        tree : nltk.Tree
+        """
+        if not callable(getattr(tree, "label", None)):
+            raise TypeError(f"tree must be an nltk.Tree, not {described(tree)}.")
         nodes: list[Any] = []
         stack = [tree]
         while stack:
@@ -212,6 +287,13 @@ class Tree(Drawn):
     def bracketed(
         self, label_text: Callable[[str], str] = str, leaf_text: Callable[[Leaf], str] = str
     ) -> str:
+        """Give this tree as one line of brackets.
+
+        Parameters
+        ----------
+        label_text, leaf_text : callable, optional
+            Give the text of a label, and of a leaf.
+        """
         parts: list[str] = []
         stack: list[Tree | Leaf | None] = [self]
         while stack:

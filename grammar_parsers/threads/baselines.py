@@ -15,9 +15,13 @@ from scipy.sparse import csr_matrix
 
 from grammar_parsers.converters.conversation import conversation_tree
 from grammar_parsers.learning.clustering import cosine_clusters
+from grammar_parsers.learning.records import wrong_record
 from grammar_parsers.learning.segmentation import segment
+from grammar_parsers.learning.untrained import Untrained
 from grammar_parsers.structures.thread import Thread, ThreadParse
-from grammar_parsers.text.words import own_count_matrix, tokenise, unit_tfidf
+from grammar_parsers.text.tokens import tokenise
+from grammar_parsers.text.words import own_count_matrix, unit_tfidf
+from grammar_parsers.threads.prediction import ThreadPrediction
 
 SIMILARITY_THRESHOLD = 0.15
 POSTS_PER_GROUP = 6
@@ -104,9 +108,25 @@ BASELINES: dict[str, Callable[[Thread, int], list[int]]] = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class BaselineParser:
-    """One of `BASELINES`, in the shape of a parser. Recorded links replace its own."""
+@dataclass(slots=True, unsafe_hash=True)
+class BaselineParser(ThreadPrediction, Untrained):
+    """Links a thread's posts by a simple rule, to compare a model with. It needs no training.
+
+    Parameters
+    ----------
+    name : {"rbt", "art", "rand", "sim", "clus", "lseg"}
+        A post answers the one before it ("rbt"), the first ("art"), its parent in a random tree
+        ("rand"), the most similar one ("sim"), or the last in its cluster ("clus") or its segment
+        ("lseg").
+    seed : int
+        For "rand" and "clus".
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> gp.BaselineParser("rbt").predict(gp.read(gp.sample_path("thread")))
+    [[-1, 0, 1, 2, 3, 4, 5, 6]]
+    """
 
     name: str
     seed: int = 0
@@ -116,6 +136,20 @@ class BaselineParser:
             raise ValueError(f"{self.name!r} is not a baseline: use one of {', '.join(BASELINES)}")
 
     def parse(self, thread: Thread, *, ignore_links: bool = False) -> ThreadParse:
+        """Fill in the links of one thread. Recorded links are kept.
+
+        Parameters
+        ----------
+        thread : Thread
+        ignore_links : bool
+            Predict the recorded links too.
+
+        Returns
+        -------
+        ThreadParse
+        """
+        if not isinstance(thread, Thread):
+            raise wrong_record(thread, Thread)
         if ignore_links:
             thread = thread.without_links()
         linked = thread.with_links(BASELINES[self.name](thread, self.seed))

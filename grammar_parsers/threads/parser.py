@@ -3,30 +3,65 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import chain
-from statistics import fmean
 from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.formats.files.model_file import Section
-from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, check_count
-from grammar_parsers.learning.estimator import Estimator, is_at_least, is_count
-from grammar_parsers.metrics.governance import governance_scores
+from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES
+from grammar_parsers.learning.estimator import Estimator
+from grammar_parsers.learning.records import Records, records_of
+from grammar_parsers.structures.checks import check_nbest, is_at_least, is_count
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.thread import Thread, ThreadParse
-from grammar_parsers.threads.anchored import storage
 from grammar_parsers.threads.anchored.adapting import adapted
+from grammar_parsers.threads.anchored.grammar import AnchoredGrammar
 from grammar_parsers.threads.anchored.instances import thread_instances
 from grammar_parsers.threads.anchored.parsing import parse_thread, with_likely_edits
 from grammar_parsers.threads.anchored.training import AnchoredTrainer
 from grammar_parsers.threads.louis_cohen.grammar import PAPER_PRUNING, TopicGrammar
 from grammar_parsers.threads.louis_cohen.training import PAPER_CLUSTERS, TopicTrainer
+from grammar_parsers.threads.prediction import ThreadPrediction, with_links
 
 
-class ThreadParser(Estimator):
-    """Finds who answers whom in a thread. docs/reference/python.md describes the parameters."""
+class ThreadParser(ThreadPrediction, Estimator):
+    """Finds who answers whom in a thread.
+
+    Parameters
+    ----------
+    formalism : {"plcfrs", "pcfg"}
+        The class of trees: "plcfrs" lets branches interleave, and "pcfg" does not.
+    preset : {None, "paper"}
+        "paper" is the topic grammar of Louis and Cohen (2015).
+    exact : bool
+        Turn pruning off.
+    max_bytes : int
+        The memory budget of one search.
+    seed : int
+    embeddings : str, optional
+        The name or the folder of an embedding model.
+    structural : bool
+        False trains the scores of pairs of posts alone.
+    epochs : int
+    clusters : dict, optional
+        With the preset: the number of topics by node type, as in `{"X": 20}`. By default they are
+        the paper's, or chosen on `dev`.
+    max_fan_out : int or None
+        With the preset: rules with a higher fan-out are not read off.
+    text_weight : float
+        With the preset: the exponent of a post's unigram probability.
+    beam : float, optional
+        With the preset and "pcfg": the CYK beam, in nats.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> threads = list(gp.read(gp.sample_path("threads")))
+    >>> parser = gp.ThreadParser(epochs=1).fit(threads[:10])
+    >>> parser.parse(gp.Thread([gp.Post(1, "No sound."), gp.Post(2, "Is it muted?")])).parents
+    [-1, 0]
+    """
 
     kind = "threads"
 
@@ -61,37 +96,58 @@ class ThreadParser(Estimator):
 
     def fit(
         self,
-        threads: Iterable[Thread],
+        threads: Records[Thread],
         y: None = None,
         *,
-        dev: Iterable[Thread] | None = None,
+        dev: Records[Thread] | None = None,
         progress: Progress = no_progress,
     ) -> ThreadParser:
-        """Train on the links that the threads record. `progress` may wrap each long loop."""
+        """Train on the links that the threads record.
+
+        Parameters
+        ----------
+        threads : threads or DataFrame
+        y : ignored
+        dev : threads or DataFrame, optional
+            Held out, to choose among models.
+        progress : callable, optional
+            Wraps each long loop, as `tqdm.tqdm` does.
+
+        Returns
+        -------
+        self
+        """
         self.check_params()
         if self.preset == "paper":
             self._fit_topic_grammar(
                 _linked(threads), None if dev is None else _linked(dev), progress
             )
         else:
-            train = _with_links(threads)
-            held_out = None if dev is None else thread_instances(_with_links(dev))
+            train = with_links(threads)
+            held_out = None if dev is None else thread_instances(with_links(dev))
             self.model_ = self._trainer(progress).fit(thread_instances(train), held_out)
             self.trained_on_ = _size(train)
         return self
 
-    def adapt(self, threads: Iterable[Thread], *, progress: Progress = no_progress) -> ThreadParser:
-        """Train this parser further on the threads' links, unless that does not help on links held
-        out. `trained_on_["adapted"]` has the scores on those.
+    def adapt(self, threads: Records[Thread], *, progress: Progress = no_progress) -> ThreadParser:
+        """Train this fitted parser further, unless that does not help on links held out.
 
-        >>> parser = gp.packaged().adapt(gp.read("forum.csv"))  # doctest: +SKIP
+        Parameters
+        ----------
+        threads, progress
+            As for `fit`.
+
+        Returns
+        -------
+        self
+            `trained_on_["adapted"]` has the scores on the links held out.
         """
         check_is_fitted(self)
         if isinstance(self.model_, TopicGrammar):
             raise InputError("a model with the paper's preset cannot be adapted. Train it anew.")
-        given = [threads] if isinstance(threads, Thread) else threads
+        given = records_of(threads, Thread)
         instances = thread_instances(
-            _with_links(with_likely_edits(self.model_, one) for one in given)
+            with_links(with_likely_edits(self.model_, one) for one in given)
         )
         self.model_, report = adapted(self.model_, instances, self._trainer(progress))
         self.trained_on_ = {**self.trained_on_, "adapted": report}
@@ -100,10 +156,22 @@ class ThreadParser(Estimator):
     def parse(
         self, thread: Thread, *, ignore_links: bool = False, nbest: int | None = None
     ) -> ThreadParse:
-        """Recorded links are kept and constrain the rest, unless `ignore_links` is given."""
+        """Fill in the links of one thread. Recorded links are kept, and constrain the rest.
+
+        Parameters
+        ----------
+        thread : Thread
+        ignore_links : bool
+            Predict the recorded links too.
+        nbest : int, optional
+            How many parses to find. Those after the best are the result's `runners_up`.
+
+        Returns
+        -------
+        ThreadParse
+        """
         self._check_ready(thread, Thread)
-        if nbest is not None:
-            check_count(nbest)
+        check_nbest(nbest)
         if ignore_links:
             thread = thread.without_links()
         if isinstance(self.model_, TopicGrammar):
@@ -119,20 +187,6 @@ class ThreadParser(Estimator):
             exact=self.exact,
             max_bytes=self.max_bytes,
         )
-
-    def predict(self, threads: Iterable[Thread]) -> list[list[int]]:
-        """Each thread's parents as positions, with every link predicted."""
-        return [self.parse(thread, ignore_links=True).parents for thread in threads]
-
-    def score(self, threads: Iterable[Thread], y: None = None) -> float:
-        """Governance F, from 0 to 1, against the threads' own links. If some links are not
-        recorded, it is the share of the recorded ones that are found."""
-        gold = _with_links(threads)
-        known, found = [thread.recorded_parents for thread in gold], self.predict(gold)
-        if all(-1 not in parents[1:] for parents in known):
-            return governance_scores(known, found)["governance_f"] / 100
-        links = zip(chain(*known), chain(*found), strict=True)
-        return fmean(right == guess for right, guess in links if right >= 0)
 
     def _trainer(self, progress: Progress) -> AnchoredTrainer:
         return AnchoredTrainer(
@@ -176,35 +230,26 @@ class ThreadParser(Estimator):
         if isinstance(self.model_, TopicGrammar):
             self.model_.store(contents.part("topic_grammar"))
         else:
-            storage.store(self.model_, contents.part("anchored_grammar"))
+            self.model_.store(contents.part("anchored_grammar"))
 
     def _restore(self, contents: Section) -> Any:
         # The parameters may have been set again since the fit, so the contents decide.
         if "topic_grammar/words" in contents.values:
             return TopicGrammar.restore(contents.part("topic_grammar"))
-        return storage.restore(contents.part("anchored_grammar"), False, self.embeddings)
+        return AnchoredGrammar.restore(
+            contents.part("anchored_grammar"), is_chat=False, embeddings=self.embeddings
+        )
 
 
 def _size(threads: list[Thread]) -> dict[str, Any]:
     return {"threads": len(threads), "posts": sum(len(thread.posts) for thread in threads)}
 
 
-def _with_links(threads: Iterable[Thread]) -> list[Thread]:
-    """The threads that record a link or have no reply. The others have nothing to teach."""
-    found = list(threads)
-    if not any(max(thread.recorded_parents) >= 0 for thread in found):
-        place = f"{found[0].place}: " if found else ""
-        raise InputError(
-            f'{place}no thread has any of its links recorded. Give some posts their "parent".'
-        )
-    return [one for one in found if max(one.recorded_parents[1:], default=0) >= 0]
-
-
-def _linked(threads: Iterable[Thread]) -> list[Thread]:
+def _linked(threads: Records[Thread]) -> list[Thread]:
     """The threads whose links are all recorded."""
     linked: list[Thread] = []
     others: list[Thread] = []
-    for thread in threads:
+    for thread in records_of(threads, Thread):
         (others if -1 in thread.recorded_parents[1:] else linked).append(thread)
     if not any(len(thread.posts) > 1 for thread in linked):
         place = next(iter(others or linked)).place + ": " if others or linked else ""

@@ -1,5 +1,6 @@
 """pandas tables, in and out. Only `to_frame` imports pandas."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -44,8 +45,12 @@ def read_frame(
     )
     found = read_table(names, records, "the frame", reading, ignore_links)
     chosen = choose_columns(names, reading.columns, "the frame")
-    counted = {f for f, name in chosen.items() if frame.dtypes.iloc[names.index(name)].kind in "iu"}
+    counted = {f for f, name in chosen.items() if _are_integers(frame.iloc[:, names.index(name)])}
     return (_with_integers(record, counted) for record in found) if counted else found
+
+
+def _are_integers(column: Any) -> bool:
+    return column.dropna().convert_dtypes().dtype.kind in "iu"
 
 
 def with_index_columns(frame: Any, columns: Mapping[str, str]) -> Any:
@@ -116,6 +121,8 @@ def to_frame(items: Any) -> "DataFrame":
     >>> frame.loc[1, ["id", "parent", "author"]].tolist()
     ['p1', 'p0', 'tobin']
     """
+    if is_frame(items) or isinstance(items, str | os.PathLike):
+        raise TypeError("to_frame takes parses or records. Get them from gp.parse_all or gp.read.")
     try:
         import pandas
     except ImportError:
