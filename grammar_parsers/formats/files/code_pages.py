@@ -1,93 +1,74 @@
-"""Tells the encoding of text that has no byte-order mark, by which reading looks like words."""
+"""Tells the encoding of text that has no byte-order mark."""
 
 import codecs
 import re
-from collections import Counter
 from functools import lru_cache
 
 WESTERN = "cp1252"
-# The letters that each language adds to ASCII's.
-_ALPHABETS = {
-    WESTERN: (
-        "àâæçéèêëîïôœùûü", "äöüßé", "áéíóúüñ", "áâãàçéêíóôõúü", "àèéìíòóù", "àçèéíïòóúü",
-        "áèéëïóöü", "åäöé", "æøåéòóô", "äöõüšž", "áðéíóúýþæö",
-    ),
-    "cp1250": (
-        "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ",
-    ),
-    "cp1254": ("âçğıİîöşûü",),
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
-}  # fmt: skip
-# Each script's commonest letters, and about what share of its running text they make up.
-_SCRIPTS = {
-    "cp1251": ("оеаинтсрвлкі", 0.72),
-    "koi8-r": ("оеаинтсрвлк", 0.72),
-    "cp1253": ("αοιετνσηυρπκς", 0.72),
-    "cp1255": ("יוהלארתבמשנ", 0.72),
-    "cp1256": ("اليمونرتبةعد", 0.72),
-    "cp874": ("านรอกเงมยลวดท", 0.65),
-    "gb18030": ("的一是不了在人有我他这个们中来上大为和到以说时要就出会可也你对能没好吗么用", 0.2),
-    "cp950": ("的一是不了在人有我他這個們中來上大為和到以說時要就出會可也你對能沒好嗎麼用", 0.2),
-    "cp932": ("のにはをたがでてとしれさいるかなすまっんもりうこらくー", 0.4),
-    "cp949": ("이다는의에을하고가지를로한서기은사도리니자어수요있나해습", 0.35),
-}
+_PAGES = (
+    WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "koi8-r",
+    "cp874", "gb18030", "cp950", "cp932", "cp949",
+)  # fmt: skip
+# chardet's names for the code pages that Windows extends.
+_SUPERSETS = {"big5": "cp950", "big5hkscs": "cp950"}
+# The letters that each Western language adds to ASCII's.
+_ALPHABETS = (
+    "àâæçéèêëîïôœùûü", "äöüßé", "áéíóúüñ", "áâãàçéêíóôõúü", "àèéìíòóù", "àçèéíïòóúü", "áèéëïóöü",
+    "åäöé", "æøåéòóô", "äöõüšž", "áðéíóúýþæö",
+)  # fmt: skip
 _STRETCH = re.compile(r"(?<![A-Za-z])[A-Za-z]*[^\x00-\x7f][^\x00-@\[-`{-\x7f]{0,60}")
 _PUNCTUATION = re.compile("[‘’‚“”„«»‹›–—…•·´×®™°\xa0\xad]+")
 _SYMBOLS = "€£¥¢©±²³¹¼½¾§¶¿¡µ÷†‡‰ªº"
-_SAMPLE = 2**16
+_LONG_ASCII = re.compile(rb"(?<![\0-\x7f])([\0-\x7f]{40})[\0-\x7f]+([\0-\x7f]{40})")
+_SAMPLE = 2**14
+# A reading is clear if chardet gives it this much, and any other at most this share of that.
+_LEAST_CONFIDENCE, _RIVAL_SHARE = 0.05, 0.75
 
 
 def guess(data: bytes) -> str | None:
     """The code page of some lines that are not UTF-8, or None if it is not clear."""
-    data = b" ".join([word[:200] for word in data.split() if not word.isascii()])[:_SAMPLE]
-    texts = {page: data.decode(page, "replace") for page in (*_ALPHABETS, *_SCRIPTS)}
-    stretches = {page: set(_STRETCH.findall(texts[page])) for page in _ALPHABETS}
-    misfits = {page: _count_misfits(stretches[page], page) for page in _ALPHABETS}
-    odd, total = count_odd(texts[WESTERN])
+    data = _LONG_ASCII.sub(rb"\1 \2", data)[:_SAMPLE]
+    western = data.decode(WESTERN, "replace")
+    odd, total = count_odd(western)
     is_western = odd <= max(0.1 * total, total >= 3)
-    # Czech or Hungarian, read as cp1252, looks like a mixture of Western languages.
-    page = min(_ALPHABETS, key=lambda one: misfits[one])
-    changed = len(stretches[page] - stretches[WESTERN])
-    lead = min(misfits[WESTERN] - 4 * misfits[page], changed)
-    if lead >= 3 and 10 * misfits[page] <= len(stretches[page]):
-        is_alone = all(texts[p] == texts[page] or misfits[p] > misfits[page] for p in _ALPHABETS)
-        return page if is_alone and (lead >= 10 or not is_western) else None
-    if is_western:
-        return WESTERN
-    (second, _), (first, page) = sorted((_fit_to_script(texts[p], p), p) for p in _SCRIPTS)[-2:]
-    return page if first >= 0.75 and second <= 0.8 * first else None
+    as_utf8 = data.decode(errors="replace")
+    is_damaged_utf8 = len(data) - len(as_utf8) > 2 * as_utf8.count("\ufffd")
+    # A byte or two fit many code pages, and so do a Western word or two, such as "à".
+    signs = set(_STRETCH.findall(western)) if is_western else [b for b in data if b > 127]
+    page = None if is_damaged_utf8 or len(signs) < 3 else _clear_page(data)
+    if page and data.decode(page, "replace") != western:
+        return page
+    return WESTERN if is_western else None
+
+
+def _clear_page(data: bytes) -> str | None:
+    import chardet
+
+    readings: dict[str, tuple[str, float]] = {}
+    for found in chardet.detect_all(data, ignore_threshold=True, include_encodings=_PAGES):
+        if found["encoding"]:
+            page = codecs.lookup(found["encoding"]).name
+            page = _SUPERSETS.get(page, page)
+            readings.setdefault(data.decode(page, "replace"), (page, found["confidence"]))
+    (page, best), (_, rival), *_ = *readings.values(), ("", 0), ("", 0)
+    return page if best >= _LEAST_CONFIDENCE and rival <= _RIVAL_SHARE * best else None
 
 
 def count_odd(text: str) -> tuple[int, int]:
     """How many stretches with a character beyond ASCII no Western language has, and of how many."""
     stretches = _STRETCH.findall(text)
-    return sum(not _languages(stretch, WESTERN) for stretch in stretches), len(stretches)
+    return sum(not _is_western(stretch) for stretch in stretches), len(stretches)
 
 
 @lru_cache(2**14)
-def _languages(stretch: str, page: str) -> tuple[str, ...]:
-    """The alphabets in which it is a word, or words with punctuation."""
+def _is_western(stretch: str) -> bool:
+    """Whether it is a word of one language, or words with punctuation."""
     words = [word.strip(_SYMBOLS) for word in _PUNCTUATION.split(stretch)]
     # UTF-8 that is read in a code page gives such pairs, and Romanian a "º" in a word.
     if re.search("[ÂÃ][^A-ZÇ]|^[ÂÃ]$|â€|º[a-z]|[a-z]{2}º|[a-z][À-ÖØ-Þ](?![a-z])", stretch):
-        return ()
-    letters = {c if c == "İ" else c.lower() for word in words for c in word if not c.isascii()}
-    return tuple(alphabet for alphabet in _ALPHABETS[page] if letters <= set(alphabet))
-
-
-def _count_misfits(stretches: set[str], page: str) -> int:
-    """How many are not of the one language that explains most of them."""
-    counts = Counter(alphabet for stretch in stretches for alphabet in _languages(stretch, page))
-    return len(stretches) - max(counts.values(), default=0)
-
-
-def _fit_to_script(text: str, page: str) -> float:
-    """About 1 for text in the code page's own script."""
-    common, share = _SCRIPTS[page]
-    letters = [c for c in text if c.isalpha() and not c.isascii()]
-    if len(letters) < 20 or 50 * text.count("\ufffd") > len(letters):
-        return 0
-    return sum(c in common for c in letters) / len(letters) / share
+        return False
+    letters = {c.lower() for word in words for c in word if not c.isascii()}
+    return any(map(letters.issubset, _ALPHABETS))
 
 
 def wide_encoding(start: bytes) -> str | None:

@@ -1,7 +1,9 @@
 """The text of a post that is written in HTML. Block quotes become lines that start with ">"."""
 
 import re
-from html.parser import HTMLParser
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
 
 _HIDDEN = frozenset({"script", "style", "title", "template", "svg", "xml"})
 _PARAGRAPHS = frozenset(
@@ -11,38 +13,74 @@ _LINES = frozenset(
     {"div", "li", "tr", "dt", "dd", "aside", "article", "section", "header", "footer", "summary"}
 )
 _SPACE = re.compile(r"[ \t\n\r\f]+")
-# HTMLParser fails on Word's <![if ...]>, and takes quadratic time over tags that never close.
-_CONDITION = re.compile(r"<!\[[^<>]*>")
+# Mail is often XHTML or broken, and HTML5 would take all that follows one of these for its content.
 _STRAY = re.compile(r"<(?![^<>]*>|!--)")
-_LONG_NUMBER = re.compile(r"&#\d{20,}")
+_EMPTY = re.compile(r"<(script|style|title|xml|template|blockquote|pre)\b[^<>]*/>", re.I)
+_UNCLOSED = re.compile(r"<title\b[^<>]*>[^<]*|<xml>(?:(?!</?xml>|<body).)*", re.I | re.S)
+# None of these changes the text. HTML5 repeats formatting that is left open in every later
+# paragraph, and does not read the tags inside the others.
+_AS_SPAN = re.compile(
+    r"(</?)(?:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u"
+    r"|frameset|iframe|noembed|noframes|textarea)(?=[\s/>])",
+    re.I,
+)
+_TAG = re.compile(r"<(/?)([a-z][^\s/<>]*)", re.I)
+_NEVER_NESTED = frozenset({"br", "hr", "img", "meta", "wbr", "a", "p", "li", "tr", "td", "th"})
+_MAX_OPEN = 1000
 _MAX_MARKERS = 20
 
 
 def html_text(html: str) -> str:
-    html = _LONG_NUMBER.sub("\ufffd", _STRAY.sub("&lt;", _CONDITION.sub("", html)))
+    from selectolax.lexbor import LexborHTMLParser
+
+    html = _EMPTY.sub(r"<\1></\1>", _STRAY.sub("&lt;", html))
+    html = _AS_SPAN.sub(r"\1span", _UNCLOSED.sub("", html))
     closed, end, rest = html.rpartition("-->")
     writer = _Writer()
-    writer.feed(closed + end + rest.replace("<!--", "&lt;!--"))
-    writer.close()
+    for part in _shallow_parts(closed + end + rest.replace("<!--", "&lt;!--")):
+        writer.write(LexborHTMLParser(part).body)
     writer.end_line()
     return "\n".join(writer.lines).strip("\n")
 
 
-class _Writer(HTMLParser):
+def _shallow_parts(html: str) -> Iterator[str]:
+    """Cut where very many tags are open, as HTML5 takes time by the square of the depth."""
+    start = depth = 0
+    opened: Counter[str] = Counter()
+    for tag in _TAG.finditer(html) if html.count("<") > _MAX_OPEN else ():
+        name = tag[2].lower()
+        if name in _NEVER_NESTED or (tag[1] and not opened[name]):
+            continue
+        step = -1 if tag[1] else 1
+        if depth + step > _MAX_OPEN:
+            yield html[start : tag.start()]
+            start, depth, opened = tag.start(), 0, Counter()
+        opened[name] += step
+        depth += step
+    yield html[start:]
+
+
+class _Writer:
     def __init__(self) -> None:
-        super().__init__()
         self.lines: list[str] = []
         self._pieces: list[str] = []
-        self._hidden_by = self._target = self._label = ""
+        self._target = self._label = ""
         self._depth = self._last_depth = 0
         self._is_preformatted = self._wants_gap = False
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag == "body":
-            self._hidden_by = ""
-        if self._hidden_by or tag in _HIDDEN:
-            self._hidden_by = self._hidden_by or tag
-            return
+    def write(self, top: Any) -> None:
+        # A name stands for the end of that element.
+        waiting = [top] if top else []
+        while waiting:
+            if isinstance(node := waiting.pop(), str):
+                self._end(node)
+            elif (tag := node.tag) == "-text":
+                self._text(node.text_content)
+            elif tag and tag not in _HIDDEN:
+                self._start(tag, node)
+                waiting += [tag, *reversed(list(node.iter(include_text=True)))]
+
+    def _start(self, tag: str, node: Any) -> None:
         self._break_at(tag)
         if tag == "blockquote":
             self._depth += 1
@@ -51,27 +89,22 @@ class _Writer(HTMLParser):
         elif tag == "br":
             self._new_line()
         elif tag == "a":
-            self._target, self._label = dict(attrs).get("href") or "", ""
+            self._target, self._label = node.attributes.get("href") or "", ""
         elif tag == "img":
-            self.handle_data(dict(attrs).get("alt") or "")
+            self._text(node.attributes.get("alt") or "")
         elif tag in ("li", "td", "th"):
             self._pieces.append("- " if tag == "li" else " ")
 
-    def handle_endtag(self, tag: str) -> None:
-        if self._hidden_by:
-            self._hidden_by = "" if tag == self._hidden_by else self._hidden_by
-            return
+    def _end(self, tag: str) -> None:
         self._break_at(tag)
         if tag == "blockquote":
-            self._depth = max(self._depth - 1, 0)
+            self._depth -= 1
         elif tag == "pre":
             self._is_preformatted = False
         elif tag == "a":
             self._end_link()
 
-    def handle_data(self, data: str) -> None:
-        if self._hidden_by:
-            return
+    def _text(self, data: str) -> None:
         self._label = data.strip() or self._label
         first, *others = data.split("\n") if self._is_preformatted else [data]
         self._pieces.append(first)

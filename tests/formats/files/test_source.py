@@ -104,11 +104,37 @@ def test_other_code_pages_are_read_where_they_are_clear(page):
     assert source.head == text_of(source) == FOREIGN[page]
 
 
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ("Dobrý den, tiskárna nefunguje.", "Zkuste ji vypnout a zapnout.", "Děkuji, už to běží."),
+        ("Jó napot, nem működik a nyomtató.", "Először indítsa újra.", "Köszönöm, sikerült."),
+        ("Bună ziua, imprimanta nu merge.", "Încearcă să o reporneşti.", "Mulţumesc frumos."),
+    ],
+)
+def test_a_short_table_in_windows_1250_is_not_taken_for_western(texts, tmp_path):
+    rows = "".join(f"{at};{text}\n" for at, text in enumerate(texts))
+    (path := tmp_path / "posts.csv").write_bytes(f"id;text\n{rows}".encode("cp1250"))
+    with pytest.warns(gp.InputWarning, match="read as cp1250"):
+        [thread] = gp.read(path)
+    assert tuple(post.text for post in thread.posts) == texts
+
+
+@pytest.mark.parametrize("text", ["Qualità", "Tamaño más", "Søren, Zoë and José paid £5 – or €6"])
+def test_a_few_western_words_stay_western(text):
+    assert text_of(opened(text.encode("cp1252"))) == text
+
+
+def test_damaged_utf8_in_another_script_is_no_code_page():
+    with pytest.raises(gp.InputError, match="line 1"):
+        text_of(opened(FOREIGN["gbk"].encode()[:-1] + b"\n"))
+
+
 def test_an_unclear_code_page_must_be_named():
-    data = "ok\nПривет\n".encode("cp1251")
+    data = "ok\nДа\n".encode("cp1251")
     with pytest.raises(gp.InputError, match=r"f, line 2: .*--encoding"):
         text_of(opened(data))
-    assert text_of(opened(data, "cp1251")) == "ok\nПривет\n"
+    assert text_of(opened(data, "cp1251")) == "ok\nДа\n"
 
 
 def test_another_script_far_below_western_text_is_not_read_as_western():

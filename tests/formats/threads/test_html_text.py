@@ -17,9 +17,12 @@ from grammar_parsers.text.quotes import split_quotes
         ('<a href="https://x.org">here</a> <a href="/u/ada">@ada</a>', "here (https://x.org) @ada"),
         ('<img alt=":tada:"> <![if !supportLists]>1 < 2<![endif]>', ":tada: 1 < 2"),
         ("</blockquote>a <![odd b <!-- c", "a <![odd b <!-- c"),
-        ("&#" + "9" * 5000 + ";", "\ufffd;"),
+        ("&#" + "9" * 5000 + ";", "\ufffd"),
+        ("<head><title/><script src='x'/></head>a<blockquote/>b", "a\n\nb"),
+        ("<head><title>Never closed<xml><o>1</o><body>a", "a"),
+        ("<font><blockquote>a</font>b</blockquote>c", "> ab\n\nc"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_html_reads_as_a_browser_shows_it(html, text):
     assert html_text(html) == text
@@ -34,3 +37,9 @@ def test_block_quotes_become_the_marks_that_the_features_know():
 
 def test_deep_nesting_does_not_swell_the_text():
     assert len(html_text("<blockquote>a" * 5000)) < 5000 * 50
+
+
+@pytest.mark.parametrize("tags", ["<div>", "<span><div></span>", "<p><b id={}>"])
+def test_no_text_is_lost_under_100_000_open_tags(tags):
+    html = "".join(tags.format(at) + "a" for at in range(100_000))
+    assert html_text(html).split() == ["a"] * 100_000
