@@ -98,16 +98,3 @@ def binarise(tree: Tree) -> Tree:
         return Tree(node.label, (head, rest))
 
     return tree.fold(lambda leaf: leaf, gather)
-
-
-def unbinarise(tree: Tree) -> Tree:
-    def splice(node: Tree, children: list[list[Any]]) -> list[Any]:
-        # Kept last first, so that a long chain of C nodes grows one list.
-        nodes = children[-1]
-        for earlier in reversed(children[:-1]):
-            nodes.extend(earlier)
-        if base_label(node.label) == "C":
-            return nodes
-        return [Tree(node.label, tuple(reversed(nodes)))]
-
-    return tree.fold(lambda leaf: [leaf], splice)[0]

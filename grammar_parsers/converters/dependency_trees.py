@@ -31,11 +31,17 @@ def is_dependency_tree(sentence: Sequence[Token]) -> bool:
     return len(top_down(heads)) == len(heads)  # type: ignore[arg-type]
 
 
-def top_down(heads: Sequence[int]) -> list[int]:
-    """The positions that a root leads to, each after its head."""
+def _dependents(heads: Sequence[int]) -> list[list[int]]:
+    """Those of each position, and last the roots."""
     dependents: list[list[int]] = [[] for _ in range(len(heads) + 1)]
     for at, head in enumerate(heads):
         dependents[head].append(at)
+    return dependents
+
+
+def top_down(heads: Sequence[int]) -> list[int]:
+    """The positions that a root leads to, each after its head."""
+    dependents = _dependents(heads)
     order = dependents[-1]
     for at in order:
         order.extend(dependents[at])
@@ -62,9 +68,7 @@ def projective(given: Sequence[int]) -> list[int]:
 def constituency_tree(sentence: Sequence[Token]) -> Tree:
     """Of a sentence that `is_dependency_tree`."""
     heads = projective([int(token.head or 0) for token in sentence])
-    dependents: list[list[int]] = [[] for _ in range(len(heads) + 1)]
-    for at, head in enumerate(heads):
-        dependents[head].append(at)
+    dependents = _dependents(heads)
     built: dict[int, Tree] = {}
     for at in reversed(top_down(heads)):
         token = sentence[at]

@@ -259,7 +259,7 @@ def _recognise(
     elif source.head.strip():
         line = source.head[: -len(source.head.lstrip())].count("\n") + 1
         raise InputError(
-            f"{source.place(line)}: this is in no known format. Mend it, or name its format with"
+            f"{source.place(line)}: this is in no known format. Repair it, or name its format with"
             f" --from ({', '.join(INPUTS)})."
         )
     return None

@@ -3,7 +3,6 @@
 from functools import partial
 
 from grammar_parsers.formats.dialogues import glozz, stac, transcript
-from grammar_parsers.formats.dialogues.writing import write_dialogues
 from grammar_parsers.formats.documents import conllu, dis, markdown, prose, rs3, rsd
 from grammar_parsers.formats.documents import jsonl as document_jsonl
 from grammar_parsers.formats.documents.rs3_writing import format_rs3
@@ -20,7 +19,7 @@ from grammar_parsers.formats.threads.forums import discourse, github, hacker_new
 from grammar_parsers.formats.threads.mail import mailboxes
 from grammar_parsers.formats.threads.tables import convokit, delimited, records, workbook
 from grammar_parsers.formats.threads.tables.convokit_writing import write_corpus
-from grammar_parsers.formats.threads.tables.link_writing import link_writers
+from grammar_parsers.formats.threads.tables.link_table import link_writers
 from grammar_parsers.formats.threads.writing import write_threads
 from grammar_parsers.formats.treebanks import brackets, export, sentence_lines, treebank_xml
 from grammar_parsers.formats.treebanks import writing as trees
@@ -73,11 +72,11 @@ _TABLE = (
            recognises=document_jsonl.looks_like_documents, read=document_jsonl.read_documents),
     Format("stac", "Dialogues as JSON",
            recognises=stac.looks_like_dialogues, read=stac.read_dialogues,
-           write={"dialogues": write_dialogues}),
+           write={"dialogues": stac.write_dialogues}),
     Format("jsonl", "JSON Lines: threads in, and any kind out", (".jsonl", ".ndjson", ".json"),
            recognises=jsonl.looks_like_threads, read=jsonl.read_threads,
            write={"threads": write_threads, "sentences": trees.write_sentence_lines,
-                  "dialogues": write_dialogues, "documents": write_document_lines}),
+                  "dialogues": stac.write_dialogues, "documents": write_document_lines}),
     Format("glozz", "Dialogues in Glozz files", (".aa",),
            recognises=glozz.looks_like_glozz, read=glozz.read_glozz),
     Format("rs3", "RST trees for RSTTool and rstWeb", (".rs3",), trusts_suffix=True,

@@ -1,12 +1,7 @@
 import pytest
 from oracles import gap_degree, reply_structures
 
-from grammar_parsers.converters.conversation import (
-    binarise,
-    conversation_tree,
-    reply_structure,
-    unbinarise,
-)
+from grammar_parsers.converters.conversation import binarise, conversation_tree, reply_structure
 
 
 def test_the_papers_figure_2():
@@ -24,13 +19,12 @@ def test_every_reply_structure_survives_both_conversions(size):
     for parents in reply_structures(size):
         tree = conversation_tree(parents)
         assert reply_structure(tree) == reply_structure(binarise(tree)) == parents
-        assert unbinarise(binarise(tree)) == tree
         assert tree.gap_degree == gap_degree(parents)
 
 
 def test_100_000_replies_to_one_post_convert():
     parents = [-1] + [0] * 100_000
-    assert reply_structure(unbinarise(binarise(conversation_tree(parents)))) == parents
+    assert reply_structure(binarise(conversation_tree(parents))) == parents
 
 
 @pytest.mark.parametrize("parents", [[], [0], [-1, 1], [-1, -1], [-1, 2, 0]])

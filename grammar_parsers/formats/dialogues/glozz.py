@@ -221,7 +221,7 @@ def _structures(
         order = list(TopologicalSorter(found.members).static_order())
     except CycleError as error:
         raise InputError(
-            f'{name}: the complex unit "{error.args[1][0]}" contains itself. Mend its members, or'
+            f'{name}: the complex unit "{error.args[1][0]}" contains itself. Repair its members, or'
             " pass --ignore-links."
         ) from None
     for id_ in order:

@@ -4,19 +4,14 @@ docs/reference/formats.md describes the keys.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from grammar_parsers.formats.files.json.fields import (
-    as_name,
-    as_probability,
-    as_text,
-    make_room,
-    put,
-    take,
-)
+from grammar_parsers.formats.files.json.fields import as_name, as_text, put, take
 from grammar_parsers.formats.files.json.records import format_record, read_records, with_keys
 from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.format import Destination
+from grammar_parsers.formats.results import is_parsed, make_room, outcome_fields, take_link
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.errors import InputError
 
@@ -83,11 +78,7 @@ def _read_relation(entry: Any, place: str) -> Relation:
         )
     name = take(entry, "type", _relation_name, place, "the relation's name")
     x, y = (take(entry, key, _number, place, "a unit's number, from 0") for key in "xy")
-    link = confidence = None
-    if entry.get("link") in _LINKS:
-        link = entry.pop("link")
-        confidence = take(entry, "confidence", as_probability, place, "a number from 0 to 1")
-        entry.pop("confidence", None)
+    link, confidence = take_link(entry, place, _LINKS)
     extra = {key: value for key, value in entry.items() if key not in ("type", "x", "y")}
     return Relation(name, x, y, link, confidence, extra)
 
@@ -111,34 +102,33 @@ def _number(value: Any) -> int:
     return int(as_name(value) or "")
 
 
+def write_dialogues(items: Iterable[Dialogue | DialogueParse], to: Destination) -> Iterator[str]:
+    if not to.wants_array:
+        yield from map(format_dialogue, items)
+        return
+    # Nothing of another kind can follow the array.
+    to.format = "stac"
+    for count, item in enumerate(items):
+        yield (",\n" if count else "[\n") + format_dialogue(item).rstrip("\n")
+    yield "\n]\n"
+
+
 def format_dialogue(item: Dialogue | DialogueParse) -> str:
     dialogue = item if isinstance(item, Dialogue) else item.dialogue
     record: dict[str, Any] = {} if dialogue.id is None else {"id": dialogue.id}
     record.update((key, value) for key, value in dialogue.extra.items() if key not in record)
     if isinstance(item, DialogueParse):
-        parsed_before = isinstance(record.get("exact"), bool) and "logprob" in record
+        parsed_before = is_parsed(record) and "logprob" in record
         make_room([(record, _RESULTS)], parsed_before, dialogue.place)
     record["edus"] = [_unit_record(unit) for unit in dialogue.units]
-    record.update(_structure(item))
-    if isinstance(item, DialogueParse):
-        record["exact"] = item.exact
-        if item.fallback:
-            record["fallback"] = True
-    return format_record(record)
-
-
-def _structure(item: Dialogue | DialogueParse) -> dict[str, Any]:
-    dialogue = item if isinstance(item, Dialogue) else item.dialogue
-    record: dict[str, Any] = {
-        "relations": [_relation_record(one, dialogue.place) for one in dialogue.relations]
-    }
+    record["relations"] = [_relation_record(one, dialogue.place) for one in dialogue.relations]
     if dialogue.complex_units:
         record["cdus"] = dialogue.complex_units
     if isinstance(item, DialogueParse):
         if item.tree is not None:
             record["tree"] = str(item.tree)
-        record["logprob"] = item.logprob and round(item.logprob, 4)
-    return record
+        record.update(outcome_fields(item, digits=4))
+    return format_record(record)
 
 
 def _unit_record(unit: Unit) -> dict[str, Any]:

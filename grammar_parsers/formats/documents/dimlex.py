@@ -60,5 +60,5 @@ def _weight(place: str, relation: Element) -> float:
     except ValueError:
         count = math.nan
     if not 0 <= count < math.inf:
-        raise InputError(f'{place}: the frequency "{text}" is not a count. Mend or remove it.')
+        raise InputError(f'{place}: the frequency "{text}" is not a count. Repair or remove it.')
     return max(count, 0.5)

@@ -47,7 +47,7 @@ def read_dis(source: Source, ignore_links: bool = False) -> Iterator[Document]:
 
     def error(fault: str) -> InputError:
         line = text.count("\n", 0, len(text) - len(text[at:].lstrip())) + 1
-        return InputError(f"{source.place(line)}: {fault}. Mend the file, or get a whole copy.")
+        return InputError(f"{source.place(line)}: {fault}. Repair the file, or get a whole copy.")
 
     while at < len(text) or stack:
         step = _STEP.match(text, at)

@@ -3,7 +3,6 @@
 The tree is a flat list of nodes in preorder, since JSON readers limit how deep a value may nest.
 """
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, replace
@@ -13,6 +12,7 @@ from typing import Any
 from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.formats.files.json.records import format_record, read_records, with_keys
 from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.results import is_parsed, outcome_fields, read_outcome
 from grammar_parsers.structures.document import (
     ROOT,
     UNATTACHED,
@@ -58,9 +58,7 @@ def _analysis(item: Document | DocumentParse) -> dict[str, Any]:
     ]
     if isinstance(item, Document):
         return {"tree": nodes or None}
-    # JSON has no infinity.
-    logprob = item.logprob if math.isfinite(item.logprob or 0) else None
-    return {"tree": nodes, "logprob": logprob, "exact": item.exact, "fallback": item.fallback}
+    return {"tree": nodes, **outcome_fields(item), "fallback": item.fallback}
 
 
 def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Document]:
@@ -68,7 +66,7 @@ def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Docum
     for place, record in read_records(source):
         try:
             document = _document(record, place, ignore_links)
-            if document.tree and isinstance(record.get("exact"), bool):
+            if document.tree and is_parsed(record):
                 document = replace(document, extra={"parse": _earlier_parse(document, record)})
             yield document
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
@@ -107,8 +105,7 @@ def _earlier_parse(document: Document, record: dict[str, Any]) -> DocumentParse:
             if "score" in n
         }
         ranked = replace(document, tree=_tree(one["tree"], len(document.units)))
-        flags = one.get("exact") is True, one.get("fallback") is True
-        return DocumentParse(ranked, number(one.get("logprob")), *flags, evidence)
+        return DocumentParse(ranked, *read_outcome(one), evidence)
 
     runners_up = tuple(map(parse_of, (record.get("nbest") or [])[1:]))
     return replace(parse_of(record), runners_up=runners_up or None)

@@ -24,7 +24,7 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.tree import Leaf, Tree
 
 Span = tuple[int, int]
-_REMEDY = "Mend it in rstWeb or RSTTool, or pass --ignore-links to keep the segments alone."
+_REMEDY = "Repair it in rstWeb or RSTTool, or pass --ignore-links to keep the segments alone."
 
 
 @dataclass(frozen=True, slots=True)

@@ -102,7 +102,7 @@ def _tree(links: list[_Link]) -> Tree | None:
         order.extend(below[link.unit])
     if lost := set(links) - set(order):
         place = min(lost, key=lambda link: link.unit).place
-        raise InputError(f"{place}: its heads lead into a cycle or to no unit. Mend column 7.")
+        raise InputError(f"{place}: its heads lead into a cycle or to no unit. Repair column 7.")
     built: dict[int, tuple[int, int, Tree]] = {}
     for link in reversed(order):
         start, stop, tree = link.unit, link.unit + 1, Tree(ROOT, (Leaf(link.unit),))
@@ -115,7 +115,7 @@ def _tree(links: list[_Link]) -> Tree | None:
             if stop - start != sum(part[1] - part[0] for part in parts):
                 raise InputError(
                     f"{step[0].place}: the link crosses another, or column 3 attaches it before a"
-                    " nearer one, so no RST tree has it. Mend it, or pass --ignore-links."
+                    " nearer one, so no RST tree has it. Repair it, or pass --ignore-links."
                 )
             children = tuple(replace(part[3], label=part[2]) for part in parts)
             tree = Tree(ROOT, children, 0 if is_run else [p is core for p in parts].index(True))

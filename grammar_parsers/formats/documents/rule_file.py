@@ -118,7 +118,7 @@ def _probability(text: str) -> float:
 def _sense(text: str) -> tuple[str, float]:
     sense, has_weight, weight = text.partition("=")
     if not 0 < (value := _number(weight) if has_weight else 1.0) < math.inf:
-        raise ValueError(f"the weight in {text!r} is not a positive number. Mend or remove it")
+        raise ValueError(f"the weight in {text!r} is not a positive number. Repair or remove it")
     return _name(sense), value
 
 

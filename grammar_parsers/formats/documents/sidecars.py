@@ -15,7 +15,7 @@ from grammar_parsers.structures.errors import warn
 
 Read = Callable[[Source, bool], Iterator[Document]]
 TREE_SUFFIXES = (".rs4", ".rs3", ".dis", ".rsd", ".edus")
-_COMPANIONS: dict[str, Read] = {
+_SIDECARS: dict[str, Read] = {
     ".conllu": conllu.read_conllu,
     ".tok": prose.read_text,
     ".md": markdown.read_markdown,
@@ -25,7 +25,7 @@ _COMPANIONS: dict[str, Read] = {
 
 def one_file_each(files: list[Path]) -> list[Path]:
     """Where a tree's file shares its name with others, keep the one that holds most."""
-    ranks = {suffix: at for at, suffix in enumerate((*TREE_SUFFIXES, *_COMPANIONS))}
+    ranks = {suffix: at for at, suffix in enumerate((*TREE_SUFFIXES, *_SIDECARS))}
     namesakes: dict[Path, list[Path]] = defaultdict(list)
     for file in files:
         if format_suffix(file) in ranks:
@@ -41,17 +41,17 @@ def one_file_each(files: list[Path]) -> list[Path]:
 def with_sidecars(read: Read) -> Read:
     """The same reader, with sentences and paragraphs from the files beside the one that is read."""
 
-    def read_with_companions(source: Source, ignore_links: bool = False) -> Iterator[Document]:
+    def read_with_sidecars(source: Source, ignore_links: bool = False) -> Iterator[Document]:
         for document in read(source, ignore_links):
-            for suffix, read_companion in _COMPANIONS.items() if source.path else ():
+            for suffix, read_sidecar in _SIDECARS.items() if source.path else ():
                 path = Path(source.name).with_name(f"{source.stem}{suffix}")
                 is_wanted = not (document.sentences if suffix == ".conllu" else document.blocks)
                 if is_wanted and path != source.path and path.is_file():
                     with open_source(path, source.reading) as beside:
-                        document = _with_layers(document, list(read_companion(beside, False)), path)
+                        document = _with_layers(document, list(read_sidecar(beside, False)), path)
             yield document
 
-    return read_with_companions
+    return read_with_sidecars
 
 
 def _with_layers(document: Document, others: list[Document], path: Path) -> Document:

@@ -148,7 +148,7 @@ class Source:
         return InputError(
             f"{self.place(number)}: the text is not valid {self._encoding}{known}. Name its"
             " encoding, as in --encoding cp1252 (Western), cp1250 (Central European) or cp1251"
-            " (Cyrillic). If the line is damaged, mend it."
+            " (Cyrillic). If the line is damaged, repair it."
         )
 
     def _undecoded(self) -> Lines:

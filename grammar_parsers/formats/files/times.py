@@ -163,7 +163,7 @@ class Times:
         if not left and self._named:
             raise InputError(
                 f'{place}: "{value}" is no date with the {_ORDERS[self._named]} first. Pass'
-                f" --dates {_usual(found)[0]}, or mend it."
+                f" --dates {_usual(found)[0]}, or repair it."
             )
         if not left:
             raise InputError(

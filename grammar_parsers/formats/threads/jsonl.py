@@ -3,25 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-from grammar_parsers.formats.files.json.fields import (
-    LINKS,
-    as_name,
-    as_probability,
-    as_text,
-    make_room,
-    put,
-    take,
-)
+from grammar_parsers.formats.files.json.fields import as_name, as_text, put, take
 from grammar_parsers.formats.files.json.records import format_record, read_records, with_keys
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.times import Times, can_mean
+from grammar_parsers.formats.results import is_parsed, make_room, outcome_fields, take_link
 from grammar_parsers.formats.threads.edits import beside_tree
-from grammar_parsers.formats.threads.links import arrange
+from grammar_parsers.formats.threads.repair import checked_posts
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
 _THREAD_RESULTS = ("tree", "exact", "logprob", "fallback", "topic_words", "nbest")
 _POST_RESULTS = ("link", "confidence", "branch_words")
+_DIGITS = 4
 
 
 def looks_like_threads(head: str) -> bool:
@@ -63,7 +57,7 @@ def _read_thread(
     source.tally.read("threads")
     source.tally.read("posts", len(posts))
     posts, is_checked = (posts, True) if ignore_links else beside_tree(posts, record.get("tree"))
-    posts = arrange(posts, place, is_part="log" in record)
+    posts = checked_posts(posts, place, is_part="log" in record)
     return Thread(tuple(posts), id_, title, record, place, not is_checked)
 
 
@@ -79,11 +73,7 @@ def _read_post(entry: Any, position: int, place: str, times: Times, ignore_links
         del entry["time"]
     parent = None if ignore_links else take(entry, "parent", as_name, place, "a post's id or null")
     entry.pop("parent", None)
-    link = confidence = None
-    if entry.get("link") in LINKS:
-        link = entry.pop("link")
-        confidence = take(entry, "confidence", as_probability, place, "a number from 0 to 1")
-        entry.pop("confidence", None)
+    link, confidence = take_link(entry, place)
     if id_ is None:
         id_ = str(position)
         entry.pop("id", None)
@@ -136,25 +126,20 @@ def _post_record(post: Post) -> dict[str, Any]:
 
 
 def _make_room(record: dict[str, Any], posts: list[dict[str, Any]], place: str) -> None:
-    parsed_before = isinstance(record.get("exact"), bool) and str(record.get("tree"))[:1] == "("
+    parsed_before = is_parsed(record) and str(record.get("tree"))[:1] == "("
     entries = [(record, _THREAD_RESULTS), *((post, _POST_RESULTS) for post in posts)]
     make_room(entries, parsed_before, place)
 
 
 def _results(parse: ThreadParse, ids: list[Any]) -> dict[str, Any]:
-    def logprob(ranked: ThreadParse) -> float | None:
-        return ranked.logprob and round(ranked.logprob, 4)
-
-    results = {"tree": str(parse.tree), "exact": parse.exact, "logprob": logprob(parse)}
-    if parse.fallback:
-        results["fallback"] = True
+    results = {"tree": str(parse.tree), "exact": parse.exact} | outcome_fields(parse, _DIGITS)
     if parse.topic_words:
         results["topic_words"] = parse.topic_words
     if parse.runners_up is not None:
         results["nbest"] = [
             {
                 "tree": str(ranked.tree),
-                "logprob": logprob(ranked),
+                "logprob": outcome_fields(ranked, _DIGITS)["logprob"],
                 "parents": [ids[parent] if parent >= 0 else None for parent in ranked.parents],
             }
             for ranked in (parse, *parse.runners_up)

@@ -60,4 +60,4 @@ def _read_counts(lines: list[tuple[int, str]], name: str) -> Grammar:
     try:
         return Grammar.from_counts(counts, "ROOT" if "ROOT" in parents else parents[0])
     except ValueError as error:
-        raise InputError(f"{name}: {error}. Mend the rules.") from None
+        raise InputError(f"{name}: {error}. Repair the rules.") from None

@@ -35,7 +35,7 @@ def build_tree(nodes: Sequence[Node], place: str) -> Tree:
     for node in nodes:
         if node.parent is not None and node.parent not in phrases:
             raise InputError(
-                f"{place}: the parent {node.parent} is no node here. Add it, or mend it."
+                f"{place}: the parent {node.parent} is no node here. Add it, or repair it."
             )
         waiting[node.parent] += 1
     children: dict[Hashable, list[tuple[int, Tree]]] = defaultdict(list)
@@ -52,7 +52,7 @@ def build_tree(nodes: Sequence[Node], place: str) -> Tree:
     if phrases:
         raise InputError(
             f"{place}: node {next(iter(phrases))} has no tokens below it, or the parents go round"
-            " in a circle. Mend the nodes' parents."
+            " in a circle. Repair the nodes' parents."
         )
     return _phrase(VIRTUAL_ROOT, children[None], None)
 

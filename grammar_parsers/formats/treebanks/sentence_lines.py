@@ -8,6 +8,7 @@ from typing import Any
 from grammar_parsers.formats.files.json.records import format_record, read_records, with_keys
 from grammar_parsers.formats.files.limits import MAX_TREE, too_large
 from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.results import is_parsed, outcome_fields, read_outcome
 from grammar_parsers.formats.treebanks.brackets import bracketed, parse_trees
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
@@ -58,20 +59,15 @@ def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[
 
 
 def _saved_parse(sentence: Sentence, record: dict[str, Any]) -> SentenceParse | None:
-    if sentence.tree is None or not isinstance(record.get("exact"), bool):
+    if sentence.tree is None or not is_parsed(record):
         return None
-
-    def logprob(one: dict[str, Any]) -> float | None:
-        return one["logprob"] if type(one.get("logprob")) is float else None
-
     others = []
     for one in record["nbest"][1:] if isinstance(record.get("nbest"), list) else ():
         text = one.get("tree") if isinstance(one, dict) else None
         if isinstance(text, str) and len(text) <= MAX_TREE:
             for _, tree, *_ in parse_trees(text, f"{sentence.place}, nbest", 1):
-                others.append(SentenceParse(sentence, tree, logprob(one), False))
-    flags = record["exact"], record.get("fallback") is True
-    return SentenceParse(sentence, sentence.tree, logprob(record), *flags, tuple(others) or None)
+                others.append(SentenceParse(sentence, tree, read_outcome(one).logprob, False))
+    return SentenceParse(sentence, sentence.tree, *read_outcome(record), tuple(others) or None)
 
 
 def _is_text(value: Any) -> Any:
@@ -87,9 +83,7 @@ def format_json_sentence(item: Sentence | SentenceParse) -> str:
     if item.tree:
         record["tree"] = bracketed(item.tree)
     if isinstance(item, SentenceParse):
-        record.update(logprob=item.logprob, exact=item.exact)
-        if item.fallback:
-            record["fallback"] = True
+        record.update(outcome_fields(item))
         if item.runners_up is not None:
             ranked = item, *item.runners_up
             record["nbest"] = [{"tree": bracketed(p.tree), "logprob": p.logprob} for p in ranked]

@@ -49,7 +49,7 @@ def _tiger_nodes(sentence: Element, place: str) -> list[Node]:
             child = edge.get("idref")
             if child not in known or child in parent_of:
                 raise InputError(
-                    f'{place}: "{child}" is no node, or has two parents. Mend its edges.'
+                    f'{place}: "{child}" is no node, or has two parents. Repair its edges.'
                 )
             parent_of[child] = phrase, edge.get("label", "--")
     real = [p for p in phrases if p.get("cat") != "VROOT" or p.get("id") in parent_of]

@@ -3,6 +3,7 @@ import io
 import json
 import random
 import zipfile
+from dataclasses import replace
 from datetime import date, datetime, time
 
 import openpyxl
@@ -245,8 +246,13 @@ def test_a_frame_is_read_with_its_gaps_floats_and_index():
     frame = pandas.read_csv(io.StringIO(PLAIN))
     frame["time"] = pandas.to_datetime(frame["time"], unit="s")
     by_id = frame.set_index("id")
+    # Integer ids are noted, so that they can be given back as integers.
+    numbered = [
+        replace(one, posts=tuple(replace(post, extra={"id": int(post.id)}) for post in one.posts))
+        for one in THREADS
+    ]
     for shape in (frame, frame.convert_dtypes(), by_id, by_id.rename_axis(None)):
-        assert list(read_frame(shape, Reading())) == THREADS
+        assert list(read_frame(shape, Reading())) == numbered
     assert list(read_frame(gp.to_frame(THREADS), Reading())) == THREADS
     frame.loc[1, ["time", "author", "text"]] = None
-    assert list(read_frame(frame, Reading()))[1].posts == (gp.Post("4"),)
+    assert list(read_frame(frame, Reading()))[1].posts == (gp.Post("4", extra={"id": 4}),)

@@ -1,12 +1,10 @@
 """Reads and writes the fields of a JSON record, keeping the user's own keys and spellings."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from grammar_parsers.formats.files.json.records import format_record
-from grammar_parsers.structures.errors import InputError, warn
-
-LINKS = ("start", "recorded", "predicted")
+from grammar_parsers.structures.errors import InputError
 
 
 def take(
@@ -44,17 +42,6 @@ def as_text(value: Any) -> str:
     return as_name(value) or ""
 
 
-def as_probability(value: Any) -> float | None:
-    if isinstance(value, str):
-        is_gap = value.strip().lower() in ("", "na", "n/a", "null")
-        value = None if is_gap else float(value.replace(",", "."))
-    if value is None or value != value:
-        return None
-    if type(value) in (int, float) and 0 <= value <= 1:
-        return value
-    raise ValueError(value)
-
-
 def put(
     record: dict[str, Any],
     key: str,
@@ -66,21 +53,3 @@ def put(
         record[key] = extra[key] if read(extra[key]) == value else value
     elif value is not None:
         record[key] = value
-
-
-def make_room(
-    entries: Iterable[tuple[dict[str, Any], Iterable[str]]], parsed_before: bool, place: str
-) -> None:
-    """Drop an earlier parse's results, and rename the user's own keys that ours would overwrite."""
-    renamed = set()
-    for entry, keys in entries:
-        for key in keys:
-            if key in entry:
-                value, name = entry.pop(key), f"input_{key}"
-                if not parsed_before:
-                    while name in entry:
-                        name = f"input_{name}"
-                    entry[name] = value
-                    renamed.add(f'"{key}" is kept as "{name}"')
-    if renamed:
-        warn(f"{place}: to make room for the results, {' and '.join(sorted(renamed))}.")

@@ -68,7 +68,7 @@ class _Elements:
             fault = InputError(
                 f"{self._source.place(self._lines_above + error.lineno)}, column"
                 f" {error.offset + 1}: the XML is broken ({expat.ErrorString(error.code)})."
-                " Mend it, or get a whole copy."
+                " Repair it, or get a whole copy."
             )
         done, self._done = self._done, []
         yield from done

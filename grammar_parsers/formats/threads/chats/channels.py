@@ -1,15 +1,16 @@
-"""Makes a chat log of an export's messages, in flat memory. Faults are mended and counted, as
-threads/repair.py does for a thread."""
+"""Makes a chat log of an export's messages, which wait on disk. Faults are repaired and counted."""
 
 import marshal
 import sqlite3
 import weakref
 from array import array
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from grammar_parsers.formats.files.scratch import new_database, no_room
 from grammar_parsers.formats.files.tally import Tally
+from grammar_parsers.formats.threads.repair import CIRCULAR, EARLY, cycles, orphan, parents_first
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post
 
@@ -17,7 +18,7 @@ from grammar_parsers.structures.thread import Post
 HELD_MESSAGES = 5_000
 _SCHEMA = """
     CREATE TABLE arrived (id BLOB UNIQUE, time REAL, parent BLOB, fields BLOB);
-    CREATE TABLE placed (position INTEGER PRIMARY KEY, row INTEGER UNIQUE, is_cut INTEGER);
+    CREATE TABLE placed (position INTEGER PRIMARY KEY, row INTEGER, is_cut INTEGER);
 """
 # Ids are numbers that rise with time, so they order the messages of one second.
 _WITH_PARENTS = """
@@ -62,9 +63,8 @@ class _StoredMessages:
     def __iter__(self) -> Iterator[Post]:
         for fields, is_cut in self.database.execute(_PLACED):
             id_, text, author, time, parent, extra = marshal.loads(fields)
-            if is_cut:
-                parent, extra["missing_parent"] = None, parent
-            yield Post(id_, text, author, time, parent, extra=extra)
+            post = Post(id_, text, author, time, parent, extra=extra)
+            yield orphan(post) if is_cut else post
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process cannot open the database."""
@@ -74,8 +74,8 @@ class _StoredMessages:
 class _Links(Mapping[int, tuple[int, ...]]):
     """Four bytes a message: its parent's position, or -1."""
 
-    def __init__(self) -> None:
-        self.parents = array("i")
+    def __init__(self, parents: Sequence[int]) -> None:
+        self.parents = parents
 
     def __getitem__(self, line: int) -> tuple[int, ...]:
         if not 0 <= line < len(self.parents) or self.parents[line] < 0:
@@ -119,43 +119,34 @@ def _store(database: sqlite3.Connection, posts: Iterable[Post], tally: Tally, by
 
 
 def _place(database: sqlite3.Connection, tally: Tally) -> _Links:
-    links = _Links()
-    # The rows of replies that came before their parent, by the parent's row, and the reverse.
-    waiting: dict[int, list[int]] = {}
-    awaited: dict[int, int] = {}
+    """A cycle is cut where it is first entered, and goes to the end of the log."""
+    rows, parents, is_reply = array("i"), array("i"), bytearray()
+    for row, has_parent, parent_row in database.execute(_WITH_PARENTS):
+        tally.repaired("messages whose parent is not in the file", has_parent and not parent_row)
+        rows.append(row)
+        parents.append(parent_row or 0)
+        is_reply.append(has_parent)
+    place_of_row = _inverse(rows)
+    parents = array("i", (place_of_row[row] for row in parents))
+    late: dict[int, None] = {}
+    for first, *others in list(cycles(parents)):
+        tally.repaired(CIRCULAR)
+        parents[first] = -1
+        if others:
+            late[first] = None
+    order, moved = parents_first(
+        parents, chain((at for at in range(len(rows)) if at not in late), late)
+    )
+    tally.repaired(EARLY, len(moved))
+    placed = ((rows[at], is_reply[at] and parents[at] < 0) for at in order)
+    database.executemany("INSERT INTO placed (row, is_cut) VALUES (?, ?)", placed)
+    position = _inverse(order)
+    return _Links(array("i", (position[parents[at]] for at in order)))
 
-    def put(row: int, parent: int, is_cut: bool = False) -> None:
-        ready = [(row, parent, is_cut)]
-        for row, parent, is_cut in ready:
-            position = len(links.parents)
-            database.execute("INSERT INTO placed VALUES (?, ?, ?)", (position, row, is_cut))
-            links.parents.append(parent)
-            for reply in waiting.pop(row, ()):
-                if awaited.pop(reply, None):
-                    ready.append((reply, position, False))
-        tally.repaired("replies dated before their parent", len(ready) - 1)
 
-    for row, is_reply, parent_row in database.execute(_WITH_PARENTS):
-        if parent_row is None:
-            tally.repaired("messages whose parent is not in the file", is_reply)
-            put(row, -1, is_reply)
-        elif parent_row == row:
-            tally.repaired("links that go round in a circle")
-            put(row, -1, True)
-        elif found := database.execute(
-            "SELECT position FROM placed WHERE row = ?", (parent_row,)
-        ).fetchone():
-            put(row, found[0])
-        else:
-            waiting.setdefault(parent_row, []).append(row)
-            awaited[row] = parent_row
-    for row in list(awaited):
-        if row in awaited:
-            walked = set()
-            while row not in walked:
-                walked.add(row)
-                row = awaited[row]
-            del awaited[row]
-            tally.repaired("links that go round in a circle")
-            put(row, -1, True)
-    return links
+def _inverse(values: Sequence[int]) -> Sequence[int]:
+    """Where each value stands. The one spare place, which is for no parent, has -1."""
+    places = array("i", [-1]) * (len(values) + 1)
+    for at, value in enumerate(values):
+        places[value] = at
+    return places

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import chain, groupby
 from typing import Any
@@ -32,12 +31,6 @@ _MENTION = re.compile(r"<@!?(\d+)>")
 _EMOJI = re.compile(r"<a?(:\w+:)\d+>")
 
 
-@dataclass(frozen=True, slots=True)
-class _Channel:
-    id: str
-    name: str
-
-
 def looks_like_export(head: str) -> bool:
     fields = opening_fields(head)
     if "posts" in fields or "messages" not in fields:
@@ -52,19 +45,20 @@ def looks_like_export(head: str) -> bool:
 def read_export(sources: Iterator[Source], ignore_links: bool = False) -> Iterator[ChatLog]:
     """Neighbouring files of one channel are one log."""
     titles, people = Names(), Names()
-    for channel, run in groupby(sources, _channel):
+    for (channel, title), run in groupby(sources, _channel):
         first = next(run)
         read = partial(_post, channel, people, Times(first.reading.dates), ignore_links)
         files = chain([first], run)  # noqa: B031
         posts = posts_of((one for file in files for one in _records(file)), "id", read, first.tally)
-        name = titles.learn(first.name, channel.name or first.stem or "chat")
+        name = titles.learn(first.name, title or first.stem or "chat")
         if log := channel_log(posts, name, first.name, first.tally):
             yield log
 
 
-def _channel(source: Source) -> _Channel:
+def _channel(source: Source) -> tuple[str, str]:
+    """Its id and its name."""
     channel = part(opening_fields(source.head), "channel")
-    return _Channel(word(channel, "id") or source.name, word(channel, "name"))
+    return word(channel, "id") or source.name, word(channel, "name")
 
 
 def _records(source: Source) -> Iterator[tuple[str, Any]]:
@@ -78,7 +72,7 @@ def _records(source: Source) -> Iterator[tuple[str, Any]]:
 
 
 def _post(
-    channel: _Channel,
+    channel: str,
     people: Names,
     times: Times,
     ignore_links: bool,
@@ -101,7 +95,7 @@ def _post(
     reference = {} if ignore_links else part(record, "reference")
     is_reply = kind.lower() in _REPLY or (
         kind.lower() in _WRITTEN
-        and word(reference, "channelId") in ("", channel.id)
+        and word(reference, "channelId") in ("", channel)
         and word(reference, "type") not in ("Forward", "1")
         and not record.get("forwardedMessage")
     )

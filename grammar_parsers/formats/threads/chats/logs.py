@@ -10,6 +10,7 @@ from grammar_parsers.converters.chat import log_name, log_of
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.threads.chats.channels import channel_log
 from grammar_parsers.formats.threads.grouping import grouped
+from grammar_parsers.formats.threads.repair import CIRCULAR
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import warn
 from grammar_parsers.structures.thread import Link, Post, Thread
@@ -72,7 +73,7 @@ def _regathered(threads: Iterable[Thread], place: str) -> Iterator[ChatLog]:
         is_timed = all(post.time is not None for post in posts)
         log = channel_log(posts, name, place, tally := Tally(), is_timed)
         assert log
-        if circles := tally.counts["repaired"]["links that go round in a circle"]:
+        if circles := tally.counts["repaired"][CIRCULAR]:
             warn(f"{place}: {circles:,} links go round in a circle, and count as not known.")
         own = {line: (line,) for line, post in enumerate(log.messages) if post.id in starts}
         yield replace(log, links=ChainMap(own, log.links)) if own else log  # type: ignore[arg-type]

@@ -48,7 +48,7 @@ def posts_of(
             tally.skipped("empty records")
         elif not word(record, id_key):
             raise InputError(
-                f'{place}: a message is an object with "{id_key}". Mend it or remove it.'
+                f'{place}: a message is an object with "{id_key}". Repair it or remove it.'
             )
         else:
             yield read(record, place)

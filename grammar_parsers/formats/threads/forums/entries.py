@@ -10,7 +10,7 @@ from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.files.times import Times, readings
 from grammar_parsers.formats.threads.grouping import grouped
-from grammar_parsers.formats.threads.repair import mended_thread
+from grammar_parsers.formats.threads.repair import repaired_thread
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
 
@@ -41,7 +41,7 @@ class Export:
                 except (AttributeError, KeyError, TypeError, ValueError) as error:
                     fault = f"no {error}" if type(error) is KeyError else "a field of a wrong type"
                     raise InputError(
-                        f"{place}: this {self._site} record has {fault}. Mend it or remove it, or"
+                        f"{place}: this {self._site} record has {fault}. Repair it or remove it, or"
                         " name the file's format with --from."
                     ) from None
 
@@ -60,7 +60,7 @@ class Export:
         entries.sort(key=lambda entry: entry[0] != opening)
         posts = [Post(*entry[:5]) for entry in entries]
         place = f'{self.place}, thread "{id_}"'
-        return mended_thread(posts, place, self.tally, self._ignore_links, id_, title, about)
+        return repaired_thread(posts, place, self.tally, self._ignore_links, id_, title, about)
 
 
 def _one_version_each(entries: list[Entry], tally: Tally) -> Iterable[Entry]:

@@ -20,7 +20,7 @@ from grammar_parsers.formats.threads.forums.joining import Sets
 from grammar_parsers.formats.threads.grouping import grouped
 from grammar_parsers.formats.threads.mail.clues import Clues
 from grammar_parsers.formats.threads.mail.message import Mail
-from grammar_parsers.formats.threads.repair import mended_thread
+from grammar_parsers.formats.threads.repair import repaired_thread
 from grammar_parsers.structures.thread import Post, Thread
 
 # A mail is `loose` while no header leads from it to another mail, and `cut` if its link is wrong.
@@ -162,7 +162,7 @@ def _thread(members: list[tuple[Mail, bool]], tally: Tally, ignore_links: bool) 
         if is_cut and not ignore_links:
             parent, extra["cut_parent"] = None, mail.ancestors[0]
         posts.append(Post(mail.id, mail.text, authors[mail.id], mail.time, parent, extra=extra))
-    thread = mended_thread(posts, "", tally, ignore_links)
+    thread = repaired_thread(posts, "", tally, ignore_links)
     first = clues[thread.posts[0].id]
     posts = [
         post

@@ -11,15 +11,16 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from grammar_parsers.formats.files.archives import open_archive, zipped_names
-from grammar_parsers.formats.files.json.fields import LINKS, as_name, as_probability, as_text, take
+from grammar_parsers.formats.files.json.fields import as_name, as_text, take
 from grammar_parsers.formats.files.json.head import first_record
 from grammar_parsers.formats.files.json.records import read_records
 from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Reading, Source, open_source
 from grammar_parsers.formats.files.times import Times
+from grammar_parsers.formats.results import take_link
 from grammar_parsers.formats.threads.edits import beside_tree
 from grammar_parsers.formats.threads.grouping import grouped
-from grammar_parsers.formats.threads.repair import mended_thread
+from grammar_parsers.formats.threads.repair import repaired_thread
 from grammar_parsers.formats.threads.tables.columns import FIELDS
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
@@ -27,7 +28,7 @@ from grammar_parsers.structures.thread import Post, Thread
 NO_SPEAKER = "[unknown]"
 _UTTERANCES = ("utterances.jsonl", "utterances.json")
 _OLD_KEYS = {"root": "conversation_id", "user": "speaker", "reply_to": "reply-to"}
-_COMPANIONS = ("conversations.json", "speakers.json", "users.json", "corpus.json")
+_METADATA = ("conversations.json", "speakers.json", "users.json", "corpus.json")
 # Opens a file of the corpus by its name, or gives None if there is none.
 Opener = Callable[[str], AbstractContextManager[Source] | None]
 
@@ -53,7 +54,7 @@ def read_utterances(source: Source, ignore_links: bool = False) -> Iterator[Thre
 
 def is_corpus(path: Path) -> bool:
     if path.is_dir():
-        groups = _UTTERANCES, _COMPANIONS
+        groups = _UTTERANCES, _METADATA
         return all(any((path / name).is_file() for name in names) for names in groups)
     return any(file.name in _UTTERANCES for file in zipped_names(path))
 
@@ -103,7 +104,7 @@ def _threads(source: Source, beside: Opener, ignore_links: bool) -> Iterator[Thr
         title = meta.pop("title") if isinstance(meta.get("title"), str) else None
         extra = {f"input_{k}" if k in ("id", "title", "posts") else k: v for k, v in meta.items()}
         posts, is_checked = beside_tree(posts, extra.get("tree"))
-        thread = mended_thread(posts, items[0][0], source.tally, ignore_links, id_, title, extra)
+        thread = repaired_thread(posts, items[0][0], source.tally, ignore_links, id_, title, extra)
         yield thread if is_checked else replace(thread, unchecked=True)
 
 
@@ -137,11 +138,7 @@ def _post(
     known = ("id", "speaker", "reply-to", "text", "conversation_id", "vectors")
     others = ((key, value) for key, value in record.items() if key not in known)
     extra = {f"input_{k}" if k in FIELDS[1:-1] else k: v for k, v in chain(others, meta.items())}
-    link = confidence = None
-    if extra.get("link") in LINKS:
-        link = extra.pop("link")
-        confidence = take(extra, "confidence", as_probability, place, "a number from 0 to 1")
-        extra.pop("confidence", None)
+    link, confidence = take_link(extra, place)
     if ignore_links:
         link = confidence = None
         extra.pop("top_level_comment", None)

@@ -53,17 +53,12 @@ def looks_like_table(head: str) -> bool:
     with suppress(_RowError):
         for cells in islice(_split(lines[at + 1 :], delimiter), 20):
             rows += [cells] if "".join(cells).strip() else []
-    is_even = bool(rows) and 3 * sum(abs(len(row) - len(header)) < 2 for row in rows) > 2 * len(
-        rows
-    )
-    is_first = "".join(lines[:at]).strip() in ("", "```", "```csv", "```tsv") or bool(
-        _DECLARED.match(head)
-    )
+    is_even = 3 * sum(abs(len(row) - len(header)) < 2 for row in rows) > 2 * len(rows)
+    above = "".join(lines[:at])
+    is_first = above.strip() in ("", "```", "```csv", "```tsv") or bool(_DECLARED.match(head))
     are_names = all(map(_PLAIN_NAME.fullmatch, header))
     if len(fields := fields_named(header)) >= 2:
-        is_titled = (
-            is_even and sum(map(len, lines[:at])) < 1000 and "```" not in "".join(lines[:at])
-        )
+        is_titled = is_even and len(above) < 1000 and "```" not in above
         is_even_enough = is_titled and 2 * sum(len(row) == len(header) for row in rows) >= len(rows)
         is_sure = is_first and are_names and (len(fields) > 2 or f"{delimiter} " not in lines[at])
         return (is_sure or is_even_enough) and not lines[at].startswith("|")
@@ -168,9 +163,8 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
             else:
                 cell = line[at:].removesuffix("\n")
             cells.append(cell)
-            if (size := size + len(cell) + _LINE_COST * cell.count("\n")) > MAX_LINE or len(
-                cells
-            ) > MAX_CELLS:
+            size += len(cell) + _LINE_COST * cell.count("\n")
+            if size > MAX_LINE or len(cells) > MAX_CELLS:
                 raise _SizeError
         yield cells
 

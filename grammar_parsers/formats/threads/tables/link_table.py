@@ -6,16 +6,19 @@ docs/reference/tables.md has its columns.
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta, timezone
+from itertools import groupby
 from typing import Any
 
 from grammar_parsers.converters.chat import log_name
 from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.formats.files.json.deep import encode
+from grammar_parsers.formats.format import Destination, Writer
 from grammar_parsers.formats.threads.tables.cells import guarded
 from grammar_parsers.formats.threads.tables.columns import fields_named, name_key
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.document import Document, DocumentParse, Evidence
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, UsageError
+from grammar_parsers.structures.records import record_of
 from grammar_parsers.structures.thread import Thread, ThreadParse
 
 _POST = ("thread", "id", "parent", "link", "confidence", "author", "time", "text", "title")
@@ -31,6 +34,16 @@ _IDS = {"thread", "id", "parent", "predicted_parent", "author", "dialogue", "doc
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NEGATIVE = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+
+
+def link_writers(delimiter: str) -> dict[str, Writer]:
+    def write(items: Iterable[Any], to: Destination) -> Iterator[str]:
+        for count, (_, run) in enumerate(groupby(items, lambda item: type(record_of(item)))):
+            if count:
+                raise UsageError(f"{to.format} holds one kind of input. Write each on its own.")
+            yield from format_links(run, delimiter)
+
+    return dict.fromkeys(("threads", "dialogues", "documents"), write)
 
 
 def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
@@ -55,9 +68,9 @@ def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
 def link_records(item: Any, number: int) -> Iterator[dict[str, Any]]:
     """`number` names an item that has no name."""
     if isinstance(item, Thread | ThreadParse):
-        return _posts(item if isinstance(item, Thread) else item.thread, number)
+        return _posts(record_of(item), number)
     if isinstance(item, Dialogue | DialogueParse):
-        return _relations(item if isinstance(item, Dialogue) else item.dialogue, number)
+        return _relations(record_of(item), number)
     if isinstance(item, Document | DocumentParse):
         return _rst_relations(item, number)
     raise InputError(

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from grammar_parsers.formats.files.json.fields import LINKS, as_probability, take
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.files.times import Times
+from grammar_parsers.formats.results import LINKS, take_link
 from grammar_parsers.formats.threads.tables.cells import NULLS, id_in, unguarded
 from grammar_parsers.formats.threads.tables.columns import (
     FIELDS,
@@ -141,14 +141,12 @@ class RowReader:
     def post(self, row: Row, position: int) -> Post:
         """Only once every row is read, as any of them may settle the order of day and month."""
         time = self._times.read(row.time, row.place, "or leave times out with --columns time=")
-        link: Any
         extra, link, confidence = row.extra, None, None
         if self.is_ours:
             extra = {key: cell for key, cell in extra.items() if cell not in (None, "")}
-            if name_key(extra.get("link")) in LINKS:
-                link = name_key(extra.pop("link"))
-                confidence = take(extra, "confidence", as_probability, row.place, "0 to 1")
-                extra.pop("confidence", None)
+            if (kind := name_key(extra.get("link"))) in LINKS:
+                extra["link"] = kind
+                link, confidence = take_link(extra, row.place)
             extra |= _packed(extra)
         id_ = str(position) if row.id is None else row.id
         return Post(id_, row.text, row.author, time, row.parent, link, confidence, extra)

@@ -9,8 +9,7 @@ from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.threads.chats.channels import channel_log
 from grammar_parsers.formats.threads.edits import edited
 from grammar_parsers.formats.threads.grouping import grouped
-from grammar_parsers.formats.threads.links import arrange, parents_first
-from grammar_parsers.formats.threads.repair import mended_thread
+from grammar_parsers.formats.threads.repair import refuse_cycles, repaired_thread
 from grammar_parsers.formats.threads.tables.cells import bare, means_no_parent
 from grammar_parsers.formats.threads.tables.membership import by_column, by_links
 from grammar_parsers.formats.threads.tables.rows import PREDICTED, Record, Row, RowReader
@@ -48,7 +47,7 @@ def read_table(
             if row.title not in (None, title):
                 posts[at] = replace(posts[at], extra={**posts[at].extra, "title": row.title})
         id_ = next((row.thread for row in rows if row.thread and bare(row.thread) == key), key)
-        thread = mended_thread(
+        thread = repaired_thread(
             _ties_broken(posts),
             rows[0].place,
             reading.tally,
@@ -116,22 +115,10 @@ def _posts(rows: list[Row], reader: RowReader, ignore_links: bool) -> list[Post]
             parent = None
         elif parent is None:
             parent = None if means_no_parent(post.parent) else post.parent
-        elif parent == post.id:
-            raise InputError(
-                f'{rows[at].place}: post "{post.id}" replies to itself. Clear its parent, or pass'
-                " --ignore-links."
-            )
         if parent != post.parent:
             posts[at] = replace(post, parent=parent)
-    _refuse_cycles({post.id: post.parent for post in posts}, [rows[at] for at in seen.values()])
+    refuse_cycles(posts, lambda post: rows[seen[post.id]].place)
     return posts
-
-
-def _refuse_cycles(parents: dict[str, str | None], rows: list[Row]) -> None:
-    links = [Post(id_, parent=up if up in parents else None) for id_, up in parents.items()]
-    placed = {post.id for post in parents_first(links)[0]}
-    if len(placed) < len(links):
-        arrange(links, next(row.place for row in rows if row.id and row.id not in placed))
 
 
 def _ties_broken(posts: list[Post]) -> list[Post]:
