@@ -29,7 +29,7 @@ def draw_thread(
             (indent, "dim"),
             ("? " if is_doubtful else "", "red"),
             (labels.get(position, ""), "magenta"),
-            (f"{(post.author or '(unknown)')[:24]}: ", "cyan"),
+            (fit_spans(((post.author or "(unknown)", None),), 25, False) + ": ", "cyan"),
             (opening(post, width), None),
         )
     for label, words in key.items():
