@@ -245,9 +245,9 @@ cdef class Derivations:
                     row = self.starts[post - self.first]
                     for at in range(<int32_t>self.weights.size()):
                         sums[row + at] += self.weights[at] / self.total / samples
-                    # Each post's draws are spread evenly over the samples, in an order of its own.
+                    # Each post's uniforms are spread evenly over the samples, in an order of its own.
                     state = scramble(scramble(post) + 1)
-                    self.attach(post, self.draw(
+                    self.attach(post, self.sample_parent(
                         post, ((sample * (state >> 8 | 1) + (state >> 40)) % samples + 0.5) / samples))
                 self.detach_block()
         return result
@@ -266,9 +266,9 @@ cdef class Derivations:
         return found
 
     def sample(self, const float[::1] fits, generator):
-        """A derivation of the block, each step drawn by its probability times its row of `fits`."""
+        """A derivation of the block, each step sampled by its probability times its row of `fits`."""
         cdef int32_t post, at, start
-        cdef const double[::1] chances = generator.random(self.stop - self.first)
+        cdef const double[::1] uniforms = generator.random(self.stop - self.first)
         self.require_scores()
         if fits.shape[0] != self.candidates.shape[0]:
             raise ValueError("each candidate needs a weight")
@@ -280,14 +280,14 @@ cdef class Derivations:
                 for at in range(<int32_t>self.weights.size()):
                     self.weights[at] = (self.weights[at] + 1e-30) * fits[start + at]
                     self.total += self.weights[at]
-            parents.append(self.draw(post, chances[post - self.first]))
+            parents.append(self.sample_parent(post, uniforms[post - self.first]))
             self.attach(post, parents[post - self.first])
         self.detach_block()
         return parents
 
-    cdef int32_t draw(self, int32_t post, double chance) noexcept nogil:
+    cdef int32_t sample_parent(self, int32_t post, double uniform) noexcept nogil:
         cdef size_t at = 0
-        cdef double left = chance * self.total
+        cdef double left = uniform * self.total
         if self.recorded[post] >= 0:
             return self.recorded[post]
         while at + 1 < self.weights.size() and left >= self.weights[at]:

@@ -38,9 +38,9 @@ cdef struct KeptEdge:
     int32_t right
     int32_t previous
 
-# One way for a label to meet a sibling: the rules that share both children and a yield function.
+# One way for a label to combine with a sibling: the rules that share both children and a yield function.
 # Where the two touch, `own_bound` of this item is `sibling_bound` of the other; otherwise both are -1.
-cdef struct Meeting:
+cdef struct RuleGroup:
     int32_t sibling  # -1 for unary rules
     int32_t is_left
     int32_t code  # where the yield function starts
@@ -65,26 +65,26 @@ cdef struct Sibling:
 cdef class Rules:
     """A grammar in the form that the search reads. Label 0 is the start symbol.
 
-    `order` lists the rules so that those of one meeting are adjacent. A label's components are
+    `order` lists the rules so that those of one group are adjacent. A label's components are
     `component[first_component[label]:first_component[label + 1]]`, as rows of the relaxation.
     """
 
     cdef int32_t nonterminals, labels, widest
-    cdef const int32_t[::1] lhs, order, codes, first_meeting, first_component, component
+    cdef const int32_t[::1] lhs, order, codes, first_group, first_component, component
     cdef const double[::1] weight
-    cdef vector[Meeting] meetings
+    cdef vector[RuleGroup] groups
 
     def __init__(
-        self, int32_t nonterminals, lhs, weight, order, codes, first_meeting,
-        const int32_t[:, ::1] meetings, first_component, component,
+        self, int32_t nonterminals, lhs, weight, order, codes, first_group,
+        const int32_t[:, ::1] groups, first_component, component,
     ):
         cdef int32_t at
         self.nonterminals, self.labels = nonterminals, len(first_component) - 1
         self.lhs, self.weight, self.order, self.codes = lhs, weight, order, codes
-        self.first_meeting = first_meeting
+        self.first_group = first_group
         self.first_component, self.component = first_component, component
-        for at in range(meetings.shape[0]):
-            self.meetings.push_back((<const Meeting*>&meetings[at, 0])[0])
+        for at in range(groups.shape[0]):
+            self.groups.push_back((<const RuleGroup*>&groups[at, 0])[0])
         for at in range(self.labels):
             self.widest = max(self.widest, self.fan_out(at))
 
@@ -294,10 +294,10 @@ cdef class Search:
             self.finish(own)
         else:
             self.refresh(own)
-        for at in range(self.rules.first_meeting[label], self.rules.first_meeting[label + 1]):
-            self.meet(own, &self.rules.meetings[at])
+        for at in range(self.rules.first_group[label], self.rules.first_group[label + 1]):
+            self.combine(own, &self.rules.groups[at])
         return poll(&self.work, 300 + 10 * (
-            self.rules.first_meeting[label + 1] - self.rules.first_meeting[label]))
+            self.rules.first_group[label + 1] - self.rules.first_group[label]))
 
     cdef inline int32_t* bucket(self, int32_t label, int32_t bound, int32_t position) noexcept nogil:
         return &self.by_bound[
@@ -347,44 +347,44 @@ cdef class Search:
                 at -= 1
             bucket[0][at] = own
 
-    cdef inline int meet(self, Sibling own, const Meeting* meeting) except -1 nogil:
+    cdef inline int combine(self, Sibling own, const RuleGroup* group) except -1 nogil:
         cdef vector[Sibling]* bucket
         cdef Sibling* other
         cdef size_t at
         # The margin keeps rounding in float32 from dropping what the floor itself would keep.
         cdef float floor = self.floor - 1e-3
-        if meeting.sibling < 0:
-            return self.complete(meeting, own.item, -1)
-        bucket = &self.buckets[1 + meeting.sibling]
-        if meeting.own_bound >= 0 and not bucket.empty():
+        if group.sibling < 0:
+            return self.complete(group, own.item, -1)
+        bucket = &self.buckets[1 + group.sibling]
+        if group.own_bound >= 0 and not bucket.empty():
             bucket = &self.buckets[self.bucket(
-                meeting.sibling, meeting.sibling_bound, self.bounds_of(own.item)[meeting.own_bound])[0]]
+                group.sibling, group.sibling_bound, self.bounds_of(own.item)[group.own_bound])[0]]
         self.work += 2 * bucket.size()
         for at in range(bucket.size()):
             other = &bucket[0][at]
-            if (own.start < other.start) != meeting.opens or (own.end > other.end) != meeting.closes:
+            if (own.start < other.start) != group.opens or (own.end > other.end) != group.closes:
                 continue
             if own.priority - other.loss < floor or other.priority - own.loss < floor:
                 self.hit_floor = True
                 continue
-            self.complete(meeting, own.item, other.item)
+            self.complete(group, own.item, other.item)
         return 0
 
-    cdef int complete(self, const Meeting* meeting, int32_t item, int32_t sibling) except -1 nogil:
-        cdef int32_t left = item if meeting.is_left else sibling
-        cdef int32_t right = sibling if meeting.is_left else item
+    cdef int complete(self, const RuleGroup* group, int32_t item, int32_t sibling) except -1 nogil:
+        cdef int32_t left = item if group.is_left else sibling
+        cdef int32_t right = sibling if group.is_left else item
         cdef int32_t at, rule, label, fan_out
         cdef int64_t span_set = -1
         cdef double children, inside, estimate
         cdef bint banned
         self.work += 10
-        if not compose(&self.rules.codes[meeting.code], self.bounds_of(left),
+        if not compose(&self.rules.codes[group.code], self.bounds_of(left),
                        self.bounds_of(right) if right >= 0 else NULL, self.bounds.data()):
             return 0
         children = self.items[left].inside + (self.items[right].inside if right >= 0 else 0)
-        fan_out = self.rules.fan_out(self.rules.lhs[self.rules.order[meeting.first_rule]])
+        fan_out = self.rules.fan_out(self.rules.lhs[self.rules.order[group.first_rule]])
         banned = fan_out > 1 and self.is_banned(fan_out)
-        for at in range(meeting.first_rule, meeting.stop_rule):
+        for at in range(group.first_rule, group.stop_rule):
             rule = self.rules.order[at]
             label = self.rules.lhs[rule]
             inside = children + self.rules.weight[rule]
@@ -399,7 +399,7 @@ cdef class Search:
             if span_set < 0:
                 span_set = intern_set(self.span_sets, self.bounds.data(), fan_out)
             self.offer(label, span_set, inside, estimate, rule, left, right)
-        self.work += 50 * (meeting.stop_rule - meeting.first_rule)
+        self.work += 50 * (group.stop_rule - group.first_rule)
         return 0
 
     cdef inline bint is_banned(self, int32_t fan_out) noexcept nogil:

@@ -16,7 +16,7 @@ from hashtable cimport HashTable, Slot, occupy, probe, reset, scramble
 from interrupt cimport poll
 from keywords cimport Keyword, Tally, count_family, score_words
 from pair_features cimport (
-    FIRST_PAIR_FEATURES, NAMING, PAIR_FEATURES, Describer, Pair, describe_reply, start_describing)
+    FIRST_PAIR_FEATURES, NAMING, PAIR_FEATURES, Extractor, Pair, describe_reply, start_describing)
 from post_features cimport FIRST_POST_FEATURES, POST_FEATURES, describe_posts
 from texts cimport MARKS, Bags, Texts, Word, add_ngrams, close_bag, length_of, weigh_grams, weigh_stems
 from turns cimport Turns, first_by, read_turns
@@ -338,7 +338,7 @@ cdef class Cues:
         """For sorted pairs: where each reply's start; rows of their replies, parents, comebacks and
         prompts (see pair_features.pxd); and their features."""
         cdef Py_ssize_t count = replies.shape[0], at, start
-        cdef Describer describer
+        cdef Extractor describer
         cdef vector[Pair] pairs
         cdef vector[int32_t] starts
         cdef float[:, ::1] rows

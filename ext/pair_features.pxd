@@ -39,7 +39,7 @@ cdef struct Between:
     int32_t people
     int32_t questions
 
-cdef cppclass Describer:
+cdef cppclass Extractor:
     Turns* turns
     Texts* texts
     bint is_chat
@@ -48,23 +48,23 @@ cdef cppclass Describer:
     vector[int32_t] of_prompt
     vector[float] spread
     vector[uint8_t] bigrams
-    vector[int32_t] met
+    vector[int32_t] exchanges
     vector[float] alike
     Between between[TRACED]
 
 
-cdef inline int start_describing(Describer& work, Turns* turns, Texts* texts, bint is_chat) except -1 nogil:
+cdef inline int start_describing(Extractor& work, Turns* turns, Texts* texts, bint is_chat) except -1 nogil:
     work.turns, work.texts, work.is_chat, work.prompt = turns, texts, is_chat, -1
     work.of_reply.assign(texts.stem_count, -1)
     work.of_prompt.assign(texts.stem_count, -1)
     work.spread.assign(texts.gram_count, 0)
     work.bigrams.assign(SIEVE, 0)
-    work.met.assign(turns.size, 0)
+    work.exchanges.assign(turns.size, 0)
     work.alike.resize(turns.size)
     return 0
 
 
-cdef inline void describe_reply(Describer& work, Pair* pairs, int32_t count, float* rows) noexcept nogil:
+cdef inline void describe_reply(Extractor& work, Pair* pairs, int32_t count, float* rows) noexcept nogil:
     """Fill in the pairs of one reply, which give `reply` and `parent`, and write a row for each."""
     cdef int32_t at, reply = pairs[0].reply
     cdef Pair* pair
@@ -73,7 +73,7 @@ cdef inline void describe_reply(Describer& work, Pair* pairs, int32_t count, flo
     spread_grams(work.texts[0], reply, work.spread, 1)
     mark_keys(work.texts.bigrams, reply, work.bigrams, 1)
     trace_back(work, reply)
-    count_meetings(work, reply, 1)
+    count_exchanges(work, reply, 1)
     for at in range(count):
         pair = &pairs[at]
         pair.prompt = last_before(work.turns[0], author_of(work.turns[0], reply), pair.parent)
@@ -91,7 +91,7 @@ cdef inline void describe_reply(Describer& work, Pair* pairs, int32_t count, flo
         intervening(work, pair, row)
     spread_grams(work.texts[0], reply, work.spread, 0)
     mark_keys(work.texts.bigrams, reply, work.bigrams, 0)
-    count_meetings(work, reply, -1)
+    count_exchanges(work, reply, -1)
     compare(work, pairs, count, rows)
     # In a chat, post 0 stands for starting a conversation, and is like no message.
     if work.is_chat:
@@ -99,7 +99,7 @@ cdef inline void describe_reply(Describer& work, Pair* pairs, int32_t count, flo
             rows[at] = 0
 
 
-cdef inline float* placing(Describer& work, Pair* pair, float* row) noexcept nogil:
+cdef inline float* placing(Extractor& work, Pair* pair, float* row) noexcept nogil:
     cdef Turn* posts = work.turns.posts.data()
     cdef int32_t reply = pair.reply, parent = pair.parent, distance = reply - parent
     cdef float wait = posts[reply].time - posts[parent].time
@@ -167,7 +167,7 @@ cdef inline float asinh(float value) noexcept nogil:
     return size if value >= 0 else -size
 
 
-cdef inline float* wording(Describer& work, Pair* pair, float* row) noexcept nogil:
+cdef inline float* wording(Extractor& work, Pair* pair, float* row) noexcept nogil:
     cdef Texts* texts = work.texts
     cdef Overlap sums = overlap(texts[0], pair.reply, work.of_reply, pair.parent)
     row[0], row[3], row[6] = sqrtf(sums.cosine), sqrtf(sums.rare_cosine), lg(sums.exclusive)
@@ -233,7 +233,7 @@ cdef inline float* quoting(Turns& turns, Texts& texts, Pair* pair, float* row) n
     return row + 1
 
 
-cdef inline float* echoing(Describer& work, Pair* pair, float* row) noexcept nogil:
+cdef inline float* echoing(Extractor& work, Pair* pair, float* row) noexcept nogil:
     """How alike in spelling the parent is to the reply, and each to the posts around the other."""
     cdef Texts* texts = work.texts
     cdef Turn* reply = &work.turns.posts[pair.reply]
@@ -258,7 +258,7 @@ cdef inline float* echoing(Describer& work, Pair* pair, float* row) noexcept nog
     return put(row, sqrtf(near_likeness(texts[0], pair.reply, pair.parent - 1)))
 
 
-cdef inline float* intervening(Describer& work, Pair* pair, float* row) noexcept nogil:
+cdef inline float* intervening(Extractor& work, Pair* pair, float* row) noexcept nogil:
     """What came between the two, in turns and at the conversation's own pace."""
     cdef Turns* turns = work.turns
     cdef Turn* reply = &turns.posts[pair.reply]
@@ -283,10 +283,10 @@ cdef inline float* intervening(Describer& work, Pair* pair, float* row) noexcept
     row = put(row, parent.author == author_of(turns[0], reply.run_start - 1))
     row = put(row, reply.author == author_of(turns[0], parent.run_start - 1))
     row = put(row, reply.author == author_of(turns[0], parent.run_stop))
-    return put(row, lg(work.met[parent.author]))
+    return put(row, lg(work.exchanges[parent.author]))
 
 
-cdef inline void trace_back(Describer& work, int32_t reply) noexcept nogil:
+cdef inline void trace_back(Extractor& work, int32_t reply) noexcept nogil:
     cdef Between so_far = Between(0, 0, 0, 0)
     cdef Turn* posts = work.turns.posts.data()
     cdef int32_t back, post
@@ -300,16 +300,16 @@ cdef inline void trace_back(Describer& work, int32_t reply) noexcept nogil:
             so_far.questions += asks(work.texts[0], post)
 
 
-cdef inline void count_meetings(Describer& work, int32_t reply, int32_t step) noexcept nogil:
+cdef inline void count_exchanges(Extractor& work, int32_t reply, int32_t step) noexcept nogil:
     """For each author, how often they spoke just before or after the replier, around the reply."""
     cdef Turn* posts = work.turns.posts.data()
     cdef int32_t post, replier = posts[reply].author
     for post in range(max(reply - <int32_t>BAND, 1), min(reply + BAND, work.turns.size)):
         if (posts[post].author == replier) != (posts[post - 1].author == replier):
-            work.met[posts[post].author + posts[post - 1].author - replier] += step
+            work.exchanges[posts[post].author + posts[post - 1].author - replier] += step
 
 
-cdef inline void compare(Describer& work, Pair* pairs, int32_t count, float* rows) noexcept nogil:
+cdef inline void compare(Extractor& work, Pair* pairs, int32_t count, float* rows) noexcept nogil:
     """Fill the columns that set a candidate beside the reply's others."""
     cdef int32_t at, other, above, others_above, last_quoted = -1
     cdef int32_t replier = work.turns.posts[pairs[0].reply].author

@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, int64_t
 import numpy as np
 
 
-def span_probabilities(int32_t size, const int32_t[:, ::1] splits, const double[::1] chances):
+def span_probabilities(int32_t size, const int32_t[:, ::1] splits, const double[::1] probabilities):
     """The probability of each span as [start, stop], given each split's among those of its span."""
     cdef double[:, ::1] reached
     cdef double share
@@ -18,7 +18,7 @@ def span_probabilities(int32_t size, const int32_t[:, ::1] splits, const double[
     with nogil:
         reached[0, size] = 1
         for at in range(splits.shape[0] - 1, -1, -1):
-            share = reached[splits[at, 0], splits[at, 2]] * chances[at]
+            share = reached[splits[at, 0], splits[at, 2]] * probabilities[at]
             reached[splits[at, 0], splits[at, 1]] += share
             reached[splits[at, 1], splits[at, 2]] += share
     return result

@@ -9,8 +9,8 @@ class Rules:
         weight: NDArray[np.float64],
         order: NDArray[np.int32],
         codes: NDArray[np.int32],
-        first_meeting: NDArray[np.int32],
-        meetings: NDArray[np.int32],
+        first_group: NDArray[np.int32],
+        groups: NDArray[np.int32],
         first_component: NDArray[np.int32],
         component: NDArray[np.int32],
     ) -> None: ...

@@ -9,13 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, vstack
 
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, terms, unit_tokens
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    Strings,
-    numbered,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, Strings, numbered
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.errors import InputError
@@ -44,7 +38,7 @@ class ActTagger(Stored):
         if not rows:
             raise InputError(f'{name}: no unit has an "act". Name a corpus with dialogue acts.')
         acts = tuple(sorted({str(given[at]) for at in rows}))
-        described = [_described(dialogue) for dialogue in dialogues]
+        described = [_unit_features(dialogue) for dialogue in dialogues]
         counts = Counter(term for units in described for unit in units for term in unit)
         known = columns_of(most_frequent(counts, _MAX_TERMS))
         features: csr_matrix = vstack([count_matrix(one, known) for one in described], "csr")
@@ -53,14 +47,14 @@ class ActTagger(Stored):
 
     def probabilities(self, dialogue: Dialogue) -> NDArray[np.float32]:
         """A row for each unit. The units' own acts are not looked at."""
-        features = count_matrix(_described(dialogue), self.terms)
+        features = count_matrix(_unit_features(dialogue), self.terms)
         return np.exp(self.model.log_probabilities(features))
 
     def tag(self, dialogue: Dialogue) -> list[str]:
         return [self.acts[at] for at in self.probabilities(dialogue).argmax(axis=1)]
 
 
-def _described(dialogue: Dialogue) -> list[list[str]]:
+def _unit_features(dialogue: Dialogue) -> list[list[str]]:
     """Each unit's terms and flags, and the flags of the unit before it."""
     described, before, turns = [], ["<start>"], dialogue.turns
     for at, tokens in enumerate(unit_tokens(dialogue)):

@@ -4,6 +4,7 @@ The graph decoder is our own: the paper leaves structures with several parents t
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,4 +113,4 @@ def _with_turn_roots(scores: LinkScores, is_within: Mask) -> LinkScores:
     attachment = scores.attachment.copy()
     outside = np.where(is_within, -np.inf, attachment)
     attachment[scores.starts] = np.maximum.reduceat(outside, scores.starts)
-    return LinkScores(scores.heads, scores.dependents, attachment, scores.labels, scores.names)
+    return replace(scores, attachment=attachment)

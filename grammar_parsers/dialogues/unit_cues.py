@@ -4,11 +4,11 @@ The word lists are our own. The paper takes subjects from a dependency parser. H
 the first subject pronoun, or failing that the word before the first auxiliary.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from grammar_parsers.structures.dialogue import Dialogue
+from grammar_parsers.text.tokens import CHAT_TOKEN, EMOTICON
 
 _LISTS = {
     "possessive": "my your his her its our their mine yours ours theirs ur",
@@ -37,9 +37,6 @@ _LISTS = {
 }
 _LISTED = {name: frozenset(words.split()) for name, words in _LISTS.items()}
 _SUBJECTS = frozenset(["i", "you", "u", "he", "she", "it", "we", "they", "anyone", "there"])
-_EMOTICON = r"[:;=]['-]?[()dpo/|*s]+(?!\w)|\^_*\^|<3|\bxd\b|\bemoji\b|[\U0001f300-\U0001faff]"
-_IS_EMOTICON = re.compile(_EMOTICON)
-_TOKEN = re.compile(rf"{_EMOTICON}|\w+?(?=n't)|n't|'[a-z]{{1,2}}\b|\w+|\.\.+|[^\w\s]")
 _MARKS = ("?", "!", ".", "..", ",", "*", "(", "<name>", "<emoticon>", "<number>")
 # Bounds the work that one unit can cause. Its end says more than its middle.
 _EDGE_CHARACTERS = 400
@@ -61,14 +58,14 @@ def unit_tokens(dialogue: Dialogue) -> list[list[str]]:
             return "<number>"
         if token.startswith(".."):
             return ".."
-        return "<emoticon>" if _IS_EMOTICON.fullmatch(token) else token
+        return "<emoticon>" if EMOTICON.fullmatch(token) else token
 
     found = []
     for unit in dialogue.units:
         text = unit.text.lower().replace("’", "'")
         if len(text) > 2 * _EDGE_CHARACTERS:
             text = f"{text[:_EDGE_CHARACTERS]} {text[-_EDGE_CHARACTERS:]}"
-        found.append([kind(token) for token in _TOKEN.findall(text)] or ["<empty>"])
+        found.append([kind(token) for token in CHAT_TOKEN.findall(text)] or ["<empty>"])
     return found
 
 

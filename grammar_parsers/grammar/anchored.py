@@ -94,8 +94,8 @@ class AnchoredDecoder:
         return self._kernel.chosen(values, parents)
 
     def sample(self, fits: ArrayLike, rng: np.random.Generator) -> list[int]:
-        """Parents for the block's posts. Each that is not recorded is drawn given those before it,
-        by its probability times its candidate's value in `fits`."""
+        """Parents for the block's posts. Each that is not recorded is sampled given those before
+        it, by its probability times its candidate's value in `fits`."""
         return self._kernel.sample(np.ascontiguousarray(fits, np.float32), rng)
 
     def factors(self, parents: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -1,5 +1,4 @@
-"""Binarisation with horizontal and vertical Markovisation (Klein and Manning 2003), and its
-inverse.
+"""Binarisation with horizontal and vertical Markovisation (Klein and Manning 2003).
 
 A made-up node is `A|<B,C>`, where B and C are the next children that it has to generate. A phrase's
 ancestors are added as `A^<P,G>`.
@@ -7,7 +6,7 @@ ancestors are added as `A^<P,G>`.
 
 from typing import Any
 
-from grammar_parsers.structures.tree import Leaf, Tree
+from grammar_parsers.structures.tree import Tree
 
 MADE_UP, ANCESTORS = "|<", "^<"
 
@@ -51,22 +50,6 @@ def binarise(
         return inner if len(children) > 1 else Tree(node.label + suffix, (inner,), 0, node.note)
 
     return tree.fold(lambda leaf: leaf, factor)
-
-
-def unbinarise(tree: Tree) -> Tree:
-    """The exact inverse of `binarise`, with heads and notes."""
-
-    def splice(node: Tree, children: list[tuple[list[Tree | Leaf], int]]) -> Any:
-        nodes = [inner for part, _ in children for inner in part]
-        head = sum(len(part) for part, _ in children[: node.head]) + children[node.head][1]
-        label = original_label(node.label)
-        return (nodes, head) if label is None else ([Tree(label, tuple(nodes), head, node.note)], 0)
-
-    def keep(leaf: Leaf) -> Any:
-        return [leaf], 0
-
-    whole: Any = tree.fold(keep, splice)
-    return whole[0][0]
 
 
 def original_label(label: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Lays a PLCFRS out for the A* kernel, in which a meeting is the rules for one pair of children."""
+"""Lays a PLCFRS out for the A* kernel, in groups of the rules for one pair of children."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,16 +30,16 @@ def compile_rules(grammar: Grammar, components: NDArray[np.int32]) -> astar.Rule
     as_right = np.stack(
         [right, left, 0 * yes, code, right_bound, left_bound, ~opens, ~closes, first, stop], axis=1
     )
-    meetings = np.concatenate([as_left, as_right[right >= 0]])
-    meetings = meetings[np.argsort(meetings[:, 0], kind="stable")]
+    groups = np.concatenate([as_left, as_right[right >= 0]])
+    groups = groups[np.argsort(groups[:, 0], kind="stable")]
     return astar.Rules(
         grammar.nonterminals,
         np.ascontiguousarray(grammar.lhs),
         np.ascontiguousarray(grammar.logprob),
         order.astype(np.int32),
         np.array(codes, np.int32),
-        np.searchsorted(meetings[:, 0], np.arange(len(grammar.labels) + 1)).astype(np.int32),
-        np.ascontiguousarray(meetings[:, 1:], np.int32),
+        np.searchsorted(groups[:, 0], np.arange(len(grammar.labels) + 1)).astype(np.int32),
+        np.ascontiguousarray(groups[:, 1:], np.int32),
         np.append(0, np.cumsum(grammar.fan_out)).astype(np.int32),
         components,
     )

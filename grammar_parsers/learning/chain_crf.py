@@ -9,13 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Schema,
-    Sparse,
-    Stored,
-    numbered,
-)
+from grammar_parsers.formats.files.schema import Array, Schema, Sparse, Stored, numbered
 
 Chain = tuple[Sequence[Sequence[str]], Sequence[int]]
 _SETTINGS = {"c1": 0.3, "c2": 6.0, "max_iterations": 50, "feature.minfreq": 2}

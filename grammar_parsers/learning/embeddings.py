@@ -11,13 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Part,
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Array, Part, Schema, Stored, Value
 from grammar_parsers.structures.errors import ModelError
 
 MAX_TOKENS = 64
@@ -87,10 +81,19 @@ class Embedder(Stored):
         return _normalised(found)
 
     def fitted(self, texts: Sequence[str]) -> "Embedder":
-        vectors = Embedder(self.source).embed(texts)
-        vectors -= vectors.mean(axis=0)
-        _, directions = np.linalg.eigh(vectors.T @ vectors)
-        return replace(self, rotation=np.ascontiguousarray(directions[:, ::-1], np.float32))
+        return replace(self, rotation=principal_directions(Embedder(self.source).embed(texts)))
+
+
+def principal_directions(
+    vectors: NDArray[np.float32], most: int | None = None
+) -> NDArray[np.float32]:
+    """PCA: as columns, the directions in which the vectors vary, the widest first.
+
+    The first axis counts the vectors. Any axis between it and the last holds separate analyses.
+    """
+    centred = np.moveaxis(vectors - vectors.mean(axis=0), 0, -2)
+    _, directions = np.linalg.eigh(centred.swapaxes(-1, -2) @ centred)
+    return np.ascontiguousarray(directions[..., ::-1][..., :most])
 
 
 def stored_embedder(if_present: str = "embeddings") -> Part:

@@ -8,11 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_softmax
 
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Schema,
-    Stored,
-)
+from grammar_parsers.formats.files.schema import Array, Schema, Stored
 
 _UNSEEN = -20.0
 

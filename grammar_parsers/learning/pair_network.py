@@ -5,18 +5,22 @@ the posts that play a role in it to its own features, and to a product of the fi
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_matrix, csr_matrix
+from scipy.sparse import csc_matrix, csr_matrix, vstack
 
 from grammar_parsers._ext.network import Network
 
+Example = TypeVar("Example")
 Floats = NDArray[np.float32]
 Weights = dict[str, Floats]
-
+# The mean and the scale of each feature, for the layers that read those of posts and of pairs.
+Scaling = dict[str, tuple[Floats, Floats]]
 WORD_SIZE, POST_SIZE, PRODUCT_SIZE, FIRST_SIZE, SECOND_SIZE = 32, 96, 16, 128, 64
 ROLES = 3
 # Far above any trained weight, and low enough that no sum of products overflows float32.
@@ -31,6 +35,20 @@ class Inputs:
     posts: Floats
     pairs: Floats
     roles: NDArray[np.integer]
+
+    @classmethod
+    def batch(cls, parts: Sequence["Inputs"], scaling: Scaling | None = None) -> "Inputs":
+        """A copy of all the parts as one, with (features - mean) * scale in place of features."""
+        posts = np.concatenate([part.posts for part in parts])
+        pairs = np.concatenate([part.pairs for part in parts], dtype=np.float32)
+        for layer, (mean, scale) in (scaling or {}).items():
+            features = posts if layer == "post" else pairs
+            features -= mean
+            features *= scale
+        starts = accumulate((len(part.posts) for part in parts), initial=0)
+        roles = [np.where(part.roles < 0, -1, part.roles + next(starts)) for part in parts]
+        words = vstack([part.words for part in parts], "csr")
+        return cls(words, posts, pairs, np.concatenate(roles, axis=1))
 
 
 def weight_shapes(
@@ -70,18 +88,38 @@ def initial_weights(shapes: dict[str, tuple[int, ...]], rng: np.random.Generator
     }
 
 
-def absorb_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) -> None:
-    """Make a layer that was trained on (features - mean) * scale take the features as they are."""
-    rows = weights[layer][: len(mean)]
-    rows *= scale[:, None]
-    weights[f"{layer}_bias"] -= mean @ rows
+def shuffled_batches(
+    examples: Sequence[Example],
+    size_of: Callable[[Example], int],
+    size: int,
+    rng: np.random.Generator,
+) -> Iterator[list[Example]]:
+    """One epoch. Each batch but the last is filled until it reaches `size`."""
+    batch, filled = [], 0
+    for at in rng.permutation(len(examples)):
+        batch.append(examples[at])
+        filled += size_of(examples[at])
+        if filled >= size:
+            yield batch
+            batch, filled = [], 0
+    if batch:
+        yield batch
 
 
-def release_scaling(weights: Weights, layer: str, mean: Floats, scale: Floats) -> None:
+def absorb_scaling(weights: Weights, scaling: Scaling) -> None:
+    """Make layers that were trained on scaled features take the features as they are."""
+    for layer, (mean, scale) in scaling.items():
+        rows = weights[layer][: len(mean)]
+        rows *= scale[:, None]
+        weights[f"{layer}_bias"] -= mean @ rows
+
+
+def release_scaling(weights: Weights, scaling: Scaling) -> None:
     """The inverse of `absorb_scaling`."""
-    rows = weights[layer][: len(mean)]
-    weights[f"{layer}_bias"] += mean @ rows
-    rows /= scale[:, None]
+    for layer, (mean, scale) in scaling.items():
+        rows = weights[layer][: len(mean)]
+        weights[f"{layer}_bias"] += mean @ rows
+        rows /= scale[:, None]
 
 
 def compiled(weights: Weights) -> Network:

@@ -14,9 +14,9 @@ from scipy.special import expit, softmax
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.files.schema import Arrays, Field, Value
 from grammar_parsers.learning import pair_network
-from grammar_parsers.learning.adam import Adam
+from grammar_parsers.learning.adam import descend
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
-from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
+from grammar_parsers.learning.pair_network import Floats, Inputs, Scaling, Weights, shuffled_batches
 from grammar_parsers.structures.errors import InputError
 
 RATE = 0.004
@@ -54,34 +54,29 @@ def train_network(
     examples: Sequence[Example], epochs: int, rng: np.random.Generator, is_wide: bool = False
 ) -> Weights:
     sample = _joined(examples[:: len(examples) // 300 + 1])
-    unit_mean, unit_scale = _scaling(sample.inputs.posts)
-    pair_mean, pair_scale = _scaling(sample.inputs.pairs)
+    scaling = {"post": _scaling(sample.inputs.posts), "first": _scaling(sample.inputs.pairs)}
     shapes = network_shapes(sample.inputs, sample.labels.shape[1], is_wide)
     weights = pair_network.initial_weights(shapes, rng)
     weights["output_bias"][ODDS] = -2
-    adam = Adam(weights, {name: 0 if name.endswith("bias") else DECAY for name in weights})
     batches: list[list[Example]] = []
     while len(batches) < _LEAST_STEPS:
-        batches += [batch for _ in range(epochs) for batch in _batches(examples, rng)]
+        for _ in range(epochs):
+            batches += shuffled_batches(examples, lambda one: len(one.counts), BATCH_CHOICES, rng)
 
     def kept(shape: tuple[int, ...], dropped: float) -> Floats:
         return (rng.random(shape, np.float32) > dropped).astype(np.float32) / (1 - dropped)
 
-    for step, batch in enumerate(batches, 1):
-        whole = _joined(batch)
-        given = whole.inputs
-        given.words.data *= kept(given.words.data.shape, WORD_DROPOUT)
-        units = (given.posts - unit_mean) * unit_scale * kept(given.posts.shape, FEATURE_DROPOUT)
-        outputs, backward = pair_network.forward(
-            weights,
-            Inputs(given.words, units, (given.pairs - pair_mean) * pair_scale, given.roles),
-            kept((len(units), *shapes["post_bias"]), UNIT_DROPOUT),
-        )
-        done = step / len(batches)
-        rate = RATE * min(done / 0.03, (1 + math.cos(math.pi * done)) / 2)
-        adam.step(backward(loss_gradient(outputs, whole)), rate)
-    pair_network.absorb_scaling(weights, "post", unit_mean, unit_scale)
-    pair_network.absorb_scaling(weights, "first", pair_mean, pair_scale)
+    def gradients(batch: list[Example]) -> Weights:
+        whole = _joined(batch, scaling)
+        words, units = whole.inputs.words, whole.inputs.posts
+        words.data *= kept(words.data.shape, WORD_DROPOUT)
+        units *= kept(units.shape, FEATURE_DROPOUT)
+        encodings = kept((len(units), *shapes["post_bias"]), UNIT_DROPOUT)
+        outputs, backward = pair_network.forward(weights, whole.inputs, encodings)
+        return backward(loss_gradient(outputs, whole))
+
+    descend(weights, map(gradients, batches), len(batches), RATE, DECAY)
+    pair_network.absorb_scaling(weights, scaling)
     # A file holds them at half precision, and rounding now keeps a saved model the same.
     return {name: array.astype(np.float16).astype(np.float32) for name, array in weights.items()}
 
@@ -133,8 +128,8 @@ def loss_gradient(outputs: Floats, gold: Example) -> Floats:
     gradient = np.zeros_like(outputs)
     rights = np.add.reduceat(gold.is_right, gold.counts.cumsum() - gold.counts, dtype=np.float32)
     rights = rights.repeat(gold.counts)
-    chances = choice_probabilities(outputs[:, RANK], gold.counts)
-    gradient[:, RANK] = chances * (rights > 0) - gold.is_right / np.maximum(rights, 1)
+    probabilities = choice_probabilities(outputs[:, RANK], gold.counts)
+    gradient[:, RANK] = probabilities * (rights > 0) - gold.is_right / np.maximum(rights, 1)
     gradient[:, ODDS] = expit(outputs[:, ODDS]) - gold.is_right
     rows = np.flatnonzero(gold.labels.any(axis=1))
     wanted = gold.labels[rows] / gold.labels[rows].sum(axis=1, keepdims=True)
@@ -149,29 +144,9 @@ def _scaling(values: Floats) -> tuple[Floats, Floats]:
     return values.mean(axis=0, dtype=np.float64).astype(np.float32), scale.astype(np.float32)
 
 
-def _batches(examples: Sequence[Example], rng: np.random.Generator) -> list[list[Example]]:
-    batches: list[list[Example]] = []
-    choices = BATCH_CHOICES
-    for at in rng.permutation(len(examples)):
-        if choices >= BATCH_CHOICES:
-            batches.append([])
-            choices = 0
-        batches[-1].append(examples[at])
-        choices += len(examples[at].counts)
-    return batches
-
-
-def _joined(examples: Sequence[Example]) -> Example:
-    given = [example.inputs for example in examples]
-    offsets = np.cumsum([0, *(len(one.posts) for one in given)])
-    roles = [np.where(g.roles < 0, -1, g.roles + at) for g, at in zip(given, offsets, strict=False)]
+def _joined(examples: Sequence[Example], scaling: Scaling | None = None) -> Example:
     return Example(
-        Inputs(
-            vstack([one.words for one in given], "csr"),
-            np.concatenate([one.posts for one in given]),
-            np.concatenate([one.pairs for one in given], dtype=np.float32),
-            np.concatenate(roles, axis=1),
-        ),
+        Inputs.batch([example.inputs for example in examples], scaling),
         np.concatenate([example.counts for example in examples]),
         np.concatenate([example.is_right for example in examples]),
         np.concatenate([example.labels for example in examples]),

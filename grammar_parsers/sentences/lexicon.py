@@ -14,12 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from grammar_parsers.formats.files.schema import (
-    Schema,
-    Sparse,
-    Stored,
-    Strings,
-)
+from grammar_parsers.formats.files.schema import Schema, Sparse, Stored, Strings
 
 RARE = 5
 # How many tokens the look of a word counts for: in choosing its tag, its state, and in backing off.

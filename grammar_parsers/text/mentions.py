@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 
-from grammar_parsers.text.words import tokenise
+from grammar_parsers.text.tokens import tokenise
 
 _ADDRESS = re.compile(r"<?([^\s<>()@]{1,64})@[^\s<>()]+>?")
 _CALLED = re.compile(r"(?:@|\bu/)([^\s@]{1,64})|^[ \t]*([^\s:,]{1,64})[:,]", re.MULTILINE)

@@ -5,15 +5,13 @@ import re
 from grammar_parsers.converters.headed_tree import TAGS
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.errors import InputError
+from grammar_parsers.text.tokens import mood_tokens
 
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_TOKEN = re.compile(r"[^\W_]+(?:'[^\W_]+)?|[?!]")
-_CLITIC = re.compile(r" (?=n't\b|'(?:s|m|d|re|ve|ll)\b)")
-_EMOTICON = re.compile(r"(?<!\w)[:;=]-?[dpos3](?!\w)")
 _NOISE = re.compile(r"(?:a?h[ae])+h?|l+o+l+z?|lmao|rofl|xd|emoji|oo+ps|whoops|ugh|argh|geez|wow")
 _FILLER = re.compile(r"o?k+(?:ay)?|u+[hm]+|e+r+m*|h*m+|a+h+|o+h+|well|so|alright|right|let|me|see")
 _COURTESIES = _words(
@@ -38,12 +36,6 @@ _VERBS = _words(
     " place play press put read remember remove repeat replace roll run see send set show skip"
     " stack stand start stay stop take talk tell think try turn type use wait watch write"
 )
-
-
-def mood_tokens(text: str) -> list[str]:
-    """Lower-case words, "?" and "!", the same whether or not the text was tokenised."""
-    plain = _CLITIC.sub("", text.lower().replace("\u2019", "'"))
-    return _TOKEN.findall(_EMOTICON.sub(" ", plain))
 
 
 def rule_mood(text: str) -> str:

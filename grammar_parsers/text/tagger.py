@@ -1,10 +1,8 @@
 """A part-of-speech tagger: a linear chain, trained as an averaged perceptron (Collins 2002)."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -22,6 +20,7 @@ from grammar_parsers.formats.files.schema import (
     numbered,
 )
 from grammar_parsers.structures.document import Token
+from grammar_parsers.text.tokens import plain, shape
 
 _ROUNDS = 4
 # In training, the right tag has to win by this much.
@@ -29,19 +28,6 @@ _MARGIN = 15
 _LEAST_WEIGHT = 0.5
 # A rarer word is described by its spelling, as a new one will have to be.
 _LEAST_COUNT = 6
-_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u201e", '\'\'"""')
-
-
-def plain(form: str) -> str:
-    return form.translate(_PLAIN).lower()
-
-
-@lru_cache(2**16)
-def shape(form: str) -> str:
-    kinds = (
-        "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in form
-    )
-    return re.sub(r"(.)\1+", r"\1", "".join(kinds))[:5]
 
 
 @dataclass(frozen=True, eq=False)

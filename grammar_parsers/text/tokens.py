@@ -1,11 +1,20 @@
-"""Rule-based tokens, after the conventions of Universal Dependencies for English.
+"""Every way in which the models part a text into tokens.
 
-Chinese without spaces gets a token for each character.
+- `tokens_of` is for documents. It keeps offsets, and follows Universal Dependencies for English.
+  Chinese without spaces gets a token for each character.
+- `tokenise` is for bags of words. It is the kernel with which threads and chat logs are read.
+- `CHAT_TOKEN` is for the cues of a dialogue's units, where an emoticon or a mark says much.
+- `mood_tokens` is for moods and cue phrases, where "don't" is one word and emoticons are noise.
+- `LETTER_RUN` is for telling a text's language.
+
+A stored model's features are named after its tokens, so a change here needs a new model format.
 """
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
+from grammar_parsers._ext.words import tokenise as tokenise
 from grammar_parsers.structures.document import Token
 
 HAN = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0002ffff"
@@ -31,16 +40,26 @@ _BEFORE_WORDS = rf"""
   | ['\u2019](?:s|re|ve|ll|d|m|em)\b
 """
 _MARKS = r"[.!?]+ | -+ | \u2026+ | ([*=_~\#])\1* | \S"
-_ENGLISH = re.compile(rf"{_BEFORE_WORDS} | (?i:(?:{_PREFIXES})-)?{_WORD} | {_MARKS}", re.VERBOSE)
-_GERMAN = re.compile(
-    rf"""\d{{1,2}}\.(?=\s(?:{_MONTHS}|Jahrhundert|[a-zäöü])) | [a-z]\.(?=\s[A-Za-z]\.)
-    | {_BEFORE_WORDS} | {_WORD}(?:-{_WORD})*(?:-(?=[\s,]))? | {_MARKS}""",
-    re.VERBOSE,
-)
+# These two are slow to compile, and so are compiled only once a document is read.
+_ENGLISH = rf"{_BEFORE_WORDS} | (?i:(?:{_PREFIXES})-)?{_WORD} | {_MARKS}"
+_GERMAN = rf"""\d{{1,2}}\.(?=\s(?:{_MONTHS}|Jahrhundert|[a-zäöü])) | [a-z]\.(?=\s[A-Za-z]\.)
+    | {_BEFORE_WORDS} | {_WORD}(?:-{_WORD})*(?:-(?=[\s,]))? | {_MARKS}"""
 _SPACED = re.compile(r"\S+")
 _CLITIC = re.compile(
     r"(?i)(?:n['\u2019]t|['\u2019](?:s|re|ve|ll|d|m)|(?<=^can)not|(?<=^gon|^wan)na|(?<=^got)ta)$"
 )
+
+
+HAN_CHARACTER = re.compile(f"[{HAN}]")
+LETTER_RUN = re.compile(rf"[{HAN}]|[^\W\d_{HAN}]+")
+EMOTICON = re.compile(
+    r"[:;=]['-]?[()dpo/|*s]+(?!\w)|\^_*\^|<3|\bxd\b|\bemoji\b|[\U0001f300-\U0001faff]"
+)
+CHAT_TOKEN = re.compile(rf"{EMOTICON.pattern}|\w+?(?=n't)|n't|'[a-z]{{1,2}}\b|\w+|\.\.+|[^\w\s]")
+_MOOD_TOKEN = re.compile(r"[^\W_]+(?:'[^\W_]+)?|[?!]")
+_SPACE_BEFORE_CLITIC = re.compile(r" (?=n't\b|'(?:s|m|d|re|ve|ll)\b)")
+_LETTERED_EMOTICON = re.compile(r"(?<!\w)[:;=]-?[dpos3](?!\w)")
+_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u201e", '\'\'"""')
 
 
 def token_pattern(text: str) -> re.Pattern[str]:
@@ -51,13 +70,31 @@ def token_pattern(text: str) -> re.Pattern[str]:
         return _SPACED
     german = len(re.findall(r"(?i)\b(?:der|die|das|und|ist|nicht|ein|eine|zu|im)\b", text))
     english = len(re.findall(r"(?i)\b(?:the|and|is|not|of|to|a|it)\b", text))
-    return _GERMAN if german > english else _ENGLISH
+    return re.compile(_GERMAN if german > english else _ENGLISH, re.VERBOSE)
 
 
 def tokens_of(text: str, start: int, end: int, pattern: re.Pattern[str]) -> Iterator[Token]:
     for match in pattern.finditer(text, start, end):
         form, (first, last) = match[0], match.span()
-        if pattern is _ENGLISH and (clitic := _CLITIC.search(form)) and clitic.start():
+        if pattern.pattern == _ENGLISH and (clitic := _CLITIC.search(form)) and clitic.start():
             yield Token(form[: clitic.start()], first, first + clitic.start())
             form, first = clitic[0], first + clitic.start()
         yield Token(form, first, last)
+
+
+def mood_tokens(text: str) -> list[str]:
+    """Lower-case words, "?" and "!", the same whether or not the text was tokenised."""
+    joined = _SPACE_BEFORE_CLITIC.sub("", text.lower().replace("\u2019", "'"))
+    return _MOOD_TOKEN.findall(_LETTERED_EMOTICON.sub(" ", joined))
+
+
+def plain(form: str) -> str:
+    return form.translate(_PLAIN).lower()
+
+
+@lru_cache(2**16)
+def shape(form: str) -> str:
+    kinds = (
+        "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in form
+    )
+    return re.sub(r"(.)\1+", r"\1", "".join(kinds))[:5]

@@ -10,17 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers._ext.cues import Lexicon
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Schema,
-    Stored,
-    Strings,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Array, Schema, Stored, Strings, Value
 from grammar_parsers.structures.thread import Post
 from grammar_parsers.text.mentions import aliases
 from grammar_parsers.text.quotes import split_quotes
-from grammar_parsers.text.words import most_frequent, tokenise
+from grammar_parsers.text.tokens import tokenise
+from grammar_parsers.text.words import most_frequent
 
 MAX_WORDS = 8000
 # A word is common if this many people wrote it in lower case, and not as a participant's name.

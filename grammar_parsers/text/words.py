@@ -1,4 +1,4 @@
-"""Words, and bags of them."""
+"""Bags of words, as sparse matrices."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,8 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
-
-from grammar_parsers._ext.words import tokenise as tokenise
 
 
 def most_frequent(counts: Mapping[str, int], limit: int | None = None) -> list[str]:

@@ -6,8 +6,13 @@ from scipy.special import logsumexp
 
 import grammar_parsers as gp
 from grammar_parsers._ext.chain import best_path, log_marginals
-from grammar_parsers.documents.feng_hirst.building import Built, Row, merge_chances, sentence_units
-from grammar_parsers.documents.feng_hirst.features import Describer
+from grammar_parsers.documents.feng_hirst.building import (
+    BinaryTree,
+    Row,
+    merge_probabilities,
+    sentence_units,
+)
+from grammar_parsers.documents.feng_hirst.features import FeatureExtractor
 from grammar_parsers.documents.layout import clauses_of
 from grammar_parsers.learning.chain_crf import ChainCrf
 from grammar_parsers.text.sentence_ends import with_sentences
@@ -39,8 +44,8 @@ def test_the_two_constraints_equal_enumeration(length, must_merge):
     paths = np.array([path for path in paths if any(path) or not must_merge])
     weights = np.array([weight(path, emissions, transitions) for path in paths])
     weights -= logsumexp(weights)
-    chances, joint = merge_chances(emissions, transitions, must_merge)
-    assert (chances, joint) == (
+    probabilities, joint = merge_probabilities(emissions, transitions, must_merge)
+    assert (probabilities, joint) == (
         pytest.approx(np.exp(weights) @ paths),
         pytest.approx(weights.max()),
     )
@@ -54,8 +59,10 @@ def test_weights_come_out_of_crfsuite_whatever_the_features_are_called():
 
 
 def test_across_sentences_a_pair_has_three_windows_and_a_constituent_three():
-    describer = Describer(clauses_of(with_sentences(gp.Document.of_units(["It rains."] * 9))))
-    row = Row(describer, [units[0] for units in sentence_units(describer, None)], None)
+    extractor = FeatureExtractor(
+        clauses_of(with_sentences(gp.Document.of_units(["It rains."] * 9)))
+    )
+    row = Row(extractor, [units[0] for units in sentence_units(extractor, None)], None)
 
     def starts(*arguments):
         return [[one.start for one in chain] for chain in row.chains(*arguments)]
@@ -66,4 +73,9 @@ def test_across_sentences_a_pair_has_three_windows_and_a_constituent_three():
 
 
 def test_depths_count_from_the_root():
-    assert Built({1: (0, 2), 2: (0, 5), 3: (2, 4), 4: (2, 5)}).depths() == {2: 0, 1: 1, 4: 1, 3: 2}
+    assert BinaryTree({1: (0, 2), 2: (0, 5), 3: (2, 4), 4: (2, 5)}).depths() == {
+        2: 0,
+        1: 1,
+        4: 1,
+        3: 2,
+    }

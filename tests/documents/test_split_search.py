@@ -24,13 +24,13 @@ def random_model(size, seed):
     rng, table = np.random.default_rng(seed), {}
     for i in range(size):
         for j in range(i + 2, size + 1):
-            for k, chance in enumerate(rng.dirichlet([0.7] * (j - i - 1)), i + 1):
-                table[i, k, j] = chance, rng.random()
+            for k, probability in enumerate(rng.dirichlet([0.7] * (j - i - 1)), i + 1):
+                table[i, k, j] = probability, rng.random()
 
     def score(spans):
         splits = [(i, k, j) for i, j in spans.tolist() for k in range(i + 1, j)]
-        chances, labels = np.array([table[split] for split in splits]).T.copy()
-        return Splits(np.array(splits, np.int32), chances, labels)
+        probabilities, labels = np.array([table[split] for split in splits]).T.copy()
+        return Splits(np.array(splits, np.int32), probabilities, labels)
 
     return table, score
 
@@ -42,16 +42,16 @@ def test_without_a_floor_the_tree_has_the_highest_expected_gain(seed):
     spans, splits = Counter(), Counter()
     for tree in trees(0, size):
         for i, k, j in tree:
-            spans[i, j] += (chance := prod(table[split][0] for split in tree))
-            splits[i, k, j] += chance
+            spans[i, j] += (probability := prod(table[split][0] for split in tree))
+            splits[i, k, j] += probability
 
     def gain(tree):
         return sum(spans[s[0], s[2]] + LABEL_GAIN * splits[s] * table[s][1] for s in tree)
 
-    found, chances = search(size, score, floor=0)
+    found, probabilities = search(size, score, floor=0)
     found = list(map(tuple, found.splits.tolist()))
     assert gain(found) == pytest.approx(max(map(gain, trees(0, size))))
-    assert chances == pytest.approx([splits[split] for split in found])
+    assert probabilities == pytest.approx([splits[split] for split in found])
 
 
 @pytest.mark.parametrize("floor", [0.1, 0.9])

@@ -5,7 +5,7 @@ import pytest
 
 from grammar_parsers import Leaf, Note, Tree
 from grammar_parsers.converters.treebank import continuous
-from grammar_parsers.grammar.binarisation import binarise, unbinarise
+from grammar_parsers.grammar.binarisation import binarise, original_label
 from grammar_parsers.grammar.heads import find_heads
 
 
@@ -38,8 +38,20 @@ def test_made_up_labels(options, labels):
     assert [node.label for node in binary.subtrees() if not node.is_preterminal] == labels.split()
 
 
+def unbinarise(tree):
+    """The exact inverse of `binarise`, with heads and notes."""
+
+    def splice(node, children):
+        nodes = [inner for part, _ in children for inner in part]
+        head = sum(len(part) for part, _ in children[: node.head]) + children[node.head][1]
+        label = original_label(node.label)
+        return (nodes, head) if label is None else ([Tree(label, tuple(nodes), head, node.note)], 0)
+
+    return tree.fold(lambda leaf: ([leaf], 0), splice)[0][0]
+
+
 @pytest.mark.parametrize("head_outward", [False, True])
-def test_unbinarising_is_the_exact_inverse(head_outward):
+def test_binarising_loses_nothing(head_outward):
     rng = random.Random(0)
     for _ in range(300):
         tree = random_tree(rng)

@@ -33,7 +33,7 @@ def test_absorbed_scaling_changes_no_output(case):
     mean, scale = rng.random((2, 3))
     scaled = network.Inputs(inputs.words, (inputs.posts - mean) * scale, inputs.pairs, inputs.roles)
     expected, _ = network.forward(weights, scaled)
-    network.absorb_scaling(weights, "post", mean, scale)
+    network.absorb_scaling(weights, {"post": (mean, scale)})
     assert network.forward(weights, inputs)[0] == pytest.approx(expected)
 
 
@@ -44,8 +44,8 @@ def test_any_right_parent_counts_and_a_post_with_none_is_skipped():
 
 
 def test_a_parent_that_could_not_have_been_recorded_learns_nothing():
-    is_right, chances = np.array([0, 1, 0], bool), np.array([0, 1, 1])
-    gradient = link_gradient(np.log([5, 1, 3]), is_right, np.array([0, 3]), chances)
+    is_right, recording_rates = np.array([0, 1, 0], bool), np.array([0, 1, 1])
+    gradient = link_gradient(np.log([5, 1, 3]), is_right, np.array([0, 3]), recording_rates)
     assert gradient == pytest.approx([0, 1 / 4 - 1, 3 / 4])
 
 

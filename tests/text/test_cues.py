@@ -9,8 +9,8 @@ import grammar_parsers as gp
 from grammar_parsers.text.mentions import Names
 from grammar_parsers.text.pair_features import COMPLETE, PairFeatures
 from grammar_parsers.text.quotes import split_quotes
+from grammar_parsers.text.tokens import tokenise
 from grammar_parsers.text.vocabulary import LEAST_WRITERS, Vocabulary
-from grammar_parsers.text.words import tokenise
 
 
 @pytest.mark.parametrize(

@@ -17,12 +17,7 @@ from grammar_parsers.dialogues.act_tagger import ActTagger
 from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_scores import ROOT, LinkScores
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, subject, unit_tokens
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    numbered,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, numbered
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.text.words import columns_of, count_matrix, most_frequent

@@ -3,7 +3,7 @@
 The paper takes its list from Oates (2001). This one is ours, and adds the particles of chat.
 """
 
-from grammar_parsers.text.moods import mood_tokens
+from grammar_parsers.text.tokens import mood_tokens
 
 _LISTED = (
     "actually, after, again, ah, alright, also, although, and, and then, anyway, as well, because,"

@@ -22,6 +22,7 @@ from grammar_parsers.converters.headed_tree import (
     to_headed_tree,
 )
 from grammar_parsers.dialogues.baselines import MoodBaseline
+from grammar_parsers.dialogues.corpus import relation_names
 from grammar_parsers.dialogues.head_driven.chart import best_tree
 from grammar_parsers.dialogues.head_driven.cue_phrases import CUE_PHRASES, first_cue
 from grammar_parsers.dialogues.head_driven.events import COLUMNS, tree_events
@@ -34,17 +35,11 @@ from grammar_parsers.dialogues.head_driven.scores import (
     longest_favourite,
 )
 from grammar_parsers.dialogues.link_scores import LinkScores
-from grammar_parsers.formats.files.schema import (
-    Arrays,
-    Part,
-    Schema,
-    Stored,
-    Strings,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Arrays, Part, Schema, Stored, Strings, Value
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.text.moods import dialogue_moods
+from grammar_parsers.text.words import columns_of
 
 WIDTH = 40
 GRAMMAR_WEIGHT = 0.1
@@ -114,7 +109,11 @@ class HeadDrivenModel(Stored):
         if level not in (1, 2, 3, 4):
             raise ValueError(f"level must be 1, 2, 3 or 4, not {level!r}")
         dialogues = list(dialogues)
-        labels = (*_relation_names(dialogues), SEGMENT)
+        if not (names := relation_names(dialogues)):
+            raise InputError(
+                "The dialogues have no relations to learn from. Train on annotated ones."
+            )
+        labels = (*names, SEGMENT)
         values = Counter(value for row in domains or () for value in row if level == 4)
         known = tuple(value for value, _ in values.most_common(MAX_DOMAINS))
         moods = [dialogue_moods(dialogue) for dialogue in dialogues]
@@ -188,13 +187,6 @@ class HeadDrivenModel(Stored):
         return replace(self.baseline.parse(dialogue), exact=False, fallback=True)
 
 
-def _relation_names(dialogues: Sequence[Dialogue]) -> list[str]:
-    names = {relation.type for dialogue in dialogues for relation in dialogue.relations}
-    if not names:
-        raise InputError("The dialogues have no relations to learn from. Train on annotated ones.")
-    return sorted(names)
-
-
 def unit_words(
     dialogue: Dialogue,
     cues: Sequence[str],
@@ -206,7 +198,7 @@ def unit_words(
     size, turns = len(dialogue.units), dialogue.turns
     if domains is not None and len(domains) != size:
         raise ValueError(f"{dialogue.place} has {size} units, but {len(domains)} domain values")
-    cue_numbers = {cue: at for at, cue in enumerate(cues)}
+    cue_numbers = columns_of(cues)
     numbers: dict[str | None, int] = {value: at for at, value in enumerate(known)}
     return [
         (

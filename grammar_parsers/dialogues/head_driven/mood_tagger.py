@@ -12,14 +12,10 @@ from numpy.typing import NDArray
 from scipy.special import log_softmax
 
 from grammar_parsers.converters.headed_tree import TAGS
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Schema,
-    Stored,
-    numbered,
-)
+from grammar_parsers.formats.files.schema import Array, Schema, Stored, numbered
 from grammar_parsers.structures.dialogue import Dialogue
-from grammar_parsers.text.moods import given_moods, mood_tokens, rule_mood
+from grammar_parsers.text.moods import given_moods, rule_mood
+from grammar_parsers.text.tokens import mood_tokens
 from grammar_parsers.text.words import columns_of, count_matrix
 
 MAX_FEATURES = 3000
@@ -48,7 +44,7 @@ class MoodTagger(Stored):
         # Each tag gets one example, so that even the smallest corpus shows all six.
         seeds = ["it is", "is it?", "do it", ":)", "um", "hello"]
         examples = Counter(zip([*texts, *seeds], [*tags, *map(rule_mood, seeds)], strict=True))
-        described = [_describe(text) for text, _ in examples]
+        described = [_features_of(text) for text, _ in examples]
         counts = Counter(name for names in described for name in names)
         features = columns_of(name for name, _ in counts.most_common(MAX_FEATURES))
         with warnings.catch_warnings():
@@ -63,7 +59,7 @@ class MoodTagger(Stored):
 
     def logprobs(self, texts: Sequence[str]) -> NDArray[np.float64]:
         """A row for each text, and a column for each of TAGS."""
-        matrix = count_matrix([_describe(text) for text in texts], self.features)
+        matrix = count_matrix([_features_of(text) for text in texts], self.features)
         return log_softmax(matrix @ self.weights[:-1] + self.weights[-1], axis=1)
 
     def nbest(
@@ -83,7 +79,7 @@ class MoodTagger(Stored):
         return tags, np.take_along_axis(scores, tags, axis=1)
 
 
-def _describe(text: str) -> list[str]:
+def _features_of(text: str) -> list[str]:
     tokens = mood_tokens(text)
     first, second = [*tokens[:2], "", ""][:2]
     return [

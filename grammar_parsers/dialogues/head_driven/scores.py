@@ -113,8 +113,8 @@ class DialogueScores:
 
         stop, more = grammar.opening_logprobs()
         opening, starts = (
-            weight * (chance + grammar.dependent_logprob(NO_UNIT, step, _features(units)))
-            for chance, step in ((more, labels + 2), (stop, labels))
+            weight * (logprob + grammar.dependent_logprob(NO_UNIT, step, _features(units)))
+            for logprob, step in ((more, labels + 2), (stop, labels))
         )
         opening += ignorable
         self._opening_tags = opening.argmax(axis=1)

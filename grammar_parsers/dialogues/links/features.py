@@ -15,12 +15,7 @@ from numpy.typing import NDArray
 from grammar_parsers.dialogues.candidates import Candidates
 from grammar_parsers.dialogues.link_scores import ROOT
 from grammar_parsers.dialogues.unit_cues import FLAG_NAMES, flags, terms, unit_tokens
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    numbered,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, numbered
 from grammar_parsers.learning.pair_network import Floats, Inputs
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.thread import Post
@@ -29,13 +24,9 @@ from grammar_parsers.text.pair_features import (
     LATER_POST_FEATURES,
     PairFeatures,
 )
+from grammar_parsers.text.tokens import tokenise
 from grammar_parsers.text.vocabulary import Vocabulary
-from grammar_parsers.text.words import (
-    columns_of,
-    most_frequent,
-    presence_matrix,
-    tokenise,
-)
+from grammar_parsers.text.words import columns_of, most_frequent, presence_matrix
 
 MAX_TERMS = 4000
 _ASKS = FLAG_NAMES.index("has ?")

@@ -9,12 +9,7 @@ from grammar_parsers.converters.dependency_trees import is_dependency_tree
 from grammar_parsers.documents.analysis.segmenter import Segmenter, SentenceFinder
 from grammar_parsers.documents.analysis.syntax import Syntax
 from grammar_parsers.documents.analysis.word_list import WordList
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
 from grammar_parsers.structures.document import Document, Token
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.progress import Progress, no_progress

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from grammar_parsers.converters.dependency_trees import top_down
 from grammar_parsers.structures.document import Token
-from grammar_parsers.text.tagger import plain, shape
+from grammar_parsers.text.tokens import plain, shape
 
 _PAD = ["", "", ""]
 _CLAUSE_PARTS = frozenset({"nsubj", "csubj", "expl", "cop", "aux", "mark", "cc", "obj", "ccomp"})

@@ -9,12 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Part,
-    Schema,
-    Stored,
-)
+from grammar_parsers.formats.files.schema import Array, Part, Schema, Stored
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 
 Hashed = tuple[NDArray[np.uint32], NDArray[np.int64]]

@@ -7,16 +7,11 @@ from itertools import pairwise
 
 from grammar_parsers.documents.analysis.gap_features import gap_features
 from grammar_parsers.documents.analysis.gap_model import GapModel
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
 from grammar_parsers.structures.document import Document, Segment, Token
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.text.sentence_ends import Passage, passages
-from grammar_parsers.text.tagger import plain, shape
+from grammar_parsers.text.tokens import plain, shape
 
 # F1 is highest at a threshold of about half its own value.
 THRESHOLD = 0.42
@@ -50,13 +45,13 @@ class Segmenter(Stored):
     def units(self, document: Document) -> tuple[Segment, ...]:
         """Of a document with sentences. Each token is in one of them."""
         rows = (row for s in document.sentences for row in gap_features(s, self.uses_syntax))
-        chances = iter(self.model.probabilities(rows).tolist())
+        probabilities = iter(self.model.probabilities(rows).tolist())
         spans = []
         for sentence in filter(None, document.sentences):
             start = sentence[0].start
             for before, after in pairwise(sentence):
                 # The words of a contraction may share their characters.
-                if next(chances) > THRESHOLD and start < before.end <= after.start:
+                if next(probabilities) > THRESHOLD and start < before.end <= after.start:
                     spans.append((start, before.end))
                     start = after.start
             spans.append((start, sentence[-1].end))
@@ -88,8 +83,12 @@ class SentenceFinder(Stored):
         return cls(GapModel.fit(examples(), VARIANCE))
 
     def sentences(self, passage: Passage) -> list[tuple[Token, ...]]:
-        chances = self.model.probabilities(_edge_features(passage))
-        starts = (at for at, chance in zip(passage.allowed, chances, strict=True) if chance > 0.5)
+        probabilities = self.model.probabilities(_edge_features(passage))
+        starts = (
+            at
+            for at, probability in zip(passage.allowed, probabilities, strict=True)
+            if probability > 0.5
+        )
         return replace(passage, starts=tuple(starts)).sentences()
 
 

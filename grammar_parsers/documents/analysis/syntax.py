@@ -4,11 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from grammar_parsers.converters.dependency_trees import constituency_tree, with_dependencies
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored
 from grammar_parsers.sentences.inference import DEFAULT_MAX_BYTES, Limits
 from grammar_parsers.sentences.treebank_model import Recipe, TreebankModel
 from grammar_parsers.structures.document import Token

@@ -1,23 +1,15 @@
 """The words that a model was trained on: they tell its language, and part Chinese into words."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from grammar_parsers.formats.files.schema import (
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Schema, Stored, Value
 from grammar_parsers.structures.document import Token
-from grammar_parsers.text.tagger import plain
-from grammar_parsers.text.tokens import HAN
+from grammar_parsers.text.tokens import HAN_CHARACTER, LETTER_RUN, plain
 
-_CHARACTER = re.compile(f"[{HAN}]")
-_WORD = re.compile(rf"[{HAN}]|[^\W\d_{HAN}]+")
 _LONGEST_WORD = 6
 # Names and borrowed words give a foreign text a small part of the coverage that is expected.
 _LEAST_SHARE = 0.55
@@ -40,7 +32,7 @@ class WordList(Stored):
 
     def covers(self, text: str) -> bool:
         """Whether enough of the text's words are known. A few words are no evidence against it."""
-        words = _WORD.findall(text.lower())
+        words = LETTER_RUN.findall(text.lower())
         if len(words) < _ENOUGH_WORDS:
             return True
         known = sum(self._spellings[word] > 0 for word in words)
@@ -52,7 +44,7 @@ class WordList(Stored):
         runs: list[list[Token]] = []
         reach = -1
         for token in tokens:
-            is_character = bool(_CHARACTER.fullmatch(token.form))
+            is_character = bool(HAN_CHARACTER.fullmatch(token.form))
             if not is_character or token.start != reach or reach in edges:
                 runs.append([])
             runs[-1].append(token)
@@ -82,7 +74,7 @@ class WordList(Stored):
     def _spellings(self) -> Counter[str]:
         found: Counter[str] = Counter()
         for word, count in self.counts.items():
-            for part in _WORD.findall(word):
+            for part in LETTER_RUN.findall(word):
                 found[part] += count
         return found
 

@@ -14,11 +14,7 @@ from scipy.sparse import csr_matrix, diags, hstack
 
 from grammar_parsers.documents.layout import Clause, word_of
 from grammar_parsers.learning.pair_network import Floats, Inputs
-from grammar_parsers.text.words import (
-    own_count_matrix,
-    presence_matrix,
-    unit_tfidf,
-)
+from grammar_parsers.text.words import own_count_matrix, presence_matrix, unit_tfidf
 
 Positions = NDArray[np.integer]
 _STEM_LETTERS = 5

@@ -19,12 +19,7 @@ from grammar_parsers.documents.chart.unit_embeddings import Projection, embed_un
 from grammar_parsers.documents.chart.windows import WINDOW, windows
 from grammar_parsers.documents.labels import STORED_LABELS, Label, labels_of
 from grammar_parsers.documents.layout import Clause, clauses_of
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    numbered,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, numbered
 from grammar_parsers.learning import ranking
 from grammar_parsers.learning.embeddings import Embedder, stored_embedder
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
@@ -113,10 +108,10 @@ class SplitModel(Stored):
         for start, stop in parts:
             if stop - start > 1:
                 features = self._features(text, start, stop)
-                tree, chances = search(
+                tree, probabilities = search(
                     stop - start, partial(self._score, features), 0 if exact else FLOOR
                 )
-                found |= self._labelled(features, tree.splits, chances, tree.splits + start)
+                found |= self._labelled(features, tree.splits, probabilities, tree.splits + start)
         for start, middle, stop in joins:
             first, last = max(start, middle - WINDOW // 4), min(stop, middle + WINDOW // 4)
             near, whole = np.array([[[0, middle - first, last - first]], [[start, middle, stop]]])
@@ -155,16 +150,18 @@ class SplitModel(Stored):
         for at in range(0, len(spans), _BATCH_SPANS):
             splits, counts = features.candidates(spans[at : at + _BATCH_SPANS])
             outputs = ranking.mean_outputs(self.networks, features.inputs(splits, counts))
-            chances = ranking.choice_probabilities(outputs[:, RANK], counts).astype(np.float64)
+            probabilities = ranking.choice_probabilities(outputs[:, RANK], counts).astype(
+                np.float64
+            )
             labels = softmax(outputs[:, LABELS:].astype(np.float64), axis=1)
-            parts.append(Splits(splits, chances, labels.max(axis=1)))
+            parts.append(Splits(splits, probabilities, labels.max(axis=1)))
         return sum(parts[1:], parts[0])
 
     def _labelled(
         self,
         features: SplitFeatures,
         chosen: NDArray[np.integer],
-        chances: NDArray[np.float64],
+        probabilities: NDArray[np.float64],
         places: NDArray[np.integer],
     ) -> dict[Attachment, float]:
         """Label the window's `chosen` splits, which stand at `places` in the document."""
@@ -178,11 +175,11 @@ class SplitModel(Stored):
         linear = self.labeller.log_probabilities(label_rows(inputs, slice(None)))
         labels = softmax((outputs + linear).astype(np.float64) / 2, axis=1)
         return {
-            Attachment(start, middle, stop, *self.labels[best]): float(chance * row[best])
-            for (start, middle, stop), best, chance, row in zip(
+            Attachment(start, middle, stop, *self.labels[best]): float(probability * row[best])
+            for (start, middle, stop), best, probability, row in zip(
                 places.tolist(),
                 (labels @ self._likeness).argmax(axis=1),
-                chances,
+                probabilities,
                 labels,
                 strict=True,
             )

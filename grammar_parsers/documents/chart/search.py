@@ -22,8 +22,8 @@ class Splits:
     likeliest label."""
 
     splits: NDArray[np.int32]
-    chances: NDArray[np.float64]
-    label_chances: NDArray[np.float64]
+    probabilities: NDArray[np.float64]
+    label_probabilities: NDArray[np.float64]
 
     def rows(self, rows: NDArray[np.intp]) -> "Splits":
         return Splits(*(getattr(self, name)[rows] for name in self.__slots__))
@@ -46,16 +46,16 @@ def search(
     chart = score(np.array([[0, size]]))
     while True:
         chart = chart.rows(np.argsort(chart.splits[:, 2] - chart.splits[:, 0], kind="stable"))
-        reached = span_probabilities(size, chart.splits, chart.chances)
+        reached = span_probabilities(size, chart.splits, chart.probabilities)
         wanted = np.argwhere(is_open & (reached > floor))
         if not len(wanted):
             spans = reached[chart.splits[:, 0], chart.splits[:, 2]]
-            gains = spans * (1 + LABEL_GAIN * chart.chances * chart.label_chances)
+            gains = spans * (1 + LABEL_GAIN * chart.probabilities * chart.label_probabilities)
             # Where little is expected of a span, its likelier split decides.
-            chosen = best_splits(size, chart.splits, gains + 1e-9 * chart.chances)
+            chosen = best_splits(size, chart.splits, gains + 1e-9 * chart.probabilities)
             rows, wanted = _read_tree(chart.splits, chosen)
             if not len(wanted):
-                return chart.rows(rows), (spans * chart.chances)[rows]
+                return chart.rows(rows), (spans * chart.probabilities)[rows]
         is_open[wanted[:, 0], wanted[:, 1]] = False
         chart += score(wanted)
 

@@ -11,12 +11,8 @@ from itertools import groupby
 import numpy as np
 
 from grammar_parsers.documents.layout import Clause
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Schema,
-    Stored,
-)
-from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.formats.files.schema import Array, Schema, Stored
+from grammar_parsers.learning.embeddings import Embedder, principal_directions
 from grammar_parsers.learning.pair_network import Floats
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.errors import ModelError
@@ -46,10 +42,7 @@ class Projection(Stored):
 
     @classmethod
     def fit(cls, embeddings: Floats) -> "Projection":
-        means = embeddings.mean(axis=0)
-        centred = (embeddings - means).transpose(1, 0, 2)
-        _, directions = np.linalg.eigh(centred.transpose(0, 2, 1) @ centred)
-        return cls(means, np.ascontiguousarray(directions[:, :, ::-1][:, :, : max(_COMPONENTS)]))
+        return cls(embeddings.mean(axis=0), principal_directions(embeddings, max(_COMPONENTS)))
 
     def components(self, embeddings: Floats) -> Floats:
         if embeddings.shape[1:] != self.means.shape:

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers._ext.chain import best_path, log_marginals
-from grammar_parsers.documents.feng_hirst.features import Constituent, Describer, PairFeatures
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
+from grammar_parsers.documents.feng_hirst.features import (
+    Constituent,
+    FeatureExtractor,
+    PairFeatures,
 )
+from grammar_parsers.formats.files.schema import Part, Schema, Stored
 from grammar_parsers.learning.chain_crf import ChainCrf
 
 LONGEST_CHAIN = 20
@@ -27,7 +27,7 @@ _LEAF_FEATURES = PairFeatures(["leaf"], ["leaf"])
 
 
 @dataclass(frozen=True, slots=True)
-class Built:
+class BinaryTree:
     """A tree, as the span and the label of the node that splits at each boundary."""
 
     spans: dict[int, tuple[int, int]] = field(default_factory=dict)
@@ -48,11 +48,14 @@ class Row:
     """The constituents that are still to be joined, as a linked list by their boundaries."""
 
     def __init__(
-        self, describer: Describer, members: Sequence[Constituent], depths: Mapping[int, int] | None
+        self,
+        extractor: FeatureExtractor,
+        members: Sequence[Constituent],
+        depths: Mapping[int, int] | None,
     ) -> None:
-        self.describer, self.depths = describer, depths
+        self.extractor, self.depths = extractor, depths
         self.scope = members[0].start, members[-1].stop
-        clauses = describer.clauses
+        clauses = extractor.clauses
         self.is_within = clauses[members[0].start].sentence == clauses[self.scope[1] - 1].sentence
         self.starting = {one.start: one for one in members}
         self.ending = {one.stop: one for one in members}
@@ -101,7 +104,7 @@ class Row:
 
     def merge(self, split: int, label: int | None) -> Constituent:
         left, right = self.ending.pop(split), self.starting.pop(split)
-        top = min(left.top, right.top, key=lambda unit: self.describer.clauses[unit].depth)
+        top = min(left.top, right.top, key=lambda unit: self.extractor.clauses[unit].depth)
         depth = None
         if self.depths is not None:
             inner = [one.depth for one in (left, right) if one.depth is not None]
@@ -116,15 +119,15 @@ class Row:
 
     def _pair(self, pair: tuple[Constituent, Constituent]) -> PairFeatures:
         if pair not in self._features:
-            self._features[pair] = self.describer.pair(*pair, self.scope)
+            self._features[pair] = self.extractor.pair(*pair, self.scope)
         return self._features[pair]
 
 
 def sentence_units(
-    describer: Describer, depths: Mapping[int, int] | None
+    extractor: FeatureExtractor, depths: Mapping[int, int] | None
 ) -> Iterator[list[Constituent]]:
     """The units of each sentence, as constituents."""
-    clauses = describer.clauses
+    clauses = extractor.clauses
     for _, units in groupby(range(len(clauses)), lambda at: clauses[at].sentence):
         yield [
             Constituent(
@@ -138,7 +141,7 @@ def _leaf_depth(depths: Mapping[int, int], unit: int) -> int:
     return 1 + max(depths.get(unit, -1), depths.get(unit + 1, -1))
 
 
-def merge_chances(
+def merge_probabilities(
     emissions: NDArray[np.float64], transitions: NDArray[np.float64], must_merge: bool
 ) -> tuple[NDArray[np.float64], float]:
     """Each pair's probability of merging, and the log probability of the chain's best labelling.
@@ -169,33 +172,35 @@ class LocalModels(Stored):
     )
 
     def build(
-        self, row: Row, built: Built, initial: Built | None = None
+        self, row: Row, tree: BinaryTree, initial: BinaryTree | None = None
     ) -> tuple[Constituent, bool]:
         """Join the row. Say whether it departs from `initial`, whose labels it keeps so far."""
-        chances: dict[int, float] = {}
+        probabilities: dict[int, float] = {}
         waiting: list[tuple[float, int]] = []
         changed, agrees = list(row.starting.values()), initial is not None
         while len(row.starting) > 1:
-            for split, chance in self._merge_chances(row, [one.start for one in changed]):
-                chances[split] = chance
-                heapq.heappush(waiting, (-chance, split))
-            while chances.get(waiting[0][1]) != -waiting[0][0]:
+            for split, probability in self._merge_probabilities(
+                row, [one.start for one in changed]
+            ):
+                probabilities[split] = probability
+                heapq.heappush(waiting, (-probability, split))
+            while probabilities.get(waiting[0][1]) != -waiting[0][0]:
                 heapq.heappop(waiting)
             split = heapq.heappop(waiting)[1]
-            del chances[split]
+            del probabilities[split]
             new = row.merge(split, None)
-            built.spans[split] = new.start, new.stop
-            if initial is not None and agrees and initial.spans[split] == built.spans[split]:
+            tree.spans[split] = new.start, new.stop
+            if initial is not None and agrees and initial.spans[split] == tree.spans[split]:
                 labelled = [(new, initial.labels[split])]
             else:
                 labelled, agrees = self._labels(row, new), False
             for one, label in labelled:
                 if one.parts and not one.is_bottom and label != one.label:
-                    built.labels[one.parts[1].start] = row.put(replace(one, label=label)).label or 0
+                    tree.labels[one.parts[1].start] = row.put(replace(one, label=label)).label or 0
             changed = row.around(new.start, *[LONGEST_CHAIN if row.is_one_chain else 3] * 2)
         return replace(row.starting[row.scope[0]], is_bottom=True), not agrees
 
-    def _merge_chances(self, row: Row, starts: list[int]) -> Iterator[tuple[int, float]]:
+    def _merge_probabilities(self, row: Row, starts: list[int]) -> Iterator[tuple[int, float]]:
         known: dict[int, tuple[NDArray[np.float64], float]] = {}
         for split in starts:
             if split == row.scope[0]:
@@ -205,11 +210,11 @@ class LocalModels(Stored):
                 if chain[0].start not in known:
                     emissions = np.array([*map(self.structure.emissions, row.items(chain, True))])
                     is_all = len(chain) == len(row.starting)
-                    known[chain[0].start] = merge_chances(
+                    known[chain[0].start] = merge_probabilities(
                         emissions, self.structure.transitions, is_all
                     )
-                chances, joint = known[chain[0].start]
-                options.append((joint, chances[chain.index(row.ending[split])]))
+                probabilities, joint = known[chain[0].start]
+                options.append((joint, probabilities[chain.index(row.ending[split])]))
             yield split, float(max(options)[1])
 
     def _labels(self, row: Row, new: Constituent) -> list[tuple[Constituent, int]]:

@@ -53,7 +53,7 @@ class PairFeatures:
     context: list[str]
 
 
-class Describer:
+class FeatureExtractor:
     """Each pair takes a time that does not grow with its units, apart from a sentence's length."""
 
     def __init__(self, clauses: Sequence[Clause]) -> None:

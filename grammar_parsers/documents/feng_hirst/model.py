@@ -1,6 +1,6 @@
 """Feng and Hirst's (2014) parser: its eight CRFs, their training, and the post-editing pass.
 
-The paper does not say how its training chains are drawn. Here the gold tree is built in a random
+The paper does not say how its training chains are sampled. Here the gold tree is built in a random
 order, and each merge gives the chains around it. The post-editing models learn from the depths in
 trees that were parsed by models of the other half of the corpus, since gold depths give the
 structure away.
@@ -14,20 +14,15 @@ from typing import Any
 from grammar_parsers.converters.rst_binary import Attachment, attachments
 from grammar_parsers.documents.feng_hirst.building import (
     LEAF,
-    Built,
+    BinaryTree,
     LocalModels,
     Row,
     sentence_units,
 )
-from grammar_parsers.documents.feng_hirst.features import Constituent, Describer
+from grammar_parsers.documents.feng_hirst.features import Constituent, FeatureExtractor
 from grammar_parsers.documents.labels import STORED_LABELS, Label, labels_of
 from grammar_parsers.documents.layout import clauses_of
-from grammar_parsers.formats.files.schema import (
-    Part,
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
 from grammar_parsers.learning.chain_crf import Chain, ChainCrf
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.progress import Progress
@@ -49,8 +44,8 @@ class Pass(Stored):
 
 @dataclass(frozen=True, slots=True)
 class _Instance:
-    describer: Describer
-    gold: Built
+    extractor: FeatureExtractor
+    gold: BinaryTree
     depths: dict[int, int] | None = None
 
 
@@ -80,7 +75,9 @@ class CrfModel(Stored):
             named = {
                 one.split: number_of.get((one.nuclearity, one.relation), LEAF) for one in joined
             }
-            instances.append(_Instance(Describer(clauses_of(document)), Built(spans, named)))
+            instances.append(
+                _Instance(FeatureExtractor(clauses_of(document)), BinaryTree(spans, named))
+            )
 
         def train(chosen: Sequence[_Instance]) -> Pass:
             within, across = (
@@ -96,32 +93,32 @@ class CrfModel(Stored):
             return cls(labels, train(instances))
         halves = [train(instances[1 - half :: 2] or instances) for half in (0, 1)]
         edits = [
-            replace(one, depths=_build(halves[at % 2], one.describer, None).depths())
+            replace(one, depths=_build(halves[at % 2], one.extractor, None).depths())
             for at, one in enumerate(instances)
         ]
         return cls(labels, train(instances), train(edits))
 
     def parse(self, document: Document, post_edit: bool) -> list[Attachment]:
-        describer = Describer(clauses_of(document))
-        built = _build(self.building, describer, None)
+        extractor = FeatureExtractor(clauses_of(document))
+        tree = _build(self.building, extractor, None)
         if post_edit and self.post_editing:
-            built = _build(self.post_editing, describer, built)
+            tree = _build(self.post_editing, extractor, tree)
         return [
-            Attachment(start, split, stop, *self.labels[built.labels[split] - 1])
-            for split, (start, stop) in built.spans.items()
+            Attachment(start, split, stop, *self.labels[tree.labels[split] - 1])
+            for split, (start, stop) in tree.spans.items()
         ]
 
 
-def _build(models: Pass, describer: Describer, initial: Built | None) -> Built:
-    built, depths = Built(), None if initial is None else initial.depths()
+def _build(models: Pass, extractor: FeatureExtractor, initial: BinaryTree | None) -> BinaryTree:
+    tree, depths = BinaryTree(), None if initial is None else initial.depths()
 
     def join(local: LocalModels, members: list[Constituent]) -> Constituent:
-        root, departs = local.build(Row(describer, members, depths), built, initial)
+        root, departs = local.build(Row(extractor, members, depths), tree, initial)
         # As in the paper's algorithm 1, a tree whose structure stands is labelled afresh.
-        return root if departs else local.build(Row(describer, members, depths), built)[0]
+        return root if departs else local.build(Row(extractor, members, depths), tree)[0]
 
-    join(models.across, [join(models.within, units) for units in sentence_units(describer, depths)])
-    return built
+    join(models.across, [join(models.within, units) for units in sentence_units(extractor, depths)])
+    return tree
 
 
 def _chains(
@@ -130,18 +127,18 @@ def _chains(
     rng = random.Random(seed)
     for instance in instances:
         roots = []
-        for units in sentence_units(instance.describer, instance.depths):
-            row = Row(instance.describer, units, instance.depths)
+        for units in sentence_units(instance.extractor, instance.depths):
+            row = Row(instance.extractor, units, instance.depths)
             yield from _replay(row, instance.gold, for_structure if is_within else None, rng)
             roots.append(replace(row.starting[units[0].start], is_bottom=True))
         if not is_within:
             yield from _replay(
-                Row(instance.describer, roots, instance.depths), instance.gold, for_structure, rng
+                Row(instance.extractor, roots, instance.depths), instance.gold, for_structure, rng
             )
 
 
 def _replay(
-    row: Row, gold: Built, for_structure: bool | None, rng: random.Random
+    row: Row, gold: BinaryTree, for_structure: bool | None, rng: random.Random
 ) -> Iterator[Chain]:
     """Join the row as the gold tree does, and give the chains of one kind, or none.
 

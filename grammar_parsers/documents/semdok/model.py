@@ -16,11 +16,7 @@ from grammar_parsers.documents.semdok.parsing import Cascade, ChartSize
 from grammar_parsers.documents.semdok.settings import RuleSettings
 from grammar_parsers.formats.documents.dimlex import read_dimlex
 from grammar_parsers.formats.documents.rule_file import read_rules, rules_text
-from grammar_parsers.formats.files.schema import (
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Schema, Stored, Value
 from grammar_parsers.formats.files.source import open_source
 from grammar_parsers.structures.document import Document, DocumentParse
 from grammar_parsers.structures.errors import InputError, warn
@@ -57,9 +53,14 @@ class RuleModel(Stored):
         self.rules = replace(rules, rules=named_apart([*rules.rules, *made]), markers=())
         self._cascades: dict[tuple[RuleSettings, str], Cascade] = {}
 
-    @classmethod
-    def shipped(cls, language: str) -> RuleModel:
-        return _shipped(language)
+    @staticmethod
+    @cache
+    def shipped(language: str) -> RuleModel:
+        if language not in LANGUAGES:
+            raise InputError(
+                f"No rules ship for {language!r}. Choose en or de, or give a rule file."
+            )
+        return RuleModel(_packaged(f"rules-{language}.txt"))
 
     @classmethod
     def load(
@@ -190,10 +191,3 @@ def _read_lexicon(path: str | Path) -> tuple[Marker, ...]:
 def _packaged(name: str) -> RuleSet:
     file = resources.files("grammar_parsers") / "models" / "data" / name
     return _read_text(file.read_text("utf-8"), name)
-
-
-@cache
-def _shipped(language: str) -> RuleModel:
-    if language not in LANGUAGES:
-        raise InputError(f"No rules ship for {language!r}. Choose en or de, or give a rule file.")
-    return RuleModel(_packaged(f"rules-{language}.txt"))

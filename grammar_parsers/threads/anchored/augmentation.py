@@ -40,11 +40,11 @@ def _times(posts: Sequence[Post], rng: np.random.Generator) -> list[float | None
 
 
 def _authors(posts: Sequence[Post], rng: np.random.Generator) -> list[str | None]:
-    chance = rng.random()
-    if chance < UNSIGNED:
+    uniform = rng.random()
+    if uniform < UNSIGNED:
         return [None] * len(posts)
     # No text holds such a name, as in an export that gives telephone numbers.
-    hidden = chance < UNSIGNED + UNNAMED
+    hidden = uniform < UNSIGNED + UNNAMED
     return [
         f"x{post.author.encode(errors='replace').hex()}x" if hidden and post.author else post.author
         for post in posts

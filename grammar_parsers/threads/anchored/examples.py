@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, vstack
 
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS, AnchoredDecoder
 from grammar_parsers.learning import pair_network
-from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
+from grammar_parsers.learning.pair_network import Floats, Inputs, Scaling, Weights
 from grammar_parsers.text.pair_features import PairFeatures, Positions
 from grammar_parsers.threads.anchored.grammar import AnchoredGrammar
 from grammar_parsers.threads.anchored.instances import Instance
@@ -19,8 +18,6 @@ from grammar_parsers.threads.anchored.instances import Instance
 BLOCK_POSTS = 64
 BATCH_POSTS = 256
 WORD_DROPOUT, POST_DROPOUT = 0.6, 0.4
-# Each column's mean and factor, for posts and for pairs.
-Scaling = tuple[tuple[Floats, Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,15 +28,12 @@ class Example:
     known parents. `tree` has its parents, with the latest sample of those that are not known.
     """
 
-    words: csr_matrix
-    posts: Floats
-    pairs: NDArray[np.float16]
-    roles: Positions
+    inputs: Inputs
     first: int
     starts: Positions
     candidates: Positions
     fits: NDArray[np.bool_]
-    chances: Floats
+    recording_rates: Floats
     thread: Positions
     tree: Positions
 
@@ -63,42 +57,30 @@ def examples_of(
             continue
         pairs = features.pairs(first, stop)
         used = np.unique(pairs.roles[pairs.roles >= 0])
-        yield Example(
+        block = Inputs(
             words if len(used) == len(posts) else words[used],
             posts[used],
             pairs.features.astype(np.float16),
             np.where(pairs.roles >= 0, used.searchsorted(pairs.roles), -1).astype(np.int32),
-            first,
-            pairs.starts,
-            pairs.parents.copy(),
-            *instance.evidence(pairs, features.author),
-            thread,
-            tree,
         )
+        evidence = instance.evidence(pairs, features.author)
+        yield Example(block, first, pairs.starts, pairs.parents.copy(), *evidence, thread, tree)
 
 
 def scaling_of(examples: list[Example]) -> Scaling:
-    """The factors even out the columns' spread without blowing up a rare one."""
+    """The scales even out the columns' spread without blowing up a rare one."""
 
     def of(parts: list[NDArray[Any]]) -> tuple[Floats, Floats]:
         rows = np.concatenate(parts, dtype=np.float32)
         mean = rows.mean(axis=0, dtype=np.float64).astype(np.float32)
         return mean, 1 / (rows.std(axis=0) + np.float32(0.15))
 
-    sample = examples[:: len(examples) // 1000 + 1]
-    return of([example.posts for example in sample]), of([example.pairs for example in sample])
+    sample = [example.inputs for example in examples[:: len(examples) // 1000 + 1]]
+    return {"post": of([one.posts for one in sample]), "first": of([one.pairs for one in sample])}
 
 
 def batches(examples: list[Example], rng: np.random.Generator) -> Iterator[list[Example]]:
-    batch, posts = [], 0
-    for at in rng.permutation(len(examples)):
-        batch.append(examples[at])
-        posts += len(examples[at].starts) - 1
-        if posts >= BATCH_POSTS:
-            yield batch
-            batch, posts = [], 0
-    if batch:
-        yield batch
+    return pair_network.shuffled_batches(examples, lambda e: len(e.starts) - 1, BATCH_POSTS, rng)
 
 
 def gradients(
@@ -109,7 +91,7 @@ def gradients(
     rng: np.random.Generator,
 ) -> Weights:
     """Of the loss of what is known, given a tree whose other links are sampled from the model."""
-    inputs = _inputs(batch, scaling)
+    inputs = Inputs.batch([example.inputs for example in batch], scaling)
     words, rules = inputs.words, weights["topic_rules"]
     words.data *= (rng.random(words.nnz) > WORD_DROPOUT) / np.float32(1 - WORD_DROPOUT)
     kept = rng.random((len(inputs.posts), pair_network.POST_SIZE), np.float32) > POST_DROPOUT
@@ -124,7 +106,7 @@ def gradients(
         logits,
         np.concatenate([example.fits for example in batch]),
         starts,
-        np.concatenate([example.chances for example in batch]),
+        np.concatenate([example.recording_rates for example in batch]),
     )
     to_scores = np.bincount(cells.ravel() + 1, to_logits.repeat(cells.shape[1]), scores.size + 1)
     found = backward(to_scores[1:].astype(np.float32).reshape(scores.shape))
@@ -135,32 +117,17 @@ def gradients(
 
 
 def link_gradient(
-    logits: Floats, fits: NDArray[np.bool_], starts: NDArray[np.integer], chances: Floats
+    logits: Floats, fits: NDArray[np.bool_], starts: NDArray[np.integer], recording_rates: Floats
 ) -> Floats:
     """The gradient of -log P(a parent that fits), summed over the posts that have one as a
-    candidate. Each candidate's probability is first weighed by its chance."""
+    candidate. Each candidate's probability is first weighed by its rate of recording."""
     first, counts = starts[:-1], starts[1:] - starts[:-1]
     shifted = logits - np.maximum.reduceat(logits, first).repeat(counts)
-    weights = np.exp(np.maximum(shifted, -30)) * chances
+    weights = np.exp(np.maximum(shifted, -30)) * recording_rates
     right = np.add.reduceat(weights * fits, first).repeat(counts)
     total = np.add.reduceat(weights, first).repeat(counts)
     gradient: Any = weights / total - weights * fits / np.maximum(right, 1e-30)
     return gradient * (right > 0)
-
-
-def _inputs(batch: list[Example], scaling: Scaling) -> Inputs:
-    posts = np.concatenate([example.posts for example in batch])
-    pairs = np.concatenate([example.pairs for example in batch], dtype=np.float32)
-    for features, (mean, factor) in zip((posts, pairs), scaling, strict=True):
-        features -= mean
-        features *= factor
-    offsets = np.cumsum([0] + [len(example.posts) for example in batch]).tolist()
-    roles = [
-        np.where(example.roles >= 0, example.roles + offset, -1)
-        for example, offset in zip(batch, offsets, strict=False)
-    ]
-    words = vstack([example.words for example in batch], "csr").copy()
-    return Inputs(words, posts, pairs, np.concatenate(roles, axis=1))
 
 
 def _factors(

@@ -13,14 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers._ext.network import Network
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Arrays,
-    Part,
-    Schema,
-    Stored,
-    Value,
-)
+from grammar_parsers.formats.files.schema import Array, Arrays, Part, Schema, Stored, Value
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS, AnchoredDecoder, Search
 from grammar_parsers.learning.embeddings import ROTATION, Embedder, stored_embedder
 from grammar_parsers.learning.pair_network import (
@@ -141,7 +134,7 @@ class AnchoredGrammar(Stored):
 
         In a passage of several blocks, the runners-up differ from the best in the last block only.
         """
-        features = describe(passage, self.vocabulary, self.is_chat, self.embedder)
+        features = passage_features(passage, self.vocabulary, self.is_chat, self.embedder)
         words, posts = features.texts.word_inputs(self.vocabulary), features.post_features()
         affinities, meanings = self.topics.affinities(words), words.times(self.weights["words"])
         decoder = AnchoredDecoder(
@@ -189,10 +182,10 @@ class AnchoredGrammar(Stored):
         return [
             (
                 1,
-                _log_odds(chance),
+                _log_odds(probability),
                 log(min(post / COMPLETE, 20)) if post > COMPLETE and not self.is_chat else 0,
             )
-            for post, chance in enumerate(linking.probabilities)
+            for post, probability in enumerate(linking.probabilities)
         ]
 
     @cached_property
@@ -204,7 +197,7 @@ class AnchoredGrammar(Stored):
         return {name: value for name, value in vars(self).items() if name != "_network"}
 
 
-def describe(
+def passage_features(
     passage: Passage, vocabulary: Vocabulary, is_chat: bool, embedder: Embedder | None
 ) -> PairFeatures:
     features = PairFeatures(passage.posts, passage.title, vocabulary, is_chat)
@@ -213,6 +206,8 @@ def describe(
     return features
 
 
-def _log_odds(chance: float) -> float:
-    chance = 1e-6 if chance < 1e-6 else 1 - 1e-6 if chance > 1 - 1e-6 else chance
-    return log(chance / (1 - chance))
+def _log_odds(probability: float) -> float:
+    probability = (
+        1e-6 if probability < 1e-6 else 1 - 1e-6 if probability > 1 - 1e-6 else probability
+    )
+    return log(probability / (1 - probability))

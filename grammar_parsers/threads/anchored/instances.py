@@ -100,19 +100,19 @@ class Instance:
         return found
 
     def evidence(self, pairs: Pairs, author: Positions) -> tuple[NDArray[np.bool_], Floats]:
-        """For each pair, whether it fits what is known, and its chance of having been recorded.
+        """For each pair, whether it fits what is known, and how likely it was to be recorded.
 
         A known link is scored as one of those that could have been recorded. So a file that records
         no starts teaches nothing about them.
         """
         replies, parents, rates = pairs.replies, pairs.parents, self.recording
         known = np.take(self.passage.parents, replies)
-        chances = np.select(
+        recording_rates = np.select(
             [known <= 0, parents == 0, author[replies] == author[parents], parents == replies - 1],
             [1, rates.root, rates.own, rates.previous],
             1,
         )
-        return self.fits(replies, parents), chances.astype(np.float32)
+        return self.fits(replies, parents), recording_rates.astype(np.float32)
 
 
 def records_roots(roots: int, links: int) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from grammar_parsers.text.posts import Texts
-from grammar_parsers.text.words import tokenise
+from grammar_parsers.text.tokens import tokenise
 
 BRANCH_WORDS, TOPIC_WORDS = 3, 5
 # All that follows a sign-off, and links, entities and addresses. Each has a sign that is quick

@@ -8,11 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, diags
 
 from grammar_parsers._ext.network import best_topics
-from grammar_parsers.formats.files.schema import (
-    Array,
-    Schema,
-    Stored,
-)
+from grammar_parsers.formats.files.schema import Array, Schema, Stored
 from grammar_parsers.learning.clustering import cosine_clusters
 from grammar_parsers.text.posts import WordInputs, word_columns
 from grammar_parsers.text.vocabulary import Vocabulary

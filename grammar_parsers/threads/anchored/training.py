@@ -1,7 +1,6 @@
 """Trains the content-anchored grammar: the likelihood of what is known of each link, given the
 links before it."""
 
-import math
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from scipy.sparse import vstack
 
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS, Search
 from grammar_parsers.learning import pair_network
-from grammar_parsers.learning.adam import Adam
+from grammar_parsers.learning.adam import descend
 from grammar_parsers.learning.embeddings import Embedder
 from grammar_parsers.learning.pair_network import Floats, Weights
 from grammar_parsers.structures.progress import Progress
@@ -22,12 +21,12 @@ from grammar_parsers.text.vocabulary import Vocabulary
 from grammar_parsers.threads.anchored import examples
 from grammar_parsers.threads.anchored.augmentation import varied
 from grammar_parsers.threads.anchored.examples import Example
-from grammar_parsers.threads.anchored.grammar import AnchoredGrammar, describe
+from grammar_parsers.threads.anchored.grammar import AnchoredGrammar, passage_features
 from grammar_parsers.threads.anchored.instances import Instance
 from grammar_parsers.threads.anchored.latent_topics import LatentTopics
 
 RATE = 0.004
-DECAY = 0.3
+DECAY, RULE_DECAY = 0.3, 5.0
 # A model that is trained already takes smaller steps, and no more than so many.
 TUNING_RATE = 0.0015
 TUNING_STEPS = 30, 200
@@ -106,21 +105,18 @@ class AnchoredTrainer:
         shares = _shares(model, instances, is_new, rng)
         first = next(shares)
         scaling = examples.scaling_of(first)
-        layers = list(zip(("post", "first"), scaling, strict=True))
         weights = {name: array.copy() for name, array in model.weights.items()}
-        for layer, (mean, factor) in () if is_new else layers:
-            pair_network.release_scaling(weights, layer, mean, factor)
-        decay = {name: 0 if name.endswith("bias") else DECAY for name in weights}
-        adam = Adam(weights, {**decay, "topic_rules": 5.0})
+        if not is_new:
+            pair_network.release_scaling(weights, scaling)
         batches = chain.from_iterable(examples.batches(s, rng) for s in chain([first], shares))
         del first
+        gradients = (
+            examples.gradients(weights, next(batches), scaling, self.structural, rng)
+            for _ in self.progress(range(steps), "training")
+        )
         rate = RATE if is_new else TUNING_RATE
-        for step, batch in zip(self.progress(range(steps), "training"), batches, strict=False):
-            gradients = examples.gradients(weights, batch, scaling, self.structural, rng)
-            done = (step + 1) / (steps + 1)
-            adam.step(gradients, rate * min(done / 0.03, (1 + math.cos(math.pi * done)) / 2))
-        for layer, (mean, factor) in layers:
-            pair_network.absorb_scaling(weights, layer, mean, factor)
+        descend(weights, gradients, steps + 1, rate, DECAY, topic_rules=RULE_DECAY)
+        pair_network.absorb_scaling(weights, scaling)
         return weights
 
     def _calibrated(self, model: AnchoredGrammar, dev: Sequence[Instance]) -> AnchoredGrammar:
@@ -153,7 +149,7 @@ def _shares(
                 if is_varied:
                     features = varied(passage, model.vocabulary, model.is_chat, rng)
                 else:
-                    features = describe(passage, model.vocabulary, model.is_chat, None)
+                    features = passage_features(passage, model.vocabulary, model.is_chat, None)
                 if model.embedder and at not in embeddings:
                     embeddings[at] = model.embedder.embed(features.texts.own)
                 features.embeddings = embeddings.get(at)

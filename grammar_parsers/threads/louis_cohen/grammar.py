@@ -29,7 +29,8 @@ from grammar_parsers.grammar.readoff import without_fan_out
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.structures.tree import Tree
-from grammar_parsers.text.words import count_matrix, tokenise
+from grammar_parsers.text.tokens import tokenise
+from grammar_parsers.text.words import count_matrix
 
 START = "ROOT"
 PAPER_PRUNING = Pruning(items_per_span=5, max_gap=2, contiguous_after=10_000)

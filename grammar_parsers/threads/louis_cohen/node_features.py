@@ -27,7 +27,7 @@ class Nodes:
     covers: NDArray[np.bool_]
 
 
-def describe_nodes(
+def node_features(
     tree: Tree, vectors: csr_matrix, lengths: Sequence[int], times: Sequence[float | None]
 ) -> Nodes:
     """`vectors` has a row of word weights for each post."""

@@ -18,15 +18,10 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress
 from grammar_parsers.structures.thread import Thread
 from grammar_parsers.structures.tree import Tree
-from grammar_parsers.text.words import (
-    columns_of,
-    count_matrix,
-    most_frequent,
-    tokenise,
-    unit_tfidf,
-)
+from grammar_parsers.text.tokens import tokenise
+from grammar_parsers.text.words import columns_of, count_matrix, most_frequent, unit_tfidf
 from grammar_parsers.threads.louis_cohen.grammar import LINK_KINDS, START, TopicGrammar, link_kinds
-from grammar_parsers.threads.louis_cohen.node_features import describe_nodes
+from grammar_parsers.threads.louis_cohen.node_features import node_features
 
 PAPER_CLUSTERS = {
     "pcfg": {"S": 40, "X": 100, "C": 20, "T": 80},
@@ -65,10 +60,10 @@ class TopicTrainer:
         # A tiny corpus would have nothing left after a hundred stop words.
         self._words = most_frequent(frequency)[min(STOP_WORDS, len(frequency) // 10) :]
         self._counts = count_matrix(map(tokenise, texts), columns_of(self._words))
-        self._describe_nodes()
+        self._extract_node_features()
         self._clusterings: dict[tuple[str, int], NDArray[np.intp]] = {}
 
-    def _describe_nodes(self) -> None:
+    def _extract_node_features(self) -> None:
         vectors = unit_tfidf(self._counts)
         lengths = np.asarray(self._counts.sum(axis=1)).ravel().tolist()
         labels: list[str] = []
@@ -76,7 +71,7 @@ class TopicTrainer:
         first = 0
         for thread, tree in zip(self._progress(self._threads, "nodes"), self._trees, strict=True):
             posts = slice(first, first + len(thread.posts))
-            nodes = describe_nodes(
+            nodes = node_features(
                 tree, vectors[posts], lengths[posts], [post.time for post in thread.posts]
             )
             node, post = np.nonzero(nodes.covers)
