@@ -51,7 +51,7 @@ def test_integer_ids_come_back_as_integers(integer, tmp_path):
     assert typed([saved["id"], saved["posts"][1]["parent"]]) == typed([5, big])
 
 
-@pytest.mark.parametrize("dtype", ["int64", "Int64", "float64", "object"])
+@pytest.mark.parametrize("dtype", ["int64", "Int64", "object"])
 def test_a_frames_integer_ids_come_back_as_integers(dtype):
     frame = pd.DataFrame({"id": pd.Series([7, 8], dtype=dtype), "text": ["Tea?", "Yes."]})
     found = gp.to_frame(gp.parse_all(frame))

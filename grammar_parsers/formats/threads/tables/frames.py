@@ -50,7 +50,7 @@ def read_frame(
 
 
 def _are_integers(column: Any) -> bool:
-    return column.dropna().convert_dtypes().dtype.kind in "iu"
+    return column.dropna().infer_objects().dtype.kind in "iu"
 
 
 def with_index_columns(frame: Any, columns: Mapping[str, str]) -> Any:
