@@ -54,7 +54,8 @@ def _of_thread(thread: Thread) -> Graph:
         for at, (post, parent) in enumerate(zip(thread.posts, thread.parents, strict=True))
         if parent >= 0
     ]
-    return Graph(thread.id, [Vertex(p.id, p.text, p.author, p.time) for p in thread.posts], arcs)
+    vertices = [Vertex(str(p.id), p.text, p.author, p.time) for p in thread.posts]
+    return Graph(None if thread.id is None else str(thread.id), vertices, arcs)
 
 
 def _of_dialogue(dialogue: Dialogue) -> Graph:

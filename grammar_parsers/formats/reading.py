@@ -107,12 +107,15 @@ def read_with(
         yield from frames.read_frame(inputs, reading, ignore_links)
         return
     given = [inputs] if is_one_input(inputs) or not isinstance(inputs, Iterable) else inputs
+    has_integer_ids = isinstance(given, list | tuple) and all(
+        isinstance(one, Mapping) and "text" in one and type(one.get("id")) is int for one in given
+    )
     names: list[str] = []
     is_empty = True
     for _, run in groupby(_parts(given, names, reading, plain_text), _reader_of):
         for record in _records(run, reading, ignore_links):
             is_empty = False
-            yield record
+            yield frames.with_integers(record, {"id"}) if has_integer_ids else record
     if is_empty and names:
         raise _empty(names[0])
 

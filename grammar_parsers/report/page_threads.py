@@ -34,7 +34,7 @@ def thread_entry(item: Thread | ThreadParse, gold: GoldLinks | None) -> dict[str
         f"id {thread.id}" if thread.id and (thread.title or log_of(thread)) else None,
         "no parse: fallback tree" if fallback else "proved the best tree" if exact else None,
     ]
-    title = thread.title or opening(first, _OPENING)[:_OPENING] or thread.id or "Thread"
+    title = thread.title or opening(first, _OPENING)[:_OPENING] or str(thread.id or "Thread")
     return _entry(title, posts, [note for note in notes if note and note != "0 authors"], gold)
 
 

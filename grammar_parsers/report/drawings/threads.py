@@ -24,7 +24,7 @@ def thread_drawing(item: Thread | ThreadParse) -> Drawing:
     thread = item if isinstance(item, Thread) else item.thread
     parents, labels = thread.parents, branch_labels(item)
     replies, colours = replies_of(parents), branch_colours(parents, labels)
-    heading = shortened(thread.title or thread.id or "Thread", _WIDTH - 100, 15)
+    heading = shortened(str(thread.title or thread.id or "Thread"), _WIDTH - 100, 15)
     drawing = Drawing(_WIDTH, MARGIN + 40, [text(heading, MARGIN, MARGIN + 14, "heading")])
     dots: list[str] = []
     # Where the line to a post's next reply starts.

@@ -21,7 +21,9 @@ def draw_thread(
     def line(*spans: Span) -> str:
         return fit_spans(spans, width, colour)
 
-    yield line((thread.title or thread.id or "Thread", "yellow"), (f"  {_status(item)}", "dim"))
+    yield line(
+        (str(thread.title or thread.id or "Thread"), "yellow"), (f"  {_status(item)}", "dim")
+    )
     for position, indent in _outline(thread.parents, max(width // 9, 3)):
         post = thread.posts[position]
         is_doubtful = post.confidence is not None and post.confidence < DOUBTFUL

@@ -46,7 +46,7 @@ def read_frame(
     found = read_table(names, records, "the frame", reading, ignore_links)
     chosen = choose_columns(names, reading.columns, "the frame")
     counted = {f for f, name in chosen.items() if _are_integers(frame.iloc[:, names.index(name)])}
-    return (_with_integers(record, counted) for record in found) if counted else found
+    return (with_integers(record, counted) for record in found) if counted else found
 
 
 def _are_integers(column: Any) -> bool:
@@ -62,7 +62,7 @@ def with_index_columns(frame: Any, columns: Mapping[str, str]) -> Any:
     return frame.reset_index(levels) if levels else frame
 
 
-def _with_integers(record: Thread | ChatLog, fields: set[str]) -> Thread | ChatLog:
+def with_integers(record: Thread | ChatLog, fields: set[str]) -> Thread | ChatLog:
     """Ids are text. As in JSON, `extra` keeps those that were integers, to be given back."""
 
     def noted(one: Any, field: str) -> Any:
