@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import discourse_samples
 import numpy as np
 import pytest
 from scipy.special import log_expit, log_softmax
@@ -35,9 +36,9 @@ def links(result):
 
 
 @pytest.mark.parametrize(("formalism", "preset"), SETUPS)
-def test_a_model_learns_its_corpus_and_survives_a_file(sample, tmp_path, formalism, preset):
-    parser = gp.DialogueParser(formalism, preset=preset).fit(sample)
-    assert parser.score(sample) > 0.5
+def test_a_model_generalises_and_survives_a_file(sample, tmp_path, formalism, preset):
+    parser = gp.DialogueParser(formalism, preset=preset).fit(discourse_samples.dialogues(20, 0))
+    assert parser.score(discourse_samples.dialogues(10, 1)) > 0.8
     parser.save(tmp_path / "a.gp")
     assert gp.load(tmp_path / "a.gp").predict(sample) == parser.predict(sample)
 

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import discourse_samples
 import pytest
 
 import grammar_parsers as gp
@@ -23,14 +24,13 @@ def paper(sample):
     return gp.DocumentParser(preset="paper").fit(sample)
 
 
-@pytest.mark.parametrize(
-    ("params", "least"), [({}, 0.6), ({"preset": "paper"}, 0.5), ({"formalism": "rules"}, 0.1)]
-)
-def test_a_model_learns_its_corpus_and_survives_a_file(sample, tmp_path, params, least):
-    parser = gp.DocumentParser(**params).fit(sample)
-    assert parser.score(sample) > least
+@pytest.mark.parametrize("params", [{}, {"preset": "paper"}, {"formalism": "rules"}])
+def test_a_model_generalises_and_survives_a_file(tmp_path, params):
+    unseen = list(discourse_samples.documents(6, 1))
+    parser = gp.DocumentParser(**params).fit(discourse_samples.documents(12, 0))
+    assert parser.score(unseen) > 0.8
     parser.save(tmp_path / "a.gp")
-    assert gp.load(tmp_path / "a.gp").predict(sample) == parser.predict(sample)
+    assert gp.load(tmp_path / "a.gp").predict(unseen) == parser.predict(unseen)
 
 
 @pytest.mark.parametrize("formalism", ["crf", "rules"])

@@ -78,16 +78,16 @@ def test_pruned_and_exact_search_agree_and_survive_a_file(parser, treebank, tmp_
 
 
 def test_latent_states_learn_what_the_plain_grammar_cannot():
-    trees = [
-        nltk.Tree.fromstring(
-            "(S (NP (N I)) (VP (V eat) (NP (NP (N soup)) (PP (P of) (NP (N peas))))))"
-        ),
-        nltk.Tree.fromstring(
-            "(S (NP (N I)) (VP (VP (V eat) (NP (N soup))) (PP (P at) (NP (N home)))))"
-        ),
-    ]
-    plain, refined = (gp.SentenceParser(states=states).fit(trees * 200) for states in (1, 4))
-    assert plain.score(trees) < refined.score(trees) == 1
+    def trees(food):
+        shapes = (
+            f"(S (NP (N I)) (VP (V eat) (NP (NP (N {food})) (PP (P of) (NP (N peas))))))",
+            f"(S (NP (N I)) (VP (VP (V eat) (NP (N {food}))) (PP (P at) (NP (N home)))))",
+        )
+        return list(map(nltk.Tree.fromstring, shapes))
+
+    train, unseen = (trees("soup") + trees("pie")) * 100, trees("stew")
+    plain, refined = (gp.SentenceParser(states=states).fit(train) for states in (1, 4))
+    assert plain.score(unseen) < refined.score(unseen) == 1
 
 
 def test_crossing_branches_and_loose_punctuation(tmp_path):
@@ -139,7 +139,7 @@ def test_nltks_alpino_reader_trains_it_with_the_words_in_order(nltk_folder):
 
 
 def test_scikit_learn_can_cross_validate_it(treebank):
-    assert min(cross_val_score(gp.SentenceParser(), treebank * 2, cv=2, error_score="raise")) > 0.9
+    assert min(cross_val_score(gp.SentenceParser(), treebank, cv=2, error_score="raise")) > 0.7
 
 
 def test_a_given_grammars_trees_and_marginals():
@@ -156,11 +156,14 @@ def test_a_given_grammars_trees_and_marginals():
 
 
 def test_the_commands_train_parse_and_score(run):
-    assert "Trained on 10 sentences" in run("train", "--formalism", "pcfg", TREEBANK).stderr
+    lines = TREEBANK.read_text().splitlines(keepends=True)
+    Path("train.mrg").write_text("".join(lines[2:]))
+    Path("test.mrg").write_text("".join(lines[:2]))
+    assert "Trained on 8 sentences" in run("train", "--formalism", "pcfg", "train.mrg").stderr
     for jobs in "12":
-        run("parse", "-m", "model.gp", "--ignore-tags", TREEBANK, "-j", jobs, "-o", f"{jobs}.mrg")
+        run("parse", "-m", "model.gp", "--ignore-tags", "test.mrg", "-j", jobs, "-o", f"{jobs}.mrg")
     assert Path("1.mrg").read_text() == Path("2.mrg").read_text()
-    assert json.loads(run("evaluate", TREEBANK, "1.mrg", "--json").stdout)["f1"] > 90
+    assert json.loads(run("evaluate", "test.mrg", "1.mrg", "--json").stdout)["f1"] > 80
     drawn = run(
         "parse",
         "-m",

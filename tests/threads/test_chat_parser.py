@@ -1,4 +1,5 @@
 import json
+import random
 from itertools import count, islice
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 import grammar_parsers as gp
 
 SAMPLE = gp.sample_path("chat")
+NICKS = ["ann", "bob", "cyd"]
 PARENTS = [0, 1, 0, 3, 2, 3, 4, 5, 7, 7, 6, 9]
 
 
@@ -52,9 +54,23 @@ def test_an_endless_log_streams():
     assert next(read) < 2000
 
 
+def addressed(name, seed):
+    """After three openings, each message answers the last one of the person whom it names."""
+    rng, last, lines, links = random.Random(seed), {}, [], []
+    for at in range(120):
+        nick, other = rng.sample(NICKS, 2) if at >= len(NICKS) else (NICKS[at], None)
+        text = f"{other}: try {rng.randrange(999)}" if other else "can anyone help?"
+        lines.append(f"[{10 + at // 60}:{at % 60:02}] <{nick}> {text}\n")
+        links.append(f"{last.get(other, at)} {at} -\n")
+        last[nick] = at
+    Path(f"{name}.raw.txt").write_text("".join(lines))
+    Path(f"{name}.annotation.txt").write_text("".join(links))
+    return f"{name}.raw.txt"
+
+
 def test_a_chat_model_trains_parses_and_is_scored(run):
-    log = annotated(5)
-    assert "Trained on 60 messages" in run("train", "--formalism", "plcfrs", log).stderr
+    train, log = addressed("night", 0), addressed("day", 1)
+    assert "Trained on 120 messages" in run("train", "--formalism", "plcfrs", train).stderr
     run("parse", "-m", "model.gp", "--ignore-links", log, "-o", "out.jsonl")
     assert json.loads(run("evaluate", log, "out.jsonl", "--json").stdout)["link_f1"] > 90
     assert "one-to-one" in run("evaluate", "day.annotation.txt", "out.jsonl").stdout

@@ -1,6 +1,7 @@
 import shutil
 from pathlib import Path
 
+import discourse_samples
 import pytest
 
 import grammar_parsers as gp
@@ -49,8 +50,8 @@ def test_a_part_is_read_in_its_sentence():
 
 @pytest.mark.usefixtures("vectors")
 def test_a_document_model_with_embeddings_survives_a_file(tmp_path):
-    sample = list(gp.read(gp.sample_path("documents")))
-    parser = gp.DocumentParser(embeddings=NAME).fit(sample)
-    assert parser.score(sample) > 0.6
+    unseen = list(discourse_samples.documents(6, 1))
+    parser = gp.DocumentParser(embeddings=NAME).fit(discourse_samples.documents(12, 0))
+    assert parser.score(unseen) > 0.8
     parser.save(tmp_path / "a.gp")
-    assert gp.load(tmp_path / "a.gp").parse(sample[0]) == parser.parse(sample[0])
+    assert gp.load(tmp_path / "a.gp").parse(unseen[0]) == parser.parse(unseen[0])

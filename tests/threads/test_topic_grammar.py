@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 
 import grammar_parsers as gp
 from grammar_parsers.converters.conversation import binarise, conversation_tree, reply_structure
-from grammar_parsers.threads.louis_cohen.node_features import describe_nodes
+from grammar_parsers.threads.louis_cohen.node_features import node_features
 
 
 def thread_of(parents, texts=None):
@@ -26,7 +26,7 @@ def thread_of(parents, texts=None):
 def test_the_nine_node_features():
     tree = binarise(conversation_tree([-1, 0, 0, 1]))
     vectors = csr_matrix([[1.0, 0], [1, 0], [0, 1], [0, 1]])
-    nodes = describe_nodes(tree, vectors, [2, 4, 6, 8], [0, 10, None, 40])
+    nodes = node_features(tree, vectors, [2, 4, 6, 8], [0, 10, None, 40])
     assert nodes.labels == list("TTTXCXTXCS")
     # The X over posts 1 and 3, beside the X over post 2: cos((1, 1), (0, 1)) is 1 / √2.
     counts = [math.log1p(value) for value in (2, 4, 1, 2, 2, 6)]
@@ -64,7 +64,7 @@ def test_topics_have_unigram_models_and_labels_without_stop_words():
     first, reply = (node.label for node in result.tree.subtrees() if node.is_preterminal)
     assert [result.topic_words[label][0] for label in (first, reply)] == ["why", "because"]
     assert {len(words) for words in result.topic_words.values()} == {5}
-    each_word = thread_of([-1] * len(parser.model_.words), parser.model_.words)
+    each_word = thread_of([-1] * len(parser.model_.words), list(parser.model_.words))
     assert np.exp(parser.model_.leaf_scores(each_word)).sum(axis=0) == pytest.approx([1, 1])
     assert not parser.model_.leaf_scores(thread_of([-1], ["stop7 unseen"])).any()
 
@@ -72,16 +72,17 @@ def test_topics_have_unigram_models_and_labels_without_stop_words():
 def test_the_grid_search_keeps_the_best_counts(sample_threads, monkeypatch):
     grid = {"S": (1,), "X": (1, 6), "C": (1, 6), "T": (1, 30)}
     monkeypatch.setattr("grammar_parsers.threads.louis_cohen.training.CLUSTER_GRID", grid)
-    tuned = gp.ThreadParser(preset="paper").fit(sample_threads, dev=sample_threads)
+    train, dev = sample_threads[::2], sample_threads[1::2]
+    tuned = gp.ThreadParser(preset="paper").fit(train, dev=dev)
     scores = [
         gp.ThreadParser(preset="paper", clusters={"S": 1, "X": x, "C": c, "T": t})
-        .fit(sample_threads)
-        .score(sample_threads)
+        .fit(train)
+        .score(dev)
         for x in grid["X"]
         for c in grid["C"]
         for t in grid["T"]
     ]
-    assert tuned.score(sample_threads) == max(scores) > min(scores)
+    assert tuned.score(dev) == max(scores) > min(scores)
 
 
 @pytest.mark.parametrize("formalism", ["pcfg", "plcfrs"])
