@@ -128,16 +128,15 @@ def _place(database: sqlite3.Connection, tally: Tally) -> _Links:
         is_reply.append(has_parent)
     place_of_row = _inverse(rows)
     parents = array("i", (place_of_row[row] for row in parents))
-    late: dict[int, None] = {}
-    for first, *others in list(cycles(parents)):
-        tally.repaired(CIRCULAR)
-        parents[first] = -1
-        if others:
-            late[first] = None
+    circular = list(cycles(parents))
+    for cycle in circular:
+        parents[cycle[0]] = -1
+    late = dict.fromkeys(cycle[0] for cycle in circular if len(cycle) > 1)
     order, moved = parents_first(
         parents, chain((at for at in range(len(rows)) if at not in late), late)
     )
     tally.repaired(EARLY, len(moved))
+    tally.repaired(CIRCULAR, len(circular))
     placed = ((rows[at], is_reply[at] and parents[at] < 0) for at in order)
     database.executemany("INSERT INTO placed (row, is_cut) VALUES (?, ?)", placed)
     position = _inverse(order)

@@ -117,7 +117,7 @@ def _posts(rows: list[Row], reader: RowReader, ignore_links: bool) -> list[Post]
             parent = None if means_no_parent(post.parent) else post.parent
         if parent != post.parent:
             posts[at] = replace(post, parent=parent)
-    refuse_cycles(posts, lambda post: rows[seen[post.id]].place)
+    refuse_cycles(posts, lambda post: rows[posts.index(post)].place)
     return posts
 
 
