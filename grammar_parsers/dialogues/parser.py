@@ -326,6 +326,8 @@ class DialogueParser(Estimator):
 
 def _with_confidence(result: DialogueParse, scores: LinkScores) -> DialogueParse:
     pairs = zip(scores.heads.tolist(), scores.dependents.tolist(), strict=True)
-    chance = dict(zip(pairs, expit(scores.attachment).tolist(), strict=True))
-    relations = [replace(one, confidence=chance.get((one.x, one.y))) for one in result.relations]
+    probability = dict(zip(pairs, expit(scores.attachment).tolist(), strict=True))
+    relations = [
+        replace(one, confidence=probability.get((one.x, one.y))) for one in result.relations
+    ]
     return replace(result, dialogue=replace(result.dialogue, relations=tuple(relations)))

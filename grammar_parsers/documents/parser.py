@@ -377,10 +377,10 @@ def _evidence(found: Mapping[Attachment, float | None]) -> dict[tuple[int, int],
     """In a run of nuclei, which the tree shows as one node, the bearer is the next nucleus."""
     runs = {(a.start, a.stop, a.relation): a.split for a in found if a.nuclearity == "NN"}
     evidence = {}
-    for one, chance in found.items():
+    for one, probability in found.items():
         start, stop = one.bearer
         if one.nuclearity == "NN":
             stop = runs.get((start, stop, one.relation), stop)
-        if chance is not None:
-            evidence[start, stop] = Evidence(score=chance)
+        if probability is not None:
+            evidence[start, stop] = Evidence(score=probability)
     return evidence
