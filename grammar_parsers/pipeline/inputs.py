@@ -24,7 +24,7 @@ def items_of(
         inputs = [inputs]
     if isinstance(inputs, Iterable) and not is_one_input(inputs):
         first = list(islice(rest := iter(inputs), 1))
-        inputs = chain(first, rest)
+        inputs = chain(first, rest) if rest is inputs else inputs
         if all(isinstance(item, Record | Parse) for item in first):
             return map(_without_links, map(record_of, inputs)) if ignore_links else inputs
     return read_with(inputs, reading, ignore_links, plain_text)

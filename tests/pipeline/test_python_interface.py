@@ -148,6 +148,6 @@ def test_a_wrong_argument_says_what_to_give(run, call, error, message):
 
 @pytest.mark.parametrize("format", ["jsonl", "csv", "tree", "svg", "html", "dot", "graphml"])
 def test_integer_ids_are_written(format):
-    thread = gp.Thread([gp.Post(71, "Tea?"), gp.Post(82, "Yes.")], id=9345)
+    thread = gp.Thread([gp.Post(71, ""), gp.Post(82, "Yes.")], 9345)
     gp.write(gp.parse_all(thread), text := io.StringIO(), format)
     assert "9345" in text.getvalue()
