@@ -135,12 +135,14 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         "--columns", metavar="FIELD=COLUMN,...", help="A table's columns: text=Body,author=From."
     )
     @for_input("--dates", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/2025.")
+    @for_input("--skip-bad", is_flag=True, help="Skip and count records that cannot be read.")
     @wraps(command)
     def with_reading(
         input_format: str | None,
         encoding: str | None,
         columns: str | None,
         dates: Any,
+        skip_bad: bool,
         **others: Any,
     ) -> None:
         output = None if others.get("output") == "-" else others.get("output")
@@ -149,7 +151,7 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
             # A model may be adapted in its place.
             named += [] if others.get("adapt") else [others.get("model")]
             refuse_to_replace(output, chain(named, *(others.get(n, ()) for n in _FILE_ARGUMENTS)))
-        reading = Reading(input_format, encoding, _columns(columns), dates, output=output)
+        reading = Reading(input_format, encoding, _columns(columns), dates, Tally(), output, skip_bad)
         command(reading=reading, **others)
         for line in reading.tally.lines():
             say(line)

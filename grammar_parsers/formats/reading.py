@@ -35,6 +35,7 @@ def read(
     plain_text: str | None = None,
     columns: Mapping[str, str] | None = None,
     dates: Literal["dmy", "mdy", "ymd"] | None = None,
+    skip_bad: bool = False,
     tally: Tally | None = None,
 ) -> Iterator[Any]:
     """Stream the threads, chat logs, dialogues, documents or sentences of an input.
@@ -56,6 +57,8 @@ def read(
         A table's columns by the field that each holds, as in `{"text": "Body"}`.
     dates : {"dmy", "mdy", "ymd"}, optional
         How to read 03/04/2025.
+    skip_bad : bool
+        Skip and count the records that cannot be read, in place of stopping at the first.
     tally : Tally, optional
         Counts what was read, repaired and skipped. Without one, a warning at the end says what was
         repaired or skipped.
@@ -73,7 +76,7 @@ def read(
     >>> [len(thread.posts) for thread in gp.read(posts)]
     [2]
     """
-    reading = Reading(format, encoding, columns or {}, dates, tally or Tally())
+    reading = Reading(format, encoding, columns or {}, dates, tally or Tally(), skip_bad=skip_bad)
     yield from read_with(path, reading, ignore_links, plain_text)
     if tally is None:
         warn_of_repairs(path, reading.tally)

@@ -34,6 +34,7 @@ def parse_all(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     dates: Literal["dmy", "mdy", "ymd"] | None = None,
+    skip_bad: bool = False,
     stream: bool = False,
     **options: Any,
 ) -> Any:
@@ -46,7 +47,7 @@ def parse_all(
         By default, the packaged model for each kind of record.
     jobs : int
         The number of processes.
-    format, encoding, columns, dates : optional
+    format, encoding, columns, dates, skip_bad : optional
         As for `read`.
     stream : bool
         Give an iterator, for more results than memory holds.
@@ -68,7 +69,7 @@ def parse_all(
     """
     chosen = Options.of(model=model, jobs=jobs, **options).loaded(encoding)
     chosen.refuse(_NOT_OF_PARSE, "is no option of parse")
-    reading = Reading(format, encoding, columns or {}, dates)
+    reading = Reading(format, encoding, columns or {}, dates, skip_bad=skip_bad)
 
     def results() -> Iterator[Any]:
         yield from parse(to_parse(inputs, reading, chosen), chosen)

@@ -31,6 +31,7 @@ def score(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     dates: Literal["dmy", "mdy", "ymd"] | None = None,
+    skip_bad: bool = False,
 ) -> dict[str, Any]:
     """Score results against gold structures, as `evaluate --json` does.
 
@@ -48,7 +49,7 @@ def score(
         For documents: the relation set.
     parameters : path, optional
         For sentences: an EVALB parameter file.
-    format, encoding, columns, dates : optional
+    format, encoding, columns, dates, skip_bad : optional
         As for `read`, of the gold.
 
     Returns
@@ -66,7 +67,7 @@ def score(
     (57, 0.0)
     """
     options = Options.of(model=model, against=against, labels=labels, parameters=parameters)
-    reading = Reading(format, encoding, columns or {}, dates)
+    reading = Reading(format, encoding, columns or {}, dates, skip_bad=skip_bad)
     scores, _ = evaluate(gold, predicted, reading, options, no_progress)
     warn_of_repairs(gold, reading.tally)
     return scores

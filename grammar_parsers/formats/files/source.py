@@ -17,11 +17,12 @@ from grammar_parsers.formats.files.limits import MAX_BLANK_LINES, MAX_LINE, too_
 from grammar_parsers.formats.files.output import bare_name
 from grammar_parsers.formats.files.overwriting import refuse_to_replace
 from grammar_parsers.formats.files.tally import Tally
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, warn
 
 Lines = Iterator[tuple[int, str]]
 ZIP_START = b"PK\3\4"
 _STDIN = "standard input"
+_SKIP_HINT = "Or pass --skip-bad to leave out what cannot be read."
 _PIECE = 2**22
 _HEAD_CHARACTERS, _HEAD_LINES = 2**16, 200
 _LOOK_AHEAD = 2**18
@@ -55,6 +56,16 @@ class Reading:
     tally: Tally = field(default_factory=Tally)
     # The file that is to be written. A reader that finds it beside its input must stop.
     output: str | None = None
+    skip_bad: bool = False
+
+    def skip(self, error: InputError, what: str = "records") -> None:
+        """Leave out a record that cannot be read, if the user allows that. A reader calls this
+        wherever it could go on with the next record."""
+        if not self.skip_bad:
+            hint = "" if _SKIP_HINT in str(error) else f" {_SKIP_HINT}"
+            raise InputError(f"{error}{hint}") from None
+        self.tally.skipped(f"{what} that cannot be read")
+        warn(f"skipped: {error}")
 
 
 class Source:
