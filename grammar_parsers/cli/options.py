@@ -16,7 +16,7 @@ from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.table import INPUTS
 from grammar_parsers.metrics.document_scores import LABELS
-from grammar_parsers.pipeline.formatting import OUTPUTS
+from grammar_parsers.pipeline.formatting import OUTPUTS, kind_wanted
 from grammar_parsers.pipeline.inputs import items_of
 from grammar_parsers.pipeline.kinds import BASELINES, FORMALISMS
 from grammar_parsers.pipeline.options import DECODERS
@@ -151,7 +151,10 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
             # A model may be adapted in its place.
             named += [] if others.get("adapt") else [others.get("model")]
             refuse_to_replace(output, chain(named, *(others.get(n, ()) for n in _FILE_ARGUMENTS)))
-        reading = Reading(input_format, encoding, _columns(columns), dates, Tally(), output, skip_bad)
+        wanted = kind_wanted(output, others["output_format"]) if "output_format" in others else None
+        reading = Reading(
+            input_format, encoding, _columns(columns), dates, Tally(), output, skip_bad, wanted
+        )
         command(reading=reading, **others)
         for line in reading.tally.lines():
             say(line)

@@ -48,6 +48,9 @@ class Format:
     trusts_suffix: bool = False
     # Whether it is only a guess at plain text, which the parser in use overrides.
     is_plain: bool = False
+    # Whether it is a text with no annotation, and whether it is a table, whose rows may be texts.
+    is_prose: bool = False
+    has_rows: bool = False
     read: Callable[[Source, bool], Iterator[Any]] | None = None
     # In place of `read`, where records run across files, as those of monthly mailboxes do. It
     # takes all the neighbouring files of the format. Each is open until the next is taken.

@@ -2,25 +2,31 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, Literal
 
 from grammar_parsers.formats.dialogues import glozz
-from grammar_parsers.formats.documents import markdown, prose, sidecars
+from grammar_parsers.formats.documents import sidecars
 from grammar_parsers.formats.files.archives import is_zip, open_archive, saved_zip
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Reading, Source, open_source
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.format import Format
 from grammar_parsers.formats.in_memory import dicts_source, file_source
+from grammar_parsers.formats.recognition import (
+    TEXT_SUFFIXES,
+    Setting,
+    as_wanted,
+    format_of,
+    recognised,
+)
 from grammar_parsers.formats.table import INPUTS
 from grammar_parsers.formats.threads.chats import irc
 from grammar_parsers.formats.threads.tables import frames
 from grammar_parsers.structures.errors import InputError, warn
 
-_TEXT_SUFFIXES = (".txt", ".text", ".tok", "", *markdown.SUFFIXES)
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
 # A file or a path, with its format.
 _Part = tuple[Format, Source | Path]
@@ -137,7 +143,7 @@ def _parts(
                 names.append(source.name)
                 if source.zipped:
                     yield from _unzipped(source, plain_text)
-                elif format := _format(source, False, plain_text, True):
+                elif format := format_of(source, Setting(plain_text)):
                     yield format, source
 
 
@@ -153,27 +159,61 @@ def _records(parts: Iterator[_Part], reading: Reading, ignore_links: bool) -> It
             yield from read(source, reading, ignore_links)
         elif format.read_files:
             yield from read(chain([source], (later for _, later in parts)), ignore_links)
-        else:
+        elif not source.is_one_of_several:
             yield from read(source, ignore_links)
+        else:
+            try:
+                yield from read(source, ignore_links)
+            except InputError as error:
+                reading.skip(error, "files")
 
 
 def _opened(name: str, reading: Reading, plain_text: str | None) -> Iterator[_Part]:
-    in_folder = os.path.isdir(name)
     wholes, files = _contents(name, reading.format)
-    yield from wholes
-    # Beside a corpus, a text is a note about it.
-    has_texts = not wholes and all(format_suffix(file) in _TEXT_SUFFIXES for file in files)
+    for format, path in wholes:
+        yield format if reading.format else as_wanted(format, reading.wanted, plain_text), path
     is_empty = not wholes
-    for file in files:
+    if os.path.isdir(name):
+        for part in _members(files, open_source, reading, plain_text, bool(wholes)):
+            is_empty = False
+            yield part
+        if is_empty:
+            raise InputError(f"{name}: nothing in this folder can be read. Name a file to see why.")
+    for file in files if is_empty else ():
         with open_source(file, reading) as source:
-            if source.zipped and not in_folder:
-                is_empty = False
+            is_empty = not source.head.strip()
+            if source.zipped:
                 yield from _unzipped(source, plain_text)
-            elif format := _format(source, in_folder, plain_text, has_texts or not in_folder):
-                is_empty = is_empty and not source.head.strip()
+            elif format := format_of(source, Setting(plain_text)):
                 yield format, source
     if is_empty:
         raise _empty(name)
+
+
+def _members(
+    names: list[Any], open_one: Any, reading: Reading, plain_text: str | None, has_records: bool
+) -> Iterator[_Part]:
+    """The files of a folder or a zip. One that is skipped has no bearing on the others."""
+
+    def holds_records(name: Any) -> bool:
+        with suppress(InputError), open_one(name, reading) as source:
+            format = recognised(source, Setting(None, in_folder=True))
+            return bool(format and not format.is_prose)
+        return False
+
+    if not (has_records or reading.format):
+        others = (name for name in names if format_suffix(name) not in TEXT_SUFFIXES)
+        has_records = any(map(holds_records, others))
+    for name in names:
+        with ExitStack() as stack:
+            try:
+                source = stack.enter_context(open_one(name, reading))
+            except InputError as error:
+                reading.skip(error, "files")
+                continue
+            source.is_one_of_several = True
+            if format := format_of(source, Setting(plain_text, True, has_records)):
+                yield format, source
 
 
 def _unzipped(source: Source, plain_text: str | None) -> Iterator[_Part]:
@@ -189,21 +229,14 @@ def _unzipped(source: Source, plain_text: str | None) -> Iterator[_Part]:
         archive = stack.enter_context(open_archive(path))
         if _OFFICE_PARTS.intersection(map(str, archive.names)):
             raise InputError(f"{source.name}: this is an office document. Save it as text or CSV.")
-        has_texts = all(format_suffix(name.name) in _TEXT_SUFFIXES for name in archive.names)
-        for name in archive.names:
-            with archive.open(name, reading) as member:
-                if format := _format(member, len(archive.names) > 1, plain_text, has_texts):
-                    yield format, member
-
-
-def _format(
-    source: Source, in_folder: bool, plain_text: str | None, has_texts: bool
-) -> Format | None:
-    if not (format := source.reading.format):
-        return _recognise(source, in_folder, plain_text, has_texts)
-    if not (INPUTS[format].read or INPUTS[format].read_files):
-        raise InputError(f"{source.name}: this is not {format}. Leave out --from.")
-    return INPUTS[format]
+        if "model.json" in map(str, archive.names):
+            raise InputError(f"{source.name}: this is a model. Name it with -m, and then an input.")
+        if len(archive.names) != 1:
+            yield from _members(archive.names, archive.open, reading, plain_text, False)
+            return
+        with archive.open(archive.names[0], reading) as member:
+            if format := format_of(member, Setting(plain_text)):
+                yield format, member
 
 
 def _empty(name: str) -> InputError:
@@ -230,42 +263,3 @@ def _contents(name: str, format: str | None) -> tuple[list[_Part], list[str]]:
     if name == "-" or not top.is_dir():
         return wholes, [] if wholes else [name]
     return wholes, list(map(str, glozz.one_version_each(sidecars.one_file_each(files), top)))
-
-
-def _recognise(
-    source: Source, in_folder: bool, plain_text: str | None, has_texts: bool
-) -> Format | None:
-    if source.zipped and not in_folder:
-        raise InputError(f"{source.name}: this is a zip or a workbook. Extract it, and name it.")
-    if irc.is_annotation(source.name):
-        return INPUTS["irc"]
-    if source.path and glozz.is_text(source.path):
-        return INPUTS["glozz"]
-    suffix = format_suffix(source.name)
-    named = next((one for one in INPUTS.values() if suffix in one.suffixes), None)
-    if named and named.trusts_suffix and source.head.strip():
-        return named
-    for format in INPUTS.values():
-        if format.recognises(source.head) and not (plain_text and format.is_plain):
-            return format
-    # A broken mail, or a table whose column names are all strange, shows nothing of its kind.
-    if suffix in (".eml", ".mbox", ".csv", ".tsv") and source.head.strip() and not in_folder:
-        return named
-    if source.reading.columns and source.head.strip():
-        return INPUTS["csv"]
-    if plain_text not in (None, "text"):
-        return INPUTS[plain_text]
-    is_named_text = suffix in _TEXT_SUFFIXES and has_texts
-    if is_named_text and suffix in markdown.SUFFIXES:
-        return INPUTS["markdown"]
-    if (is_named_text or (plain_text and not in_folder)) and prose.looks_like_prose(source.head):
-        return INPUTS["markdown" if markdown.looks_like_markdown(source.head) else "text"]
-    if in_folder:
-        warn(f"{source.name}: skipped, because it is empty or in no known format.")
-    elif source.head.strip():
-        line = source.head[: -len(source.head.lstrip())].count("\n") + 1
-        raise InputError(
-            f"{source.place(line)}: this is in no known format. Repair it, or name its format with"
-            f" --from ({', '.join(INPUTS)})."
-        )
-    return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 from typing import Any
 
+from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.format import WRITTEN_KINDS, Destination, Format, Writer
 from grammar_parsers.formats.table import FORMATS
 from grammar_parsers.pipeline.kinds import kind_of
@@ -15,6 +16,12 @@ from grammar_parsers.structures.errors import InputError, UsageError
 ALL_FORMATS = FORMATS | {format.name: format for format in DRAWINGS}
 OUTPUTS = {name: format for name, format in ALL_FORMATS.items() if format.holds}
 SUFFIXES = {suffix: name for name, format in OUTPUTS.items() for suffix in format.suffixes}
+
+
+def kind_wanted(path: str | None, named: str | None) -> str | None:
+    """The one kind of record that this output can hold, if it holds no other."""
+    format = OUTPUTS.get(named or SUFFIXES.get(format_suffix(path or ""), ""))
+    return format.holds[0] if format and len(format.holds) == 1 else None
 
 
 def formatted(to: Destination, items: Iterable[Any]) -> Iterator[str]:

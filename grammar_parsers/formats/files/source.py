@@ -57,6 +57,8 @@ class Reading:
     # The file that is to be written. A reader that finds it beside its input must stop.
     output: str | None = None
     skip_bad: bool = False
+    # The one kind of record that the output can hold, if there is one.
+    wanted: str | None = None
 
     def skip(self, error: InputError, what: str = "records") -> None:
         """Leave out a record that cannot be read, if the user allows that. A reader calls this
@@ -73,6 +75,10 @@ class Source:
 
     If it is a zip, `zipped` has all of its bytes until a line is read.
     """
+
+    # Its first bytes, after any decompression.
+    start = b""
+    is_one_of_several = False
 
     def __init__(
         self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading, zipped: Any
@@ -252,7 +258,9 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
         raise InputError(
             f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
         ) from None
-    return Source(name, path, text, reading, stream if start.startswith(ZIP_START) else None)
+    source = Source(name, path, text, reading, stream if start.startswith(ZIP_START) else None)
+    source.start = start
+    return source
 
 
 def _damaged(place: str, error: Exception) -> InputError:

@@ -117,7 +117,7 @@ def test_an_error_names_the_line_and_the_fault(jsonl, posts, message):
         (LINE + "[" * 100_000, "line 2: the JSON nests"),
         ("", "empty"),
         ("\n \n", "empty"),
-        ("\n\x01\x02", "line 2: .*no known format"),
+        ("\n\x01\x02", "binary data in no known format"),
     ],
     ids=lambda value: value[-20:],
 )

@@ -1,0 +1,101 @@
+"""Chooses a file's format from its content, its suffix, and what is to be made of it."""
+
+import re
+from dataclasses import dataclass
+
+from grammar_parsers.formats.dialogues import glozz
+from grammar_parsers.formats.documents import markdown, prose
+from grammar_parsers.formats.files.output import format_suffix
+from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.format import Format
+from grammar_parsers.formats.refusals import is_code, what_it_is
+from grammar_parsers.formats.table import INPUTS
+from grammar_parsers.formats.threads.chats import irc
+from grammar_parsers.structures.errors import InputError, warn
+
+TEXT_SUFFIXES = (".txt", ".text", ".tok", "", *markdown.SUFFIXES)
+_HEADING = re.compile(r"^#{1,6} ", re.MULTILINE)
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """Where a file was found. `plain_text` is the format in which the parser takes text."""
+
+    plain_text: str | None
+    in_folder: bool = False
+    # Beside a corpus or an export, prose is a note or an attachment.
+    beside_records: bool = False
+
+
+def format_of(source: Source, setting: Setting) -> Format | None:
+    """None for a file that is to be left out."""
+    if name := source.reading.format:
+        if not (INPUTS[name].read or INPUTS[name].read_files):
+            raise InputError(f"{source.name}: this is not {name}. Leave out --from.")
+        return INPUTS[name]
+    format = recognised(source, setting)
+    if format and not (format.is_prose and setting.beside_records):
+        return format
+    if format:
+        warn(f"{source.name}: skipped, as a text beside other records. Name it to have it read.")
+    elif setting.in_folder:
+        why = f"it is {what_it_is(source)[0]}" if source.head.strip() else "it is empty"
+        warn(f"{source.name}: skipped, because {why}.")
+    elif source.head.strip():
+        what, remedy = what_it_is(source)
+        raise InputError(f"{source.name}: this is {what}. {remedy}")
+    return None
+
+
+def recognised(source: Source, setting: Setting) -> Format | None:
+    format = _by_content(source, setting) or _as_text(source, setting)
+    return as_wanted(format, source.reading.wanted, setting.plain_text) if format else None
+
+
+def as_wanted(format: Format, wanted: str | None, plain_text: str | None) -> Format:
+    """Where only documents will do, each row of a table is one."""
+    wants_documents = wanted == "documents" or plain_text == "text"
+    return INPUTS["documents"] if wants_documents and format.has_rows else format
+
+
+def _by_content(source: Source, setting: Setting) -> Format | None:
+    if irc.is_annotation(source.name):
+        return INPUTS["irc"]
+    if source.path and glozz.is_text(source.path):
+        return INPUTS["glozz"]
+    if not source.head.strip() or source.head.startswith("{\\rtf"):
+        return None
+    suffix, wanted = format_suffix(source.name), source.reading.wanted
+    named = next((one for one in INPUTS.values() if suffix in one.suffixes), None)
+    if named and named.trusts_suffix:
+        return named
+    # Markdown may open with HTML, and its questions and answers look like a transcript.
+    is_markdown = suffix in markdown.SUFFIXES
+    is_article = is_markdown and wanted != "dialogues" and _HEADING.search(source.head)
+    for format in INPUTS.values():
+        is_ruled_out = (
+            (format.is_plain and setting.plain_text)
+            or (format.is_prose and is_markdown)
+            or (format.name == "transcript" and (is_article or wanted == "documents"))
+        )
+        if not is_ruled_out and format.recognises(source.head):
+            return format
+    # A broken mail, or a table whose column names are all strange, shows nothing of its kind.
+    if suffix in (".eml", ".mbox", ".csv", ".tsv") and not setting.in_folder:
+        return named
+    return INPUTS["csv"] if source.reading.columns and not source.zipped else None
+
+
+def _as_text(source: Source, setting: Setting) -> Format | None:
+    suffix = format_suffix(source.name)
+    if source.zipped:
+        return None
+    if setting.plain_text not in (None, "text"):
+        return INPUTS[str(setting.plain_text)]
+    if suffix in markdown.SUFFIXES:
+        return INPUTS["markdown"]
+    if not prose.looks_like_prose(source.head) or is_code(source):
+        return None
+    if source.reading.wanted == "dialogues":
+        return INPUTS["transcript"]
+    return INPUTS["markdown" if markdown.looks_like_markdown(source.head) else "text"]
