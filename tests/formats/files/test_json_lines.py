@@ -75,3 +75,46 @@ def test_deep_keys_pass_through_and_can_be_sent_to_a_worker(depth):
     ((_, record),) = records(line)
     assert format_record(record) == format_record(pickle.loads(pickle.dumps(record))) == line
     assert str(record).count("[") == depth
+
+
+def skipping(text):
+    reading = source.Reading(skip_bad=True)
+    with pytest.warns(gp.InputWarning):
+        found = list(read_records(source.source_of(io.BytesIO(text.encode()), "f", None, reading)))
+    return [record for _, record in found], sum(reading.tally.counts["skipped"].values())
+
+
+@pytest.mark.parametrize("block", [3, 2**16])
+@pytest.mark.parametrize("layout", ["{}\n{}\n{}\n", "[\n {},\n {}\n {}\n]\n"])
+def test_only_the_record_is_lost_wherever_its_line_is_cut(monkeypatch, block, layout):
+    monkeypatch.setattr(json_stream, "_BLOCK", block)
+    line = '{"a": [1, {"b": "x\\n"}], "c": null}'
+    for size in range(1, len(line)):
+        text = layout.format('{"n": 1}', line[:size], '{"n": 2}')
+        assert skipping(text) == ([{"n": 1}, {"n": 2}], 1)
+        with pytest.raises(gp.InputError, match="--skip-bad"):
+            list(records(text))
+
+
+def test_a_broken_record_among_indented_ones_is_skipped():
+    text = json.dumps([{"n": n, "of": [{"m": n}]} for n in range(3)], indent=2)
+    found, skipped = skipping(text.replace('"n": 1,', '"n": ?'))
+    assert ([record["n"] for record in found], skipped) == ([0, 2], 1)
+
+
+@pytest.mark.parametrize("end", ["", ",", ', {"n": "tw', ', {"n": [tr'])
+def test_an_array_that_is_cut_short_keeps_its_whole_records(end):
+    assert skipping('[{"n": 0}, {"n": 1}' + end) == ([{"n": 0}, {"n": 1}], 1)
+
+
+def test_the_rest_of_a_line_of_many_records_is_not_skipped_as_one():
+    with pytest.raises(gp.InputError, match="column 18") as raised:
+        list(records('[{"n": 0}, {"n": ?}, {"n": 2}, {"n": 3}]'))
+    assert "--skip-bad" not in str(raised.value)
+
+
+def test_the_limit_on_commas_holds_for_a_record_that_ends_just_past_it(monkeypatch):
+    monkeypatch.setattr(json_stream, "MAX_JSON_VALUES", 100)
+    assert len(list(records(json.dumps({"a": [0] * 99})))) == 1
+    with pytest.raises(gp.InputError, match="over 100 commas"):
+        list(records(json.dumps({"a": [0] * 100})))

@@ -9,16 +9,19 @@ from grammar_parsers.formats.files.source import Source
 
 
 def read_records(source: Source) -> Iterator[tuple[str, Any]]:
-    """Each record, after the place where it stands."""
+    """Each record, after the place where it stands. A broken one goes to `Reading.skip`."""
     # Strict, or a line that is cut inside a string would swallow the start of the next.
     stream = JsonStream.of(source, strict=True)
     while mark := stream.peek():
         if mark != "[":
-            yield stream.place, stream.value()
+            place = stream.place
+            for record in stream.record():
+                yield place, record
             continue
         line = stream.line
         for number, _ in enumerate(stream.elements(), 1):
-            yield f"{source.name}, record {number} of the array on line {line}", stream.value()
+            for record in stream.record():
+                yield f"{source.name}, record {number} of the array on line {line}", record
 
 
 def with_keys(record: Any, *keys: str) -> Any:
