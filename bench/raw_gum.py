@@ -4,7 +4,7 @@ import io
 from dataclasses import replace
 from pathlib import Path
 
-from grammar_parsers.formats.documents.prose import read_text
+from grammar_parsers.formats.documents.texts.prose import read_text
 from grammar_parsers.formats.files.source import source_of
 from grammar_parsers.structures.document import Document
 

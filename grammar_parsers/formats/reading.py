@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from grammar_parsers.formats.dialogues import glozz
 from grammar_parsers.formats.documents import sidecars
+from grammar_parsers.formats.documents.texts import word
 from grammar_parsers.formats.files.archives import is_zip, open_archive, saved_zip
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Reading, Source, open_source
@@ -23,7 +24,7 @@ from grammar_parsers.formats.recognition import (
     recognised,
 )
 from grammar_parsers.formats.table import INPUTS
-from grammar_parsers.formats.threads.chats import irc
+from grammar_parsers.formats.threads.chats import irc, media
 from grammar_parsers.formats.threads.tables import frames
 from grammar_parsers.structures.errors import InputError, warn
 
@@ -227,12 +228,18 @@ def _unzipped(source: Source, plain_text: str | None) -> Iterator[_Part]:
                 yield wholes[0][0], path
                 return
         archive = stack.enter_context(open_archive(path))
+        if word.is_word_file(archive.names):
+            with open_source(path, reading) as saved:
+                saved.name, saved.is_one_of_several = source.name, source.is_one_of_several
+                yield INPUTS["docx"], saved
+            return
         if _OFFICE_PARTS.intersection(map(str, archive.names)):
             raise InputError(f"{source.name}: this is an office document. Save it as text or CSV.")
         if "model.json" in map(str, archive.names):
             raise InputError(f"{source.name}: this is a model. Name it with -m, and then an input.")
         if len(archive.names) != 1:
-            yield from _members(archive.names, archive.open, reading, plain_text, False)
+            names = media.without_media(archive, reading)
+            yield from _members(names, archive.open, reading, plain_text, False)
             return
         with archive.open(archive.names[0], reading) as member:
             if format := format_of(member, Setting(plain_text)):
@@ -256,6 +263,8 @@ def _contents(name: str, format: str | None) -> tuple[list[_Part], list[str]]:
         path = waiting.pop()
         if found := next((one for one in tried if one.recognises_path(path)), None):
             wholes.append((found, path))
+        elif path != top and media.is_media_folder(path):
+            wholes.append((media.FOLDER, path))
         elif path.is_dir() and (path == top or not path.is_symlink()):
             waiting += sorted((p for p in path.iterdir() if p.name[0] != "."), reverse=True)
         elif path.is_file() and not irc.is_annotation(path.name):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from grammar_parsers.formats.dialogues import glozz
-from grammar_parsers.formats.documents import markdown, prose
+from grammar_parsers.formats.documents.texts import markdown, markup, prose
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.format import Format
@@ -89,11 +89,16 @@ def _by_content(source: Source, setting: Setting) -> Format | None:
 def _as_text(source: Source, setting: Setting) -> Format | None:
     suffix = format_suffix(source.name)
     if source.zipped:
-        return None
+        return INPUTS["docx"] if suffix == ".docx" else None
     if setting.plain_text not in (None, "text"):
         return INPUTS[str(setting.plain_text)]
     if suffix in markdown.SUFFIXES:
         return INPUTS["markdown"]
+    is_text = source.head.strip() and "\0" not in source.head
+    if is_text and suffix in INPUTS["html"].suffixes:
+        return INPUTS["html"]
+    if is_text and (suffix in markup.SUFFIXES or markup.looks_like_markup(source.head)):
+        return INPUTS["markup"]
     if not prose.looks_like_prose(source.head) or is_code(source):
         return None
     if source.reading.wanted == "dialogues":

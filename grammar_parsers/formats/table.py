@@ -3,17 +3,27 @@
 from functools import partial
 
 from grammar_parsers.formats.dialogues import glozz, stac, transcript
-from grammar_parsers.formats.documents import conllu, dis, markdown, prose, rs3, rsd
+from grammar_parsers.formats.documents import conllu, dis, rs3, rsd
 from grammar_parsers.formats.documents import jsonl as document_jsonl
 from grammar_parsers.formats.documents.rs3_writing import format_rs3
 from grammar_parsers.formats.documents.rst_hp import format_rst_hp
 from grammar_parsers.formats.documents.sidecars import with_sidecars
+from grammar_parsers.formats.documents.texts import (
+    data_sets,
+    markdown,
+    markup,
+    pdf,
+    prose,
+    web_page,
+    word,
+)
 from grammar_parsers.formats.documents.writing import one_document, write_document_lines
 from grammar_parsers.formats.format import Format, each, for_all
 from grammar_parsers.formats.graphs.dot import format_dot
 from grammar_parsers.formats.graphs.graphml import format_graphml
 from grammar_parsers.formats.threads import jsonl
 from grammar_parsers.formats.threads.chats import discord, irc, slack, telegram, whatsapp
+from grammar_parsers.formats.threads.chats.pages import discord_html, telegram_html
 from grammar_parsers.formats.threads.chats.plain import read_plain_chat
 from grammar_parsers.formats.threads.forums import discourse, github, hacker_news, reddit
 from grammar_parsers.formats.threads.mail import mailboxes
@@ -46,8 +56,11 @@ _TABLE = (
     Format("discord", "DiscordChatExporter's JSON",
            recognises=discord.looks_like_export, read_files=discord.read_export),
     Format("telegram", "Telegram Desktop's JSON",
-           recognises=telegram.looks_like_export, read=telegram.read_export,
-           recognises_path=telegram.looks_like_folder, read_path=telegram.read_folder),
+           recognises=telegram.looks_like_export, read=telegram.read_export),
+    Format("telegram-html", "Telegram Desktop's HTML",
+           recognises=telegram_html.looks_like_page, read_files=telegram_html.read_pages),
+    Format("discord-html", "DiscordChatExporter's HTML",
+           recognises=discord_html.looks_like_page, read_files=discord_html.read_pages),
     Format("whatsapp", "WhatsApp's export",
            recognises=whatsapp.looks_like_chat, is_plain=True, read=whatsapp.read_chat,
            recognises_path=whatsapp.looks_like_export, read_path=whatsapp.read_export),
@@ -68,8 +81,9 @@ _TABLE = (
     Format("sentences", "Sentences as JSON Lines",
            recognises=sentence_lines.looks_like_json_sentences,
            read=sentence_lines.read_json_sentences),
-    Format("documents", "Documents as JSON Lines",
-           recognises=document_jsonl.looks_like_documents, read=document_jsonl.read_documents),
+    Format("documents", "Documents as JSON Lines, or one text a row of a table",
+           recognises=document_jsonl.looks_like_documents, read=data_sets.read_data_set,
+           recognises_path=data_sets.is_table_file, read_path=data_sets.read_table_file),
     Format("stac", "Dialogues as JSON",
            recognises=stac.looks_like_dialogues, read=stac.read_dialogues,
            write={"dialogues": stac.write_dialogues}),
@@ -94,6 +108,13 @@ _TABLE = (
     Format("rst-hp", "The SemDok parser's RST trees", (".xml",), write=one_document(format_rst_hp)),
     Format("conllu", "Documents with their syntax", (".conllu",), trusts_suffix=True,
            recognises=conllu.looks_like_conllu, read=conllu.read_conllu),
+    Format("html", "A web page in, and a page of results out", (".html", ".htm"),
+           is_prose=True, recognises=web_page.looks_like_page, read=web_page.read_page),
+    Format("docx", "A Word document", (".docx",), is_prose=True, read=word.read_word),
+    Format("pdf", "A PDF that holds text", (".pdf",), is_prose=True,
+           recognises=pdf.looks_like_pdf, read=pdf.read_pdf),
+    Format("markup", "reStructuredText, AsciiDoc, Org or LaTeX", markup.SUFFIXES, is_prose=True,
+           read=markup.read_markup),
     Format("alpino", "A treebank in Alpino XML",
            recognises=treebank_xml.looks_like_alpino, read=treebank_xml.read_alpino),
     Format("tiger", "A treebank in TIGER XML",

@@ -1,9 +1,11 @@
 """The formats that draw: the rest of the table in formats/table.py."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from grammar_parsers.formats.format import Destination, Format, Writer, for_all
+from grammar_parsers.formats.table import FORMATS
 from grammar_parsers.report.page import format_page
 from grammar_parsers.report.svg import draw_svg
 from grammar_parsers.report.terminal.dialogues import draw_dialogue
@@ -34,7 +36,7 @@ DRAWINGS = (
            write={"threads": _lines(draw_thread), "dialogues": _lines(draw_dialogue),
                   "sentences": _lines(lambda item, width, colour: draw_sentence(item, width)),
                   "documents": _lines(draw_document)}),
-    Format("html", "One page to explore the results in", (".html", ".htm"),
-           write=for_all(lambda items, to: format_page(items, to.gold, to.title))),
+    replace(FORMATS["html"],
+            write=for_all(lambda items, to: format_page(items, to.gold, to.title))),
     Format("svg", "A drawing of one record", (".svg",), write=for_all(_write_svg), best_only=True),
 )  # fmt: skip

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from grammar_parsers.converters.rst_nodes import nodes_of
-from grammar_parsers.formats.documents.prose import whole_text
+from grammar_parsers.formats.documents.texts.prose import whole_text
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.titles import below_title, lines_below_title
 from grammar_parsers.structures.document import ROOT, UNATTACHED, Document, DocumentParse

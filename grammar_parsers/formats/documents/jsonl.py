@@ -32,6 +32,10 @@ def looks_like_documents(head: str) -> bool:
     return bool(first and first[1] == "units")
 
 
+def has_units(head: str) -> bool:
+    return bool(re.search(r'"units"\s*:\s*\[\s*[]{]', head, re.IGNORECASE))
+
+
 def format_document(item: Document | DocumentParse) -> str:
     document = item if isinstance(item, Document) else item.document
     record = {
@@ -70,10 +74,11 @@ def read_documents(source: Source, ignore_links: bool = False) -> Iterator[Docum
                 document = replace(document, extra={"parse": _earlier_parse(document, record)})
             yield document
         except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
-            raise InputError(
+            fault = (
                 f'{place}: this is not a document. It needs "text", "units" whose "start" and "end"'
                 ' lie in it in order, and a "tree", if any, whose nodes cover them in preorder.'
-            ) from None
+            )
+            source.reading.skip(InputError(fault), "documents")
 
 
 def _document(record: dict[str, Any], place: str, ignore_links: bool) -> Document:

@@ -7,7 +7,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from grammar_parsers.formats.documents import conllu, markdown, prose
+from grammar_parsers.formats.documents import conllu
+from grammar_parsers.formats.documents.texts import markdown, prose
 from grammar_parsers.formats.files.output import bare_name, format_suffix
 from grammar_parsers.formats.files.source import Source, open_source
 from grammar_parsers.structures.document import Document, is_same_text

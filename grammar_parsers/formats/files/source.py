@@ -21,9 +21,12 @@ from grammar_parsers.structures.errors import InputError, warn
 
 Lines = Iterator[tuple[int, str]]
 ZIP_START = b"PK\3\4"
+PDF_START = b"%PDF-"
 _STDIN = "standard input"
 _SKIP_HINT = "Or pass --skip-bad to leave out what cannot be read."
 _PIECE = 2**22
+_MAX_BINARY = 2**30
+_PDF = re.compile(rb"(?:\xef\xbb\xbf)?\s*%PDF-\d")
 _HEAD_CHARACTERS, _HEAD_LINES = 2**16, 200
 _LOOK_AHEAD = 2**18
 _BYTE_ORDER_MARKS = (
@@ -34,6 +37,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_PAGE_CHARSET = re.compile(rb"""(?is)\s*<.*?<meta\s[^<>]*charset\s*=\s*["']?([\w.-]+)""")
 _UNDECODABLE = "\udfff"
 _BAD_BYTE = re.compile("[\ud800-\udfff]")
 _BEYOND_ASCII = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
@@ -59,6 +63,8 @@ class Reading:
     skip_bad: bool = False
     # The one kind of record that the output can hold, if there is one.
     wanted: str | None = None
+    # Whether a sentence that is left out keeps its place, as scoring needs.
+    keeps_gaps: bool = False
 
     def skip(self, error: InputError, what: str = "records") -> None:
         """Leave out a record that cannot be read, if the user allows that. A reader calls this
@@ -81,15 +87,28 @@ class Source:
     is_one_of_several = False
 
     def __init__(
-        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading, zipped: Any
+        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading, binary: Any
     ) -> None:
         self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
         self.name, self.path, self._encoding = name, path, text.encoding
         self._may_guess = text.errors == "surrogateescape" and reading.encoding is None
         self._rest = self._read(text)
         self._ahead: deque[tuple[int, str]] = deque()
-        self.zipped = zipped
-        self.head = ZIP_START.decode() if zipped else self._read_head()
+        self._binary = binary
+        self.zipped = binary if binary and binary.peek().startswith(ZIP_START) else None
+        mark = ZIP_START if self.zipped else PDF_START
+        self.head = mark.decode() if binary else self._read_head()
+
+    def whole_bytes(self) -> bytes:
+        """All of a zip or a PDF, and nothing of any other file."""
+        data = io.BytesIO()
+        try:
+            while self._binary and (block := self._binary.read(_PIECE)):
+                if data.write(block) and data.tell() > _MAX_BINARY:
+                    raise too_large(self.name, "file", f"{_MAX_BINARY:,} bytes")
+        except DAMAGE as error:
+            raise _damaged(self.name, error) from None
+        return data.getvalue()
 
     def lines(self) -> Lines:
         """Each line with its number from 1. Every kind of line end becomes a line feed."""
@@ -258,7 +277,8 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
         raise InputError(
             f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
         ) from None
-    source = Source(name, path, text, reading, stream if start.startswith(ZIP_START) else None)
+    is_binary = start.startswith(ZIP_START) or _PDF.match(start)
+    source = Source(name, path, text, reading, stream if is_binary else None)
     source.start = start
     return source
 
@@ -274,9 +294,23 @@ def _encoding(start: bytes, named: str | None) -> str:
     if named is None and (wide := wide_encoding(start)):
         return wide
     declared = found[1].decode() if (found := _DECLARED.match(start)) else "utf"
+    if declared == "utf" and not named:
+        declared = _page_charset(start)
     # An editor that saves a file in another encoding leaves its declaration as it was.
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
     if declared.lower().startswith("utf") or not (text.isascii() or _BAD_BYTE.search(text)):
         return named or "utf-8"
     # As in browsers: files that say Latin-1 have Windows' quotation marks.
     return WESTERN if declared.lower() in ("iso-8859-1", "latin1") else declared
+
+
+def _page_charset(start: bytes) -> str:
+    """What a web page declares. A Western one is left to the guess, as it is often untrue."""
+    try:
+        name = codecs.lookup(found[1].decode()).name if (found := _PAGE_CHARSET.match(start)) else ""
+    except LookupError:
+        return "utf"
+    # Browsers take these for their supersets.
+    name = {"gb2312": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}.get(name, name)
+    is_page = name.startswith(("cp", "iso", "koi", "gb", "big5", "euc"))
+    return name if is_page and name not in (WESTERN, "iso8859-1") else "utf"

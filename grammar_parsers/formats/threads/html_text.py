@@ -37,13 +37,13 @@ def html_text(html: str) -> str:
     html = _AS_SPAN.sub(r"\1span", _UNCLOSED.sub("", html))
     closed, end, rest = html.rpartition("-->")
     writer = _Writer()
-    for part in _shallow_parts(closed + end + rest.replace("<!--", "&lt;!--")):
+    for part in shallow_parts(closed + end + rest.replace("<!--", "&lt;!--")):
         writer.write(LexborHTMLParser(part).body)
     writer.end_line()
     return "\n".join(writer.lines).strip("\n")
 
 
-def _shallow_parts(html: str) -> Iterator[str]:
+def shallow_parts(html: str) -> Iterator[str]:
     """Cut where very many tags are open, as HTML5 takes time by the square of the depth."""
     start = depth = 0
     opened: Counter[str] = Counter()

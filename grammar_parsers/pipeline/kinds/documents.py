@@ -36,7 +36,7 @@ def _parse(options: Options, first: Document, documents: Iterable[Document]) -> 
     if options.nbest and formalism != "rules":
         raise UsageError("--nbest is for --formalism rules.")
     parser.set_params(formalism=formalism, **_settings(options, formalism))
-    if first.extra.get("format") in ("text", "markdown"):
+    if first.extra.get("format") in ("text", "markdown", "markup", "html", "docx", "pdf"):
         say(f"Reading {first.place} as a document.")
     parse = partial(parser.parse, nbest=options.nbest, ignore_tags=options.ignore_tags)
     return map_in_order(parse, documents, options.jobs)

@@ -1,6 +1,6 @@
 import pytest
 
-from grammar_parsers.formats.documents.prose import find_blocks, looks_like_prose
+from grammar_parsers.formats.documents.texts.prose import find_blocks, looks_like_prose
 
 ONE = "The council closed the old bridge on Monday because\ntwo of its beams had cracked."
 TWO = "Engineers said that the repairs would take about\nsix months."

@@ -18,6 +18,8 @@ _MARKUP = re.compile(
 _LINE = re.compile(r"\S(?:[^\n]*\S)?")
 _ITEM = re.compile(r"(?:[-*•–]|\d{1,3}[.)])[ \t]+\S")
 _ENDS_SENTENCE = re.compile(r"""[.!?:…。！？：][\s"'”’»«“)\]」』]*$""")
+# A line that underlines a heading, or parts two sections.
+RULE = re.compile(r"([-=~^*#_+\"'`])(?: ?\1){2,}")
 _WIDEST_WRAP = 120
 
 
@@ -58,7 +60,7 @@ def read_units(source: Source, ignore_links: bool = False) -> Iterator[Document]
 
 def find_blocks(text: str) -> tuple[Block, ...]:
     """Paragraphs end at blank lines, and at every line end unless the text is hard-wrapped."""
-    runs = _runs_of_lines(text)
+    runs, underlined = _without_rules(text, _runs_of_lines(text))
     is_wrapped = _is_wrapped(text, runs)
     blocks: list[Block] = []
     for run in runs:
@@ -74,7 +76,9 @@ def find_blocks(text: str) -> tuple[Block, ...]:
             else:
                 blocks.append(Block(start, end))
     for at, block in enumerate(blocks[:-1]):
-        if block.kind == "paragraph" and _is_heading(text[block.start : block.end]):
+        if level := underlined.get((block.start, block.end)):
+            blocks[at] = replace(block, kind="heading", level=level)
+        elif block.kind == "paragraph" and _is_heading(text[block.start : block.end]):
             blocks[at] = replace(block, kind="heading", level=2 if at else 1)
     return tuple(blocks)
 
@@ -86,6 +90,23 @@ def _runs_of_lines(text: str) -> list[list[Span]]:
             runs.append([])
         runs[-1].append(line.span())
     return runs
+
+
+def _without_rules(text: str, runs: list[list[Span]]) -> tuple[list[list[Span]], dict[Span, int]]:
+    """A rule parts its run. A single line above it is a heading, whose level is given too."""
+    parted: list[list[Span]] = []
+    underlined: dict[Span, int] = {}
+    levels: dict[str, int] = {}
+    for run in runs:
+        parted.append([])
+        for span in run:
+            if not RULE.fullmatch(text, *span):
+                parted[-1].append(span)
+                continue
+            if len(above := parted[-1]) == 1 and text[above[0][1] - 1] != ".":
+                underlined[above[0]] = levels.setdefault(text[span[0]], len(levels) + 1)
+            parted.append([])
+    return list(filter(None, parted)), underlined
 
 
 def _openers(text: str, run: list[Span]) -> set[int]:

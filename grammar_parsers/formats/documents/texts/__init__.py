@@ -1,0 +1,1 @@
+"""The files that prose comes in. Each reader gives the text with its headings and paragraphs."""
