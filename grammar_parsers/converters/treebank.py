@@ -4,10 +4,30 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+from grammar_parsers.structures.sentence import Sentence
 from grammar_parsers.structures.tree import Leaf, Tree
 
 TRACE = "-NONE-"
 _FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
+# Switchboard's marks of disfluency are no more spoken than traces are.
+_UNSPOKEN_TAGS = (TRACE, "-DFL-")
+_UNTAGGED_TRACE = re.compile(r"\*(?:T|ICH|PRO|pro|EXP|RNR|OP|U|PPA|\?)\*(?:-\d+)?|\*-\d+")
+
+
+def spoken_words(sentence: Sentence) -> list[str]:
+    """The words without the empty elements."""
+    if sentence.tags:
+        tags = dict(enumerate(sentence.tags))
+    elif sentence.tree:
+        nodes = (node for node in sentence.tree.subtrees() if node.is_preterminal)
+        tags = {node.head_leaf.position: node.label for node in nodes}
+    else:
+        return list(sentence.words)
+    return [
+        word
+        for at, word in enumerate(sentence.words)
+        if tags.get(at) not in _UNSPOKEN_TAGS and not _UNTAGGED_TRACE.fullmatch(word)
+    ]
 
 
 def plain_label(label: str) -> str:

@@ -31,15 +31,19 @@ def _weight(position: int) -> int:
 
 def brackets(tree: Tree, labelled: bool = True) -> Counter[Bracket]:
     """The brackets of every node but the preterminals."""
-    found: Counter[Bracket] = Counter()
+    return Counter(listed_brackets(tree, labelled))
+
+
+def listed_brackets(tree: Tree, labelled: bool = True) -> list[Bracket]:
+    """The same, in postorder."""
+    found: list[Bracket] = []
 
     def visit(node: Tree, children: list[tuple[int, int, int, int]]) -> tuple[int, int, int, int]:
         weights, sizes, firsts, lasts = zip(*children, strict=True)
         weight, size, first, last = sum(weights), sum(sizes), min(firsts), max(lasts)
         if not node.is_preterminal:
-            found[
-                Bracket(node.label if labelled else "", weight, first, last, last - first >= size)
-            ] += 1
+            label = node.label if labelled else ""
+            found.append(Bracket(label, weight, first, last, last - first >= size))
         return weight, size, first, last
 
     tree.fold(lambda leaf: (_weight(leaf.position), 1, leaf.position, leaf.position), visit)

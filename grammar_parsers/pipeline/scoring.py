@@ -1,6 +1,7 @@
 """Scores an output against gold, or a model on the links that a file records."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 from grammar_parsers.converters.chat import log_name
@@ -77,7 +78,7 @@ def evaluate(
     gold: Any, predicted: Any, reading: Reading, options: Options, progress: Progress
 ) -> tuple[dict[str, Any], str]:
     """The scores, and their table."""
-    right: Iterable[Any] = map(record_of, items_of(gold, reading))
+    right: Iterable[Any] = map(record_of, items_of(gold, replace(reading, keeps_gaps=True)))
     if predicted is None:
         options.refuse(("against", "labels", "parameters"), "needs PREDICTED, the output of parse")
         scores = _hidden_links(right, options.loaded(), progress)
@@ -86,7 +87,8 @@ def evaluate(
         raise UsageError("give either PREDICTED or a --model to predict with.")
     kind, right = of_one_kind(right, options)
     found: Iterable[Any]
-    guess, found = peek(items_of(predicted, Reading()))
+    parsed = Reading(skip_bad=reading.skip_bad and kind is KINDS["sentences"], keeps_gaps=True)
+    guess, found = peek(items_of(predicted, parsed))
     if kind is KINDS["threads"] and _is_from_chat_parser(as_written(guess)):
         kind, right = of_one_kind(as_logs(right, marked=True), options)
 

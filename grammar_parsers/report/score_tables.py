@@ -130,6 +130,7 @@ def sentence_table(scores: Mapping[str, Any]) -> str:
     totals = [
         ["sentences scored", scores["sentences"]],
         ["not scored, as their tokens differ", scores["mismatched_sentences"]],
+        *[["skipped, with no parse", scores["skipped_sentences"]]] * bool(scores["skipped"]),
         ["exact match", scores["exact_match"]],
         ["tagging accuracy", scores["tagging_accuracy"]],
         ["average crossing", scores["average_crossing"]],

@@ -4,88 +4,119 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from grammar_parsers.formats.files.limits import MAX_TREE, RecordSize
+from grammar_parsers.formats.files.limits import MAX_TREE, too_large
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.titles import below_title, lines_below_title
+from grammar_parsers.formats.treebanks.bracket_layout import (
+    COMMENT_MARKS,
+    NO_PARSE,
+    Chunk,
+    chunks,
+)
+from grammar_parsers.formats.treebanks.bracket_words import (
+    TOKEN,
+    escaped,
+    unescaped,
+)
+from grammar_parsers.formats.treebanks.corpus_search import Conventions
+from grammar_parsers.formats.treebanks.gaps import BLANK_LINE, gap, skip
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
 from grammar_parsers.structures.tree import Leaf, Tree
 
-COMMENT_MARKS = ("#", "%%", "*x*", ";")
 _START = re.compile(r"\s*\(")
-_START_OR_COMMENT = re.compile(r"\s*(?:[(#;]|%%|\*x\*)")
-_ATOM = r"[^ \t\n()]+(?:\([^ \t\n()]*\)[^ \t\n()]*)*"
-_TOKEN = re.compile(
-    rf"""[ \t\n]*(?:
-      \([ \t\n]*(?P<tag>{_ATOM}|\$\(|[()])[ \t\n]+
-        (?:(?P<word>(?:\d+=)?[()]|{_ATOM}(?:[ \t\n]+{_ATOM})*))[ \t\n]*\)
-    | \([ \t\n]*(?P<label>[^ \t\n()]*)
-    | (?P<close>\))
-    | (?P<bare>[^ \t\n()]+))""",
-    re.VERBOSE,
-)
+_START_OR_OTHER = re.compile(rf"\s*+(?:[(#;]|%%|\*x\*|/~?\*|(?:{NO_PARSE.pattern})\s*$)")
+_BLOCK_COMMENT = re.compile(r"^/~?\*.*?(?:\*~?/|\Z)", re.DOTALL | re.MULTILINE)
+_TREE = re.compile(r"\(\s*+(?:[^\s()]++\s*+)?\(|\([^\s()]+ [^\s()]+\)(?:\n|$| \(\S+ \S+\))")
 _NUMBERED = re.compile(r"([0-9]{1,9})=(.*)", re.DOTALL)
 _BLANKS = re.compile(r"[ \t\n]+")
+# A tree's remark is kept as export keeps the comment of a #BOS line.
+_REMARK = "%% "
 
 
 def looks_like_brackets(head: str) -> bool:
-    lines = (line.strip() for line in head.split("\n"))
-    text = "\n".join(line for line in lines if not line.startswith(COMMENT_MARKS)).strip()
+    lines = (line.strip() for line in _BLOCK_COMMENT.sub("", head).split("\n"))
+    text = "\n".join(
+        line for line in lines if not (line.startswith(COMMENT_MARKS) or NO_PARSE.fullmatch(line))
+    ).strip()
     trees = below_title(text, _START)
     # Prose may quote a tree, and then goes on.
     if trees != text and re.search(r"\n[^()\n]", trees):
         return False
-    return bool(re.match(r"\(\s*(?:[^\s()]+\s*)?\(|\([^\s()]+ [^\s()]+\)(?:\n|$)", trees))
+    return bool(_TREE.match(trees)) or (not text and "(())" in head.split())
 
 
 def read_brackets(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
+    conventions = Conventions.of(source)
+    # The last sentence waits for the comments that close the file.
     held = None
     comments: list[str] = []
-    size = RecordSize(source.name, "tree", MAX_TREE)
-    for number, text in _chunks(size.watch(lines_below_title(source, _START_OR_COMMENT))):
-        if text.lstrip().startswith(COMMENT_MARKS):
-            comments.append(text.strip())
+    size = 0
+    for chunk in chunks(lines_below_title(source, _START_OR_OTHER), source):
+        if chunk.kind == "comment":
+            comments.append(chunk.text)
+            if (size := size + len(chunk.text)) > MAX_TREE:
+                place = source.place(chunk.line - len(comments) + 1)
+                raise too_large(place, "comment", f"{MAX_TREE:,} characters")
             continue
-        size.restart()
-        for line, tree, is_numbered in parse_trees(text, source.name, number):
+        for sentence in _sentences(chunk, source, conventions):
             if held:
                 yield held
-            held = Sentence.of_tree(
-                tree,
-                comments=tuple(comments),
-                origin=source.place(line),
-                format="discbrackets" if is_numbered else "brackets",
-            )
-            comments.clear()
+            held = sentence
+            if comments and sentence.words:
+                held, comments, size = replace(sentence, comments=tuple(comments)), [], 0
     if held:
-        yield replace(held, closing_comments=tuple(comments))
+        yield replace(held, closing_comments=tuple(comments)) if held.words else held
 
 
-def _chunks(numbered: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """Comment lines, and runs of lines that hold whole trees, each with its first line's number.
-
-    Counting parentheses only proposes an end, since a word may be one.
-    """
-    lines: list[str] = []
-    first = depth = 0
-    for number, line in numbered:
-        if not lines:
-            if not line.strip():
-                continue
-            if line.lstrip().startswith(COMMENT_MARKS):
-                yield number, line
-                continue
-            first = number
-        lines.append(line)
-        depth += sum(
-            (token["label"] is not None) - (token["close"] is not None)
-            for token in _TOKEN.finditer(line.rstrip(" \t\n"))
+def _sentences(chunk: Chunk, source: Source, conventions: Conventions) -> Iterator[Sentence]:
+    if chunk.kind == "blank":
+        yield from [BLANK_LINE] * source.reading.keeps_gaps
+        return
+    if chunk.kind == "failure":
+        source.tally.skipped("sentences with no parse, such as (())")
+        yield from gap(source, source.place(chunk.line))
+        return
+    try:
+        # A tree that ends early is known to be wrong only from what follows it.
+        trees = list(parse_trees(chunk.text, source.name, chunk.line))
+    except InputError as error:
+        yield from skip(source, source.place(chunk.line), error)
+        return
+    for line, whole, is_numbered in trees:
+        remark = chunk.remark if whole is trees[-1][1] else ""
+        if remark and (worded := _with_words(whole, remark.split())):
+            tree, id_, remark, is_numbered = worded, None, "", True
+        elif (found := conventions.in_penn_style(whole, source.tally))[0]:
+            tree, id_ = found[0], found[1]
+        else:
+            continue
+        yield Sentence.of_tree(
+            tree,
+            id=id_,
+            header=remark and _REMARK + remark,
+            origin=source.place(line),
+            format="discbrackets" if is_numbered else "brackets",
         )
-        if depth <= 0:
-            yield first, "".join(lines)
-            lines, depth = [], 0
-    if lines:
-        yield first, "".join(lines)
+
+
+def _with_words(tree: Tree, words: list[str]) -> Tree | None:
+    """In the older form of discontinuous brackets, the leaves are the positions of words that
+    follow the tree."""
+    leaves = [leaf.word or "" for leaf in tree.leaves()]
+    if len(leaves) != len(words) or not all(re.fullmatch("[0-9]{1,9}", one) for one in leaves):
+        return None
+    if (positions := _from_zero(list(map(int, leaves)))) is None:
+        return None
+    moved = [Leaf(position, unescaped(words[position])) for position in positions]
+    return tree.map_leaves(lambda leaf: moved[leaf.position])
+
+
+def _from_zero(numbers: list[int]) -> list[int] | None:
+    """None unless they count from 0 or from 1, once each."""
+    first = min(*numbers, 1)
+    positions = [number - first for number in numbers]
+    return positions if sorted(positions) == list(range(len(numbers))) else None
 
 
 def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bool]]:
@@ -97,7 +128,7 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
     stack: list[tuple[str, list[Tree | Leaf]]] = []
     words: list[str] = []
     start = counted = 0
-    for token in _TOKEN.finditer(text.rstrip(" \t\n")):
+    for token in TOKEN.finditer(text.rstrip(" \t\n")):
         here = token.end() - len(token[0].lstrip())
         if not stack:
             start, words = here, []
@@ -106,13 +137,15 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
             continue
         node: Tree | Leaf
         if token["close"]:
-            if not stack or not stack[-1][1]:
-                raise fault(here, 'this ")" closes nothing, or an empty node. Remove it.')
+            if not stack:
+                raise fault(here, 'this ")" closes nothing. Remove it, or in a word write -RRB-.')
+            if not stack[-1][1]:
+                raise fault(here, f'the node "({stack[-1][0][:40]})" has no word. Remove it.')
             label, children = stack.pop()
             node = Tree(label, tuple(children))
         else:
             words.append(_BLANKS.sub(" ", token["bare"] or token["word"]))
-            node = Leaf(len(words) - 1, _unescape(words[-1]))
+            node = Leaf(len(words) - 1, unescaped(words[-1]))
             if token["tag"]:
                 node = Tree(_unescape_label(token["tag"]), (node,))
         if stack:
@@ -126,9 +159,9 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
             positions = [int(match[1]) for match in numbers if match]
             is_numbered = len(positions) == len(words)
             if is_numbered:
-                if sorted(positions) != list(range(len(words))):
+                if (moved := _from_zero(positions)) is None:
                     raise fault(start, f"number the leaves from 0 to {len(words) - 1}, once each.")
-                node = _renumbered(node, positions)
+                node = _renumbered(node, moved)
             line, counted = line + text.count("\n", counted, start), start
             yield line, node, is_numbered
     if stack:
@@ -142,16 +175,12 @@ def _renumbered(tree: Tree, positions: list[int]) -> Tree:
     return tree.map_leaves(move)
 
 
-def _unescape(word: str) -> str:
-    return word.replace("-LRB-", "(").replace("-RRB-", ")") if "RB-" in word else word
-
-
 def _unescape_label(label: str) -> str:
-    return label if label in ("-LRB-", "-RRB-") else _unescape(label)
+    return label if label in ("-LRB-", "-RRB-") else unescaped(label)
 
 
 def _escape(text: str) -> str:
-    return _BLANKS.sub(" ", text).replace("(", "-LRB-").replace(")", "-RRB-")
+    return escaped(_BLANKS.sub(" ", text))
 
 
 def bracketed(tree: Tree, numbered: bool | None = None) -> str:
@@ -177,4 +206,10 @@ def format_brackets(sentence: Sentence, tree: Tree, numbered: bool | None) -> st
         comment_lines(lines, COMMENT_MARKS)
         for lines in (sentence.comments, sentence.closing_comments)
     )
-    return f"{before}{bracketed(tree, numbered)}\n{after}"
+    text = bracketed(tree, numbered)
+    if sentence.format in ("brackets", "discbrackets"):
+        if sentence.id and tree.label in ("", "ROOT", "TOP"):
+            text = f"{text[:-1]} (ID {_escape(sentence.id)}))"
+        if sentence.header:
+            text += "\t" + sentence.header.removeprefix(_REMARK)
+    return f"{before}{text}\n{after}"

@@ -11,12 +11,14 @@ from grammar_parsers.structures.errors import InputError, warn
 _ARITIES = {
     "DEBUG": 1, "MAX_ERROR": 1, "CUTOFF_LEN": 1, "LABELED": 1, "DISC_ONLY": 1, "DELETE_LABEL": 1,
     "DELETE_LABEL_FOR_LENGTH": 1, "DELETE_WORD": 1, "EQ_LABEL": 2, "EQ_WORD": 2,
+    "QUOTE_LABEL": 1, "DELETE_ROOT_PRETERMS": 1,
 }  # fmt: skip
+_DISCO_DOP_NAMES = ("DELETE_WORD", "DISC_ONLY", "DELETE_ROOT_PRETERMS")
 
 
 @dataclass(frozen=True, slots=True)
 class EvalbParameters:
-    """The defaults delete only traces. DELETE_WORD and DISC_ONLY are disco-dop's additions."""
+    """The defaults delete only traces. A file `is_disco_dop` if it uses that tool's additions."""
 
     labelled: bool = True
     cutoff: int = 40
@@ -26,6 +28,9 @@ class EvalbParameters:
     deleted_words: frozenset[str] = frozenset()
     equal_labels: tuple[tuple[str, ...], ...] = ()
     equal_words: tuple[tuple[str, ...], ...] = ()
+    quote_labels: frozenset[str] = frozenset()
+    deletes_root_tags: bool = False
+    is_disco_dop: bool = False
 
 
 def read_parameters(path: str | Path) -> EvalbParameters:
@@ -39,7 +44,7 @@ def read_parameters(path: str | Path) -> EvalbParameters:
             if name not in _ARITIES:
                 warn(f"{source.place(number)}: {name[:40]} is no known parameter, and is ignored.")
             elif len(values) < _ARITIES[name] or (
-                name in ("CUTOFF_LEN", "LABELED", "DISC_ONLY")
+                name in ("CUTOFF_LEN", "LABELED", "DISC_ONLY", "DELETE_ROOT_PRETERMS")
                 and not re.fullmatch(r"\d{1,9}", values[0])
             ):
                 raise InputError(
@@ -64,4 +69,7 @@ def read_parameters(path: str | Path) -> EvalbParameters:
         set_of("DELETE_WORD"),
         tuple(found["EQ_LABEL"]),
         tuple(found["EQ_WORD"]),
+        set_of("QUOTE_LABEL"),
+        bool(number_of("DELETE_ROOT_PRETERMS", 0)),
+        any(found[name] for name in _DISCO_DOP_NAMES),
     )

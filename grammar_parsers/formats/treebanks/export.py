@@ -1,15 +1,16 @@
 """The NEGRA export format, versions 3 and 4 (Brants 1997). Version 4 adds a column of lemmas."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
-from typing import Any
 
 from grammar_parsers.formats.files.limits import MAX_TREE, RecordSize
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.titles import lines_below_title
 from grammar_parsers.formats.treebanks.brackets import comment_lines
+from grammar_parsers.formats.treebanks.gaps import gap, skip
 from grammar_parsers.formats.treebanks.parent_links import Node, build_tree
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
@@ -32,8 +33,8 @@ def looks_like_export(head: str) -> bool:
 def read_export(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     held = None
     comments: list[str] = []
+    # From the #BOS line on, or from the line that stands in its place.
     rows: list[tuple[int, str]] = []
-    opening: tuple[Any, ...] | None = None  # the #BOS line's number and fields
     in_table = False
     size = RecordSize(source.name, "sentence", MAX_TREE)
     for number, text in size.watch(lines_below_title(source, _START)):
@@ -41,37 +42,48 @@ def read_export(source: Source, ignore_links: bool = False) -> Iterator[Sentence
         keyword = line.split(None, 1)[0] if line.startswith("#") else ""
         if not line or keyword == "#FORMAT":
             continue
-        if opening is None and (in_table or keyword == "#BOT"):
+        if not rows and (in_table or keyword == "#BOT"):
             comments.append(_TABLE + line)
             in_table = keyword != "#EOT"
-        elif line.startswith("%%") and (opening is None or _fields(line) is None):
+        elif line.startswith("%%") and (not rows or _fields(line) is None):
             comments.append(line)
-        elif opening is None:
-            if keyword != "#BOS" or len(line.split()) < 2:
-                raise InputError(f'{source.place(number)}: start a sentence with "#BOS number".')
-            opening = number, *line.split(None, 2)[1:], ""
-        elif keyword == "#EOS" and _fields(line) is None:
-            if held:
-                yield held
-            place = source.place(opening[0])
-            held = Sentence.of_tree(
-                build_tree(_nodes(rows, source), place),
-                id=opening[1],
-                header=opening[2],
-                comments=tuple(comments),
-                origin=place,
-                format="export",
-            )
-            opening, comments, rows = None, [], []
+        elif (is_end := keyword == "#EOS" and _fields(line) is None) or (
+            rows and keyword == "#BOS" and len(line.split("\t")) < 5
+        ):
+            for sentence in _sentence(rows or [(number, line)], is_end, comments, source):
+                if held:
+                    yield held
+                held = sentence
+            comments, rows = [], [] if is_end else [(number, line)]
             size.restart()
-        elif keyword == "#BOS" and len(line.split("\t")) < 5:
-            break
         else:
             rows.append((number, line))
-    if opening:
-        raise InputError(f'{source.place(opening[0])}: the sentence has no end. Add its "#EOS".')
+    last = _sentence(rows, False, comments, source) if rows else []
     if held:
         yield replace(held, closing_comments=tuple(comments))
+    yield from last
+
+
+def _sentence(
+    rows: list[tuple[int, str]], has_end: bool, comments: list[str], source: Source
+) -> list[Sentence]:
+    """The sentence, or what stands in for it if it is skipped."""
+    place = source.place(rows[0][0])
+    keyword, id_, header, *_ = *rows[0][1].split(None, 2), "", "", ""
+    if keyword != "#BOS" or not id_:
+        source.reading.skip(InputError(f'{place}: start a sentence with "#BOS number".'))
+        return gap(source, place) if has_end else []
+    try:
+        if not has_end:
+            raise InputError(f'{place}: the sentence has no end. Add its "#EOS".')
+        tree = build_tree(_nodes(rows[1:], source), place)
+    except InputError as error:
+        return skip(source, place, error)
+    return [
+        Sentence.of_tree(
+            tree, id=id_, header=header, comments=tuple(comments), origin=place, format="export"
+        )
+    ]
 
 
 def _fields(line: str) -> tuple[list[str], str] | None:
@@ -110,18 +122,31 @@ def _nodes(rows: list[tuple[int, str]], source: Source) -> list[Node]:
 
 
 class ExportWriter:
-    """Numbers the sentences that have no number, and states the version when it changes."""
+    """Gives each sentence a number of its own, and states the version when it changes."""
 
     def __init__(self) -> None:
         self._version = self._sentences = 0
+        # The numbers that are written, as the sorted bounds of their runs.
+        self._bounds: list[int] = []
+
+    def _number(self, id_: str | None) -> str:
+        """The id, if that is a number and is free."""
+        self._sentences += 1
+        own = id_ if id_ and _NUMBER.fullmatch(id_) else None
+        number = int(own or self._sentences)
+        if (at := bisect_right(self._bounds, number)) % 2:
+            own, number, at = None, self._bounds[-1], len(self._bounds)
+        low = at - (at > 0 and self._bounds[at - 1] == number)
+        high = at + (self._bounds[at : at + 1] == [number + 1])
+        self._bounds[low:high] = [number] * (low == at) + [number + 1] * (high == at)
+        return own or str(number)
 
     def format(self, sentence: Sentence, tree: Tree) -> str:
-        self._sentences += 1
         has_lemmas = any(node.note and node.note.lemma is not None for node in tree.subtrees())
         version = 4 if has_lemmas else self._version or 3
         opening = "" if version == self._version else f"#FORMAT {version}\n"
         self._version = version
-        number = sentence.id if _NUMBER.fullmatch(sentence.id or "") else self._sentences
+        number = self._number(sentence.id)
         header = sentence.header or (
             f"%% {_cell(sentence.id)}" if sentence.id not in (None, number) else ""
         )

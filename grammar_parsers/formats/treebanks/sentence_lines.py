@@ -10,6 +10,7 @@ from grammar_parsers.formats.files.limits import MAX_TREE, too_large
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.results import is_parsed, outcome_fields, read_outcome
 from grammar_parsers.formats.treebanks.brackets import bracketed, parse_trees
+from grammar_parsers.formats.treebanks.gaps import skip
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
 
@@ -19,17 +20,20 @@ _LISTS = re.compile(r'"(words|posts|edus|units)"\s*:\s*\[', re.IGNORECASE)
 def read_tokens(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     for number, line in source.lines():
         if len(line) > MAX_TREE:
-            raise too_large(source.place(number), "sentence", f"{MAX_TREE:,} characters")
-        if words := line.split():
+            error = too_large(source.place(number), "sentence", f"{MAX_TREE:,} characters")
+            yield from skip(source, source.place(number), error)
+        elif words := line.split():
             yield Sentence(tuple(words), origin=source.place(number), format="tokens")
 
 
 def read_tagged(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     for sentence in read_tokens(source):
         words, _, tags = zip(*(token.rpartition("/") for token in sentence.words), strict=True)
-        if not all(words + tags):
-            raise InputError(f"{sentence.place}: a token has no tag. Write each as word/TAG.")
-        yield Sentence(words, tags, origin=sentence.origin, format="tagged")
+        if all(words + tags):
+            yield Sentence(words, tags, origin=sentence.origin, format="tagged")
+        else:
+            error = InputError(f"{sentence.place}: a token has no tag. Write each as word/TAG.")
+            yield from skip(source, sentence.place, error)
 
 
 def looks_like_json_sentences(head: str) -> bool:
@@ -39,23 +43,32 @@ def looks_like_json_sentences(head: str) -> bool:
 
 def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
     for place, record in read_records(source):
-        is_object = isinstance(record, dict)
-        record = with_keys(record, "id", "words", "tags", "tree") if is_object else {}
-        words, tags, tree = record.get("words", ()), record.get("tags"), record.get("tree")
-        id_ = None if record.get("id") is None else str(record["id"])
-        if isinstance(tree, str) and len(tree) > MAX_TREE:
-            raise too_large(place, "tree", f"{MAX_TREE:,} characters")
-        trees = list(parse_trees(tree, f"{place}, tree", 1)) if isinstance(tree, str) else []
-        if len(trees) == 1 and not (record.get("fallback") and _is_text(words)):
-            sentence = Sentence.of_tree(trees[0][1], id=id_, origin=place, format="sentences")
-        elif _is_text(words) and (tags is None or (_is_text(tags) and len(tags) == len(words))):
-            flat = trees[0][1] if trees else None
-            sentence = Sentence(
-                tuple(words), tags and tuple(tags), flat, id_, origin=place, format="sentences"
-            )
+        try:
+            sentence = _json_sentence(record, place)
+        except InputError as error:
+            yield from skip(source, place, error)
         else:
-            raise InputError(f'{place}: give the sentence a list of "words", or one "tree".')
-        yield replace(sentence, saved=_saved_parse(sentence, record))
+            yield sentence
+
+
+def _json_sentence(record: Any, place: str) -> Sentence:
+    is_object = isinstance(record, dict)
+    record = with_keys(record, "id", "words", "tags", "tree") if is_object else {}
+    words, tags, tree = record.get("words", ()), record.get("tags"), record.get("tree")
+    id_ = None if record.get("id") is None else str(record["id"])
+    if isinstance(tree, str) and len(tree) > MAX_TREE:
+        raise too_large(place, "tree", f"{MAX_TREE:,} characters")
+    trees = list(parse_trees(tree, f"{place}, tree", 1)) if isinstance(tree, str) else []
+    if len(trees) == 1 and not (record.get("fallback") and _is_text(words)):
+        sentence = Sentence.of_tree(trees[0][1], id=id_, origin=place, format="sentences")
+    elif _is_text(words) and (tags is None or (_is_text(tags) and len(tags) == len(words))):
+        flat = trees[0][1] if trees else None
+        sentence = Sentence(
+            tuple(words), tags and tuple(tags), flat, id_, origin=place, format="sentences"
+        )
+    else:
+        raise InputError(f'{place}: give the sentence a list of "words", or one "tree".')
+    return replace(sentence, saved=_saved_parse(sentence, record))
 
 
 def _saved_parse(sentence: Sentence, record: dict[str, Any]) -> SentenceParse | None:

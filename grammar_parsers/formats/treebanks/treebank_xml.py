@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.xml.elements import read_elements
 from grammar_parsers.formats.treebanks.export import FIRST_PHRASE
+from grammar_parsers.formats.treebanks.gaps import skip
 from grammar_parsers.formats.treebanks.parent_links import Node, build_tree
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence
@@ -26,18 +27,34 @@ def looks_like_alpino(head: str) -> bool:
 
 
 def read_tiger(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
-    for place, element in read_elements(source, "s"):
-        tree = build_tree(_tiger_nodes(element, place), place)
-        yield Sentence.of_tree(tree, id=element.get("id"), origin=place, format="tiger")
+    for place, element in _elements(source, "s"):
+        try:
+            tree = build_tree(_tiger_nodes(element, place), place)
+        except InputError as error:
+            yield from skip(source, place, error)
+        else:
+            yield Sentence.of_tree(tree, id=element.get("id"), origin=place, format="tiger")
 
 
 def read_alpino(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
-    for place, element in read_elements(source, "alpino_ds"):
+    for place, element in _elements(source, "alpino_ds"):
         text = element.find("sentence")
         id_ = element.get("id") or (None if text is None else text.get("sentid"))
         id_ = id_ or (source.path.stem if source.path else None)
-        tree = build_tree(_alpino_nodes(element, place), place)
-        yield Sentence.of_tree(tree, id=id_, origin=place, format="alpino")
+        try:
+            tree = build_tree(_alpino_nodes(element, place), place)
+        except InputError as error:
+            yield from skip(source, place, error)
+        else:
+            yield Sentence.of_tree(tree, id=id_, origin=place, format="alpino")
+
+
+def _elements(source: Source, tag: str) -> Iterator[tuple[str, Element]]:
+    """Nothing can be read past broken XML, but a corpus goes on in its next file."""
+    try:
+        yield from read_elements(source, tag)
+    except InputError as error:
+        source.reading.skip(error, "ends of XML files")
 
 
 def _tiger_nodes(sentence: Element, place: str) -> list[Node]:

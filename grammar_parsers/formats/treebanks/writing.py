@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from grammar_parsers.converters.treebank import spoken_words
 from grammar_parsers.formats.format import Destination
 from grammar_parsers.formats.treebanks.brackets import format_brackets
 from grammar_parsers.formats.treebanks.export import ExportWriter
@@ -22,7 +23,7 @@ def own_format(items: list[Item]) -> str:
 
 
 def write_tokens(items: Iterable[Item], to: Destination) -> Iterator[str]:
-    return (" ".join(record_of(item).words) + "\n" for item in items)
+    return (" ".join(spoken_words(record_of(item))) + "\n" for item in items)
 
 
 def write_sentence_lines(items: Iterable[Item], to: Destination) -> Iterator[str]:
