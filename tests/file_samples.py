@@ -3,6 +3,8 @@
 import json
 import warnings
 
+import page_samples
+
 import grammar_parsers as gp
 from grammar_parsers.formats.dialogues import stac
 from grammar_parsers.formats.documents import dis, jsonl, rsd
@@ -47,6 +49,8 @@ def _span(start, end):
 
 
 SAMPLES = {
+    "telegram-html": page_samples.TELEGRAM,
+    "discord-html": page_samples.DISCORD,
     "brackets": "(S (NP (DT The) (NN café))\n  (VP (VBD shut)))\n"
     "# next\n( (S (NN Zoë) (VB left)))\n",
     "discbrackets": "(S (VP (V 0=Ruf) (PTK 2=an)) (NE 1=Jürgen))\n",

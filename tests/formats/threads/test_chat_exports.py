@@ -279,18 +279,6 @@ def test_a_far_link_is_kept_and_scored_and_an_orphan_gets_a_parent(run):
     assert (scores["messages"], scores["link_f1"], scores["recorded_links"]) == (1, 100, 1)
 
 
-@pytest.mark.parametrize(
-    ("messages", "error"),
-    [
-        ([sent(1), {"text": "x"}], r'line \d+, record 2: a message is an object with "id"'),
-        ([sent(1, date_unixtime="soon")], r'line 6, record 1: the time "soon"'),
-    ],
-)
-def test_a_bad_message_is_placed(tmp_path, messages, error):
-    with pytest.raises(gp.InputError, match=error):
-        read(write(tmp_path / "t.json", telegram(*messages), indent=1))
-
-
 def test_a_thread_with_an_exports_keys_is_still_a_thread(jsonl):
     thread = {**discord(), **telegram(), "posts": [{"text": "x"}]}
     assert isinstance(next(gp.read(jsonl(thread))), gp.Thread)

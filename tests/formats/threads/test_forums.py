@@ -100,8 +100,8 @@ def test_dumps_of_comments_and_submissions_make_threads_together(tmp_path):
 
 @pytest.mark.parametrize("broken", [comment(None, "t3_s"), comment("b", "t3_s", body=["x"])])
 def test_a_broken_record_is_named(read, broken):
-    with pytest.raises(InputError, match=r"export, record 2 .* Reddit record has"):
-        read([comment("a", "t3_s"), broken])
+    with pytest.warns(gp.InputWarning, match=r"export, record 2 .* Reddit record has"):
+        assert len(read([comment("a", "t3_s"), broken])[0].posts) == 1
 
 
 def test_an_ambiguous_date_needs_the_option(read):

@@ -299,3 +299,77 @@ def test_a_mail_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(mailboxes, "MAX_MESSAGE_BYTES", 1000)
     with pytest.raises(InputError, match=r"line 10: .* 1,000 bytes"):
         read(mail("a"), mail("b", body="x" * 1000))
+
+
+def each(field, threads):
+    return [[getattr(post, field) for post in thread.posts] for thread in threads]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"From": "Ada King via Widgets <list@x.org>"},
+        {"From": "list at x.org (Ada King via Widgets)"},
+        {"From": '"Ada King" (via widgets Mailing List) <list@x.org>'},
+        {"From": "Ada via Widgets <list@x.org>", "Cc": "Bo <bo@x.org>, Ada <ada@x.org>"},
+        {"From": "Ada via Widgets <list@x.org>", "X_Original_Sender": "ada@x.org"},
+        {"From": "Ada via groups.io <ada=x.org@groups.io>"},
+        {"From": "Ada <ada=40x.org@dmarc.ietf.org>"},
+        {"From": '"Ada King ada@x.org [widgets]" <widgets@yahoogroups.com>'},
+        {"From": "Ada über Widgets <list@x.org>", "X_Original_From": "Ada <ada@x.org>",
+         "List_Post": "<mailto:list@x.org>"},
+    ],
+)  # fmt: skip
+def test_an_author_whom_a_list_rewrites_is_one_author(read, fields):
+    found = read(mail("a", **fields), mail("b", hour=1, parent="a"))
+    assert each("author", found) == [["Ada King <ada@x.org>"] * 2]
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "is_signature"),
+    [
+        ("Yes.", "Ada", True),
+        ("Yes.", "Dr Ada King\nWe make the best widgets.", True),
+        ("Yes.\nAda", "Life is too short for this.", True),
+        ("Yes.", "Widgets Ltd\nhttps://x.org", True),
+        ("Yes.", "You received this because you are subscribed.", True),
+        ("Yes.", "One more thing: the key is lost.", False),
+        ("The log says:", "Error 7", False),
+        ("It fails.", "SELECT 1;", False),
+        ("It fails.", "make install\nmake check", False),
+    ],
+)
+def test_two_bare_dashes_start_a_signature_only_if_one_follows(read, above, below, is_signature):
+    body = f"{above}\n--\n{below}"
+    assert each("text", read(mail("a", body=body))) == [[above if is_signature else body]]
+
+
+def test_a_maildirs_drafts_and_trash_are_read_only_when_named(read, tmp_path):
+    names = ["cur/0:2,S", "cur/1:2,DS", "cur/2:2,ST", ".Junk/cur/3:2,", ".INBOX.Trash/cur/4:2,"]
+    for at, name in enumerate(names):
+        (tmp_path / "mail" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "mail" / name).write_bytes(mail(f"m{at}"))
+    assert each("id", gp.read(tmp_path / "mail", tally=(tally := Tally()))) == [["m0"]]
+    assert tally.counts["skipped"]["mails in the trash"] == 2
+    assert each("id", gp.read(tmp_path / "mail/.Junk")) == [["m3"]]
+    assert each("id", read(mail("a", X_Gmail_Labels="Spam"))) == [["a"]]
+
+
+def test_labels_may_be_in_another_language(read):
+    draft = mail("b", X_Gmail_Labels="=?UTF-8?Q?Wichtig,Entw=C3=BCrfe?=")
+    assert each("id", read(mail("a", X_Gmail_Labels="Spam filters"), draft)) == [["a"]]
+
+
+def test_a_list_may_wrap_a_mail_and_add_a_footer(read):
+    body = (
+        b"--m\nContent-Type: message/rfc822\n\n" + mail("b", body="Inside") + b"--m\n\nList\n--m--"
+    )
+    fields = {"Content_Type": "multipart/mixed; boundary=m"}
+    wrapped = mail("a", body=body, From="Ada via W <list@x.org>", **fields)
+    assert each("text", read(wrapped)) == [["Inside\n\nList"]]
+    assert each("text", read(mail("a", body=body, **fields))) == [["List"]]
+
+
+def test_a_listserv_log_is_a_mailbox(read):
+    log = b"".join(b"=" * 73 + b"\n" + one for one in (mail("a"), mail("b", hour=1, parent="a")))
+    assert each("parent", read(saved=lambda data: log)) == [[None, "a"]]

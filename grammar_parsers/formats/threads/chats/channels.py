@@ -20,10 +20,11 @@ _SCHEMA = """
     CREATE TABLE arrived (id BLOB UNIQUE, time REAL, parent BLOB, fields BLOB);
     CREATE TABLE placed (position INTEGER PRIMARY KEY, row INTEGER, is_cut INTEGER);
 """
-# Ids are numbers that rise with time, so they order the messages of one second.
+# Ids are numbers that rise with time, so they order the messages of one second. Telegram's are
+# negative for what was said before a group became a supergroup.
 _WITH_PARENTS = """
     SELECT rowid, parent IS NOT NULL, (SELECT rowid FROM arrived WHERE id = reply.parent)
-    FROM arrived AS reply ORDER BY time, length(id), id
+    FROM arrived AS reply ORDER BY time, min(CAST(id AS INTEGER), 0), length(id), id
 """
 _PLACED = (
     "SELECT fields, is_cut FROM placed CROSS JOIN arrived ON arrived.rowid = row ORDER BY position"

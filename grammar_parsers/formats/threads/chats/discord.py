@@ -9,17 +9,20 @@ from typing import Any
 from grammar_parsers.formats.files.json.head import opening_fields
 from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log
 from grammar_parsers.formats.threads.chats.messages import (
     Names,
     first_message,
+    lines_of,
     message,
     part,
     parts,
     posts_of,
     word,
 )
+from grammar_parsers.formats.threads.odd_records import post_time, until_damage
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post
 
@@ -47,9 +50,12 @@ def read_export(sources: Iterator[Source], ignore_links: bool = False) -> Iterat
     titles, people = Names(), Names()
     for (channel, title), run in groupby(sources, _channel):
         first = next(run)
-        read = partial(_post, channel, people, Times(first.reading.dates), ignore_links)
+        read = partial(
+            _post, channel, people, Times(first.reading.dates), first.tally, ignore_links
+        )
         files = chain([first], run)  # noqa: B031
-        posts = posts_of((one for file in files for one in _records(file)), "id", read, first.tally)
+        records = (one for file in files for one in until_damage(_records(file), file.reading))
+        posts = posts_of(records, "id", read, first.reading)
         name = titles.learn(first.name, title or first.stem or "chat")
         if log := channel_log(posts, name, first.name, first.tally):
             yield log
@@ -75,6 +81,7 @@ def _post(
     channel: str,
     people: Names,
     times: Times,
+    tally: Tally,
     ignore_links: bool,
     record: dict[str, Any],
     place: str,
@@ -103,7 +110,7 @@ def _post(
         word(record, "id"),
         text,
         name,
-        times.read(record.get("timestamp"), place),
+        post_time(record.get("timestamp"), times, place, tally),
         word(reference, "messageId") if is_reply else "",
         author_id=word(author, "id"),
         system=kind.lower() not in _WRITTEN and kind,
@@ -111,14 +118,23 @@ def _post(
         edited=bool(record.get("timestampEdited")),
         attachments=[
             word(one, "fileName", "name") or "file"
-            for one in (*parts(record, "attachments"), *parts(record, "stickers"))
+            for holder in (record, part(record, "forwardedMessage"))
+            for one in (*parts(holder, "attachments"), *parts(holder, "stickers"))
         ],
     )
 
 
 def _quoted(record: dict[str, Any]) -> str:
-    pieces = [word(part(record, "forwardedMessage"), "content")]
-    pieces += [
-        word(one, key) for one in parts(record, "embeds") for key in ("title", "description")
+    forwarded = part(record, "forwardedMessage")
+    embeds = (*parts(forwarded, "embeds"), *parts(record, "embeds"))
+    return lines_of([word(forwarded, "content"), *map(_embedded, embeds)])
+
+
+def _embedded(embed: dict[str, Any]) -> str:
+    fields = [
+        ": ".join(filter(None, (word(one, "name"), word(one, "value"))))
+        for one in parts(embed, "fields")
     ]
-    return "\n".join(filter(None, pieces))
+    text = lines_of([word(embed, "title"), word(embed, "description"), *fields])
+    around = word(part(embed, "author"), "name"), word(part(embed, "footer"), "text")
+    return text or lines_of(around) or word(embed, "url")

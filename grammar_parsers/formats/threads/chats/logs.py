@@ -61,7 +61,8 @@ def _source(record: Any) -> str | None:
 
 def _is_chat(thread: Thread, source: str) -> bool:
     opening = thread.posts[0]
-    if source == "log" and opening.link:
+    # `convert` names a part of a log after its first message.
+    if source == "log" and (opening.link or thread.id == f"{log_name(thread)}:{opening.id}"):
         return True
     is_stretch = len(thread.posts) >= LEAST_STRETCH or "conversation" in opening.extra
     return is_stretch and not thread.title and not opening.link

@@ -1,12 +1,13 @@
 """What the readers of JSON exports share: fields that may be absent or odd, and people's names."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import Any
 
 from grammar_parsers.formats.files.json.head import opening_fields
-from grammar_parsers.formats.files.tally import Tally
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.formats.files.limits import MAX_RECORD, too_large
+from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.formats.threads.odd_records import OddRecords
 from grammar_parsers.structures.thread import Post
 
 
@@ -41,17 +42,39 @@ def posts_of(
     records: Iterable[tuple[str, Any]],
     id_key: str,
     read: Callable[[dict[str, Any], str], Post],
-    tally: Tally,
+    reading: Reading,
 ) -> Iterator[Post]:
+    odd, has_posts = OddRecords(reading.tally), False
     for place, record in records:
         if not record:
-            tally.skipped("empty records")
+            reading.tally.skipped("empty records")
         elif not word(record, id_key):
-            raise InputError(
-                f'{place}: a message is an object with "{id_key}". Repair it or remove it.'
-            )
+            odd.skip(place, f'this record has no "{id_key}", as a message must')
+        elif len((post := read(record, place)).text) > MAX_RECORD:
+            reading.skip(too_large(place, "message", f"{MAX_RECORD:,} characters"))
         else:
-            yield read(record, place)
+            has_posts = True
+            yield post
+    # One odd record may be all that a quiet channel has.
+    if odd.count > 1 and not has_posts:
+        reading.skip(odd.refusal(), "chats")
+
+
+def lines_of(pieces: Iterable[str]) -> str:
+    return "\n".join(filter(None, pieces))
+
+
+def strings_under(value: Any, keys: Container[str]) -> Iterator[str]:
+    """In order, the strings that these keys hold, however deep."""
+    waiting = [("", value)]
+    while waiting:
+        key, value = waiting.pop()
+        if isinstance(value, dict):
+            waiting += reversed(value.items())
+        elif isinstance(value, list):
+            waiting += [(key, one) for one in reversed(value)]
+        elif isinstance(value, str) and key in keys:
+            yield value
 
 
 def message(

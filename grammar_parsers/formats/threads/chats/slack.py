@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -12,16 +13,19 @@ from grammar_parsers.formats.files.archives import Archive, open_archive, zipped
 from grammar_parsers.formats.files.json.head import opening_fields
 from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Reading, Source, open_source
+from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log
 from grammar_parsers.formats.threads.chats.messages import (
     Names,
+    lines_of,
     message,
     part,
     parts,
     posts_of,
     word,
 )
+from grammar_parsers.formats.threads.odd_records import post_time, until_damage
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post
 
@@ -35,7 +39,9 @@ _WRITTEN = {
     "file_comment", "slackbot_response",
 }  # fmt: skip
 _MARKUP = re.compile(r"<([@#!]?)([^<>|\s]+)(?:\|([^<>]*))?>")
+_STAMPED = re.compile(r'"ts"\s*:\s*"\d{9,10}\.\d{6}"')
 _BATCH = 2_000
+_MAX_DEPTH = 5
 
 
 def looks_like_day(head: str) -> bool:
@@ -45,6 +51,11 @@ def looks_like_day(head: str) -> bool:
     if "ts" in first:
         is_stamped = isinstance(first["ts"], str) and _TS.fullmatch(first["ts"])
         return first.get("type") == "message" or bool(is_stamped and "user" in first)
+    # The first record may be an odd one.
+    if head.lstrip().startswith("[") and '"message"' in head and _STAMPED.search(head):
+        keys = first.keys()
+        if keys.isdisjoint(("id", "messages")) and (len(keys) < 3 or "type" in keys):
+            return True
     # A message with files or blocks can be longer than the head.
     is_cut = any(first.get(key, ()) is None for key in ("files", "blocks", "attachments"))
     return is_cut and (first.get("type") == "message" or "slack" in head[: 2**16])
@@ -98,6 +109,10 @@ def _opened(archive: Archive, names: list[PurePosixPath], reading: Reading) -> I
 
 
 def _records(source: Source) -> Iterator[tuple[str, Any]]:
+    return until_damage(_whole_records(source), source.reading)
+
+
+def _whole_records(source: Source) -> Iterator[tuple[str, Any]]:
     stream = JsonStream.of(source)
     while stream.peek():
         yield from stream.records()
@@ -131,7 +146,7 @@ class _Workspace:
         name = self.titles.learn(place, members or self.channels.get(folder, folder))
         times = Times(reading.dates)
         records = (record for day in days for record in self._with_profiles(_records(day)))
-        posts = posts_of(records, "ts", lambda one, at: self._post(one, at, times), reading.tally)
+        posts = posts_of(records, "ts", partial(self._post, times, reading.tally), reading)
         if log := channel_log(posts, name, place, reading.tally):
             yield log
 
@@ -142,7 +157,7 @@ class _Workspace:
                 self.people.learn(word(record, "user"), _name(part(record, "user_profile")))
             yield from batch
 
-    def _post(self, record: dict[str, Any], place: str, times: Times) -> Post:
+    def _post(self, times: Times, tally: Tally, record: dict[str, Any], place: str) -> Post:
         ts, subtype, root = word(record, "ts"), word(record, "subtype"), word(record, "thread_ts")
         is_reply = root != ts and root.strip("0.") and not self.ignore_links
         changed = part(record, "message")
@@ -152,7 +167,7 @@ class _Workspace:
             ts,
             unescape(_MARKUP.sub(self._plain, _text(record) or _text(changed))),
             self.people.get(user, bot) or word(record, "bot_id"),
-            times.read(ts, place),
+            post_time(ts, times, place, tally),
             root if is_reply else "",
             author_id=user or word(record, "bot_id"),
             system=subtype not in _WRITTEN and subtype,
@@ -187,5 +202,19 @@ def _text(record: dict[str, Any]) -> str:
     pieces = [
         word(one, "text", "fallback", "title", "pretext") for one in parts(record, "attachments")
     ]
-    pieces += [word(part(block, "text"), "text") for block in parts(record, "blocks")]
-    return "\n".join(filter(None, pieces))
+    for block in parts(record, "blocks"):
+        pieces += [word(part(block, "text"), "text"), *map(_element, parts(block, "fields"))]
+        pieces += map(_element, parts(block, "elements"))
+    return lines_of(pieces)
+
+
+def _element(element: dict[str, Any], depth: int = 0) -> str:
+    """A part of a block, in the markup of a message's text."""
+    if depth < _MAX_DEPTH and (inner := parts(element, "elements")):
+        between = "\n" if element.get("type") == "rich_text_list" else ""
+        return between.join(_element(one, depth + 1) for one in inner)
+    if user := word(element, "user_id"):
+        return f"<@{user}>"
+    if element.get("type") == "emoji":
+        return f":{word(element, 'name')}:"
+    return "" if element.get("type") == "button" else word(element, "text", "url")

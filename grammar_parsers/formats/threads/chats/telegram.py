@@ -4,24 +4,25 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from grammar_parsers.formats.files.json.head import opening_fields
 from grammar_parsers.formats.files.json.stream import JsonStream
-from grammar_parsers.formats.files.source import Reading, Source, open_source
-from grammar_parsers.formats.files.tally import Tally
+from grammar_parsers.formats.files.source import Lines, Reading, Source
 from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log
 from grammar_parsers.formats.threads.chats.messages import (
     Names,
     first_message,
+    lines_of,
     message,
     part,
     parts,
     posts_of,
+    strings_under,
     word,
 )
+from grammar_parsers.formats.threads.odd_records import post_time
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post
 
@@ -34,15 +35,20 @@ _SECTIONS = {
     "sessions", "web_sessions", "other_data", "chats", "left_chats",
 }  # fmt: skip
 _CHAT_LIST = re.compile(r'\s*\{\s*"(left_)?chats"\s*:\s*\{\s*"(about|list)"')
-_MEDIA_FOLDERS = {
-    "chats", "contacts", "files", "lists", "photos", "profile_pictures", "round_video_messages",
-    "stickers", "stories", "video_files", "voice_messages", "css", "images", "js",
-}  # fmt: skip
 _MESSAGE_KEYS = {"from", "from_id", "actor", "actor_id", "date_unixtime", "text_entities"}
-_OTHER_CONTENT = ("photo", "location_information", "contact_information", "file")
+_OTHER_CONTENT = {
+    "photo": "photo", "location_information": "location", "contact_information": "contact",
+    "file": "file", "place_name": "location", "game_title": "game",
+    "invoice_information": "invoice", "giveaway_information": "giveaway",
+    "giveaway_results": "giveaway_results", "paid_stars_amount": "paid_media",
+    "self_destruct_period_seconds": "expired_media",
+}  # fmt: skip
+_ESCAPE = re.compile(r"\\(?:x([0-9A-Fa-f]{2})|\\)")
+_LONGEST_ESCAPE = 4
 
 
 def looks_like_export(head: str) -> bool:
+    head = _as_json(head)
     fields = opening_fields(head)
     if "posts" in fields:
         return False
@@ -54,34 +60,40 @@ def looks_like_export(head: str) -> bool:
     return is_account or "personal_information" in fields or bool(_CHAT_LIST.match(head))
 
 
-def looks_like_folder(path: Path) -> bool:
-    """One that holds result.json, and nothing else but its media."""
-    if not path.is_dir() or not (path / "result.json").is_file():
-        return False
-    others = {one.name for one in path.iterdir() if one.name[0] != "."} - {"result.json"}
-    if not others or not others <= _MEDIA_FOLDERS:
-        return False
-    with open_source(path / "result.json") as source:
-        return looks_like_export(source.head)
-
-
-def read_folder(path: Path, reading: Reading, ignore_links: bool = False) -> Iterator[ChatLog]:
-    attached = sum(file.is_file() for file in path.glob("*/**/*"))
-    reading.tally.skipped("files of the export that hold no messages", attached)
-    with open_source(path / "result.json", reading) as source:
-        yield from read_export(source, ignore_links)
-
-
 def read_export(source: Source, ignore_links: bool = False) -> Iterator[ChatLog]:
-    export = _Export(JsonStream.of(source), source.tally, Times(source.reading.dates), ignore_links)
+    reading = source.reading
+    stream = JsonStream(_json_pieces(source.pieces()), source.name, skip=reading.skip)
+    export = _Export(stream, reading, Times(reading.dates), ignore_links)
     yield from export.logs(is_top=True)
-    export.stream.finish()
+    stream.finish()
+
+
+def _as_json(text: str) -> str:
+    r"""Telegram Desktop writes a control character as \x0C, which JSON does not allow."""
+    if "\\x" not in text:
+        return text
+    return _ESCAPE.sub(lambda found: f"\\u00{found[1]}" if found[1] else found[0], text)
+
+
+def _json_pieces(pieces: Lines) -> Lines:
+    """An escape at the end of a long line's piece waits for the next piece."""
+    held, number = "", 0
+    for number, piece in pieces:
+        if held or piece[-1:] != "\n":
+            piece = held + piece
+            at = piece.rfind("\\", -_LONGEST_ESCAPE)
+            # Of a run of backslashes, the pairs are whole.
+            is_open = at >= 0 and (at + 1 - len(piece[:at].rstrip("\\"))) % 2
+            piece, held = (piece[:at], piece[at:]) if is_open else (piece, "")
+        yield number, _as_json(piece) if "\\x" in piece else piece
+    if held:
+        yield number, held
 
 
 @dataclass(slots=True)
 class _Export:
     stream: JsonStream
-    tally: Tally
+    reading: Reading
     times: Times
     ignore_links: bool
     people: Names = field(default_factory=Names)
@@ -90,13 +102,13 @@ class _Export:
     def logs(self, is_top: bool = False) -> Iterator[ChatLog]:
         """Of the object that comes next: a chat, or at the top an account with lists of them."""
         chat: dict[str, Any] = {}
-        log, tally = None, self.tally
+        log, reading = None, self.reading
         place = self.stream.name if is_top else self.stream.place
         for key in self.stream.keys():  # noqa: SIM118
             if key == "messages":
                 records = self.stream.records()
-                posts = posts_of(records, "id", lambda one, at: self._post(one, at, chat), tally)
-                log = channel_log(posts, "", place, tally)
+                posts = posts_of(records, "id", lambda one, at: self._post(one, at, chat), reading)
+                log = channel_log(posts, "", place, reading.tally)
             elif is_top and key in ("chats", "left_chats"):
                 for inner in self.stream.keys():  # noqa: SIM118
                     if inner != "list":
@@ -113,13 +125,13 @@ class _Export:
     def _post(self, record: dict[str, Any], place: str, chat: dict[str, Any]) -> Post:
         account = word(record, "from_id", "actor_id")
         author = self.people.learn(account, word(record, "from", "actor"))
-        is_service = word(record, "type") == "service"
-        action = is_service and (word(record, "action") or "service")
+        kind, tally = word(record, "type"), self.reading.tally
+        action = kind in ("service", "unsupported") and (word(record, "action") or kind)
         parent = "" if self.ignore_links else word(record, "reply_to_message_id")
         # Each chat numbers its own messages, so this one may have another with the parent's id.
         peer = parent and word(record, "reply_to_peer_id")
         is_elsewhere = peer and peer.lstrip("abcdefghijklmnopqrstuvwxyz") != word(chat, "id")
-        self.tally.repaired("messages whose parent is in another chat", bool(is_elsewhere))
+        tally.repaired("messages whose parent is in another chat", bool(is_elsewhere))
         text = _text(record)
         if action and not text:
             text = f"{action.replace('_', ' ')} {word(record, 'title', 'new_title')}".strip()
@@ -127,7 +139,7 @@ class _Export:
             word(record, "id"),
             text,
             author,
-            self.times.read(record.get("date_unixtime") or record.get("date"), place),
+            post_time(record.get("date_unixtime") or record.get("date"), self.times, place, tally),
             "" if is_elsewhere else parent,
             author_id=account,
             system=action,
@@ -143,12 +155,34 @@ class _Export:
 
 
 def _text(record: dict[str, Any]) -> str:
-    pieces = record.get("text", record.get("text_entities"))
-    if isinstance(pieces, list):
+    text = _plain(record, "text" if "text" in record else "text_entities")
+    return text or word(record, "sticker_emoji") or _text_of_media(record)
+
+
+def _text_of_media(record: dict[str, Any]) -> str:
+    checklist = part(record, "todo_list")
+    return lines_of(
+        [
+            _plain(part(record, "poll"), "question"),
+            _plain(checklist, "title"),
+            *(_plain(item, "text") for item in parts(checklist, "answers")),
+            *(
+                "".join(strings_under(block, ("text",)))
+                for block in parts(part(record, "rich_message"), "blocks")
+            ),
+        ]
+    )
+
+
+def _plain(record: dict[str, Any], key: str) -> str:
+    """A text with any styles or links is a list of its pieces."""
+    if isinstance(pieces := record.get(key), list):
         return "".join(one if isinstance(one, str) else word(one, "text") for one in pieces)
-    return word(record, "text", "sticker_emoji") or word(part(record, "poll"), "question")
+    return word(record, key)
 
 
 def _attachments(record: dict[str, Any]) -> list[str]:
-    kinds = [key.removesuffix("_information") for key in _OTHER_CONTENT if key in record]
-    return [word(record, "file_name", "media_type") or kind for kind in kinds[:1]]
+    if record.keys().isdisjoint(_OTHER_CONTENT):
+        return []
+    kind = next(kind for key, kind in _OTHER_CONTENT.items() if key in record)
+    return [word(record, "file_name", "media_type") or kind]

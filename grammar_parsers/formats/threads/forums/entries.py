@@ -8,8 +8,9 @@ from grammar_parsers.formats.files.json.fields import as_name
 from grammar_parsers.formats.files.json.records import read_records
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.tally import Tally
-from grammar_parsers.formats.files.times import Times, readings
+from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.grouping import grouped
+from grammar_parsers.formats.threads.odd_records import OddRecords, post_time, until_damage
 from grammar_parsers.formats.threads.repair import repaired_thread
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
@@ -17,8 +18,11 @@ from grammar_parsers.structures.thread import Post, Thread
 # A post as plain data, which can wait on disk: its id, text, author, time and parent, and what it
 # says of its thread ("title", "id" and any other keys).
 Entry = tuple[str, str, str | None, float | None, str | None, dict[str, Any] | None]
-# From one JSON record, each post after the key of its thread.
-Unpack = Callable[[Any, Source], Iterator[tuple[str, Entry]]]
+# From one JSON record, each post after the key of its thread. In place of an odd post comes the
+# error that it caused, so that the posts around it are not lost.
+Unpacked = Iterator[tuple[str, Entry] | Exception]
+Unpack = Callable[[Any, Source], Unpacked]
+ODD = (AttributeError, KeyError, TypeError, ValueError)
 
 
 class Export:
@@ -30,20 +34,27 @@ class Export:
         self.place, self.tally = first.name, first.tally
 
     def entries(self, unpack: Unpack) -> Iterator[tuple[str, Entry]]:
-        first = self.place
+        first, odd, has_posts = self.place, OddRecords(self.tally), False
         for count, source in enumerate(self._sources):
             self.place = f"{first} and the files after it" if count else first
-            for place, record in read_records(source):
+            for place, record in until_damage(read_records(source), source.reading):
                 try:
-                    yield from unpack(record, source)
-                except InputError:
-                    raise
-                except (AttributeError, KeyError, TypeError, ValueError) as error:
-                    fault = f"no {error}" if type(error) is KeyError else "a field of a wrong type"
-                    raise InputError(
-                        f"{place}: this {self._site} record has {fault}. Repair it or remove it, or"
-                        " name the file's format with --from."
-                    ) from None
+                    for found in unpack(record, source):
+                        if isinstance(found, Exception):
+                            odd.skip(place, self._fault(found))
+                        else:
+                            has_posts = True
+                            yield found
+                except ODD as error:
+                    odd.skip(place, self._fault(error))
+        if odd.count and not has_posts:
+            raise odd.refusal()
+
+    def _fault(self, error: Exception) -> str:
+        if isinstance(error, InputError):
+            raise error
+        fault = f"no {error}" if type(error) is KeyError else "a field of a wrong type"
+        return f"this {self._site} record has {fault}"
 
     def threads(self, keyed: Iterable[tuple[str, Entry]]) -> Iterator[Thread]:
         return (self.thread(key, entries) for key, entries in grouped(keyed, self.place))
@@ -84,11 +95,4 @@ def required(record: dict[str, Any], *keys: str) -> str:
 
 
 def time_of(value: Any, source: Source) -> float | None:
-    try:
-        found = readings(value)
-    except ValueError:
-        source.tally.repaired("posts whose time cannot be read (it is left out)")
-        return None
-    return (
-        Times(source.reading.dates).read(value, source.name) if isinstance(found, dict) else found
-    )
+    return post_time(value, Times(source.reading.dates), source.name, source.tally)

@@ -7,7 +7,13 @@ from typing import Any
 from grammar_parsers.formats.files.json.fields import as_name, as_text
 from grammar_parsers.formats.files.json.head import first_keys
 from grammar_parsers.formats.files.source import Source
-from grammar_parsers.formats.threads.forums.entries import Entry, Export, required, time_of
+from grammar_parsers.formats.threads.forums.entries import (
+    ODD,
+    Export,
+    Unpacked,
+    required,
+    time_of,
+)
 from grammar_parsers.formats.threads.html_text import html_text
 from grammar_parsers.structures.thread import Thread
 
@@ -38,22 +44,30 @@ def read_github(sources: Iterator[Source], ignore_links: bool) -> Iterator[Threa
     return export.threads(export.entries(_unpack))
 
 
-def _unpack(record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
+def _unpack(record: Any, source: Source) -> Unpacked:
     # `gh api --slurp` gives an array of pages, and a search gives its results as "items".
     for item in record if isinstance(record, list) else record.get("items", [record]):
-        comments = [*_listed(item.get("comments")), *_listed(item.get("reviews"))]
-        is_issue = "title" in item or "comments" in item
-        issue = next(filter(None, map(_issue, [item, *comments])), None)
-        if issue is None:
-            issue = source.stem or source.name
-            if is_issue and (name := as_name(item.get("number") or item.get("title"))):
-                issue += f"#{name}"
-        if not is_issue:
-            comments = [item]
-        elif "body" in item or "title" in item:
-            about = {"opening": issue, "title": as_name(item.get("title"))}
-            yield issue, (issue, _text(item), _author(item), _time(item, source), None, about)
-        for comment in comments:
+        try:
+            yield from _unpack_item(item, source)
+        except ODD as error:
+            yield error
+
+
+def _unpack_item(item: Any, source: Source) -> Unpacked:
+    comments = [*_listed(item.get("comments")), *_listed(item.get("reviews"))]
+    is_issue = "title" in item or "comments" in item
+    issue = next(filter(None, map(_issue, [item, *comments])), None)
+    if issue is None:
+        issue = source.stem or source.name
+        if is_issue and (name := as_name(item.get("number") or item.get("title"))):
+            issue += f"#{name}"
+    if not is_issue:
+        comments = [item]
+    elif "body" in item or "title" in item:
+        about = {"opening": issue, "title": as_name(item.get("title"))}
+        yield issue, (issue, _text(item), _author(item), _time(item, source), None, about)
+    for comment in comments:
+        try:
             text = _text(comment)
             if not text and ("state" in comment or "event" in comment):
                 source.tally.skipped("events and reviews with no text")
@@ -62,6 +76,8 @@ def _unpack(record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
             id_ = in_url[1] if in_url else required(comment, "id", *_TIMES)
             parent = as_name(comment.get("in_reply_to_id"))
             yield issue, (id_, text, _author(comment), _time(comment, source), parent, None)
+        except ODD as error:
+            yield error
 
 
 def _listed(comments: Any) -> list[Any]:
@@ -71,8 +87,8 @@ def _listed(comments: Any) -> list[Any]:
     return comments if isinstance(comments, list) else []
 
 
-def _issue(item: dict[str, Any]) -> str | None:
-    for key in _URLS:
+def _issue(item: Any) -> str | None:
+    for key in _URLS if isinstance(item, dict) else ():
         if found := _ISSUE.search(as_text(item.get(key))):
             return f"{found[1]}#{found[2]}"
     return None

@@ -7,7 +7,14 @@ from grammar_parsers.formats.files.json.fields import as_name, as_text
 from grammar_parsers.formats.files.json.head import first_keys
 from grammar_parsers.formats.files.scratch import scratch_database, spooled
 from grammar_parsers.formats.files.source import Source
-from grammar_parsers.formats.threads.forums.entries import Entry, Export, required, time_of
+from grammar_parsers.formats.threads.forums.entries import (
+    ODD,
+    Entry,
+    Export,
+    Unpacked,
+    required,
+    time_of,
+)
 from grammar_parsers.formats.threads.forums.joining import Sets
 from grammar_parsers.formats.threads.html_text import html_text
 from grammar_parsers.structures.thread import Thread
@@ -50,7 +57,7 @@ def _by_story(entries: Iterable[tuple[str, Entry]], place: str) -> Iterator[tupl
             yield sets.find(entry[0]), entry
 
 
-def _unpack(record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
+def _unpack(record: Any, source: Source) -> Unpacked:
     """Each post after the highest item that it is known to be under."""
     waiting: list[tuple[Any, str | None, str | None]] = [(record, None, None)]
     while waiting:
@@ -58,17 +65,23 @@ def _unpack(record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
         if isinstance(item, dict) and "hits" in item:
             item = item["hits"]
         if isinstance(item, list):
-            waiting += [(inner, holder, top) for inner in reversed(item)]
+            waiting += [(one, holder, top) for one in reversed(item)]
             continue
-        if item is None or item.get("type") == "pollopt":
-            source.tally.skipped("poll options" if item else "empty items")
+        if not isinstance(item, dict) or item.get("type") == "pollopt":
+            source.tally.skipped("poll options" if isinstance(item, dict) else "empty items")
             continue
-        id_ = _number(required(item, "id", "objectID")) or ""
-        parent = _number(item.get("parent_id") or item.get("parent")) or holder
-        top = top or _number(item.get("story_id")) or parent or id_
-        children = [child for child in item.get("children") or () if isinstance(child, dict)]
+        inner = item["children"] if isinstance(item.get("children"), list) else ()
+        children = [child for child in inner if isinstance(child, dict)]
+        try:
+            id_ = _number(required(item, "id", "objectID")) or ""
+            parent = _number(item.get("parent_id") or item.get("parent")) or holder
+            top = top or _number(item.get("story_id")) or parent or id_
+            entry = _entry(item, id_, parent, source)
+        except ODD as error:
+            waiting.append((children, None, top))
+            yield error
+            continue
         waiting.append((children, id_, top))
-        entry = _entry(item, id_, parent, source)
         # A deleted comment stays where it holds replies together.
         if entry[1] or entry[2] or children or item.get("kids") or item.get("title"):
             yield top, entry

@@ -10,7 +10,14 @@ from numpy import base_repr
 from grammar_parsers.formats.files.json.fields import as_name, as_text
 from grammar_parsers.formats.files.json.head import first_keys
 from grammar_parsers.formats.files.source import Source
-from grammar_parsers.formats.threads.forums.entries import Entry, Export, required, time_of
+from grammar_parsers.formats.threads.forums.entries import (
+    ODD,
+    Entry,
+    Export,
+    Unpacked,
+    required,
+    time_of,
+)
 from grammar_parsers.structures.thread import Thread
 
 _SIGNS = (
@@ -23,6 +30,8 @@ _SIGNS = (
     {"kind", "data.children"},
     {"data.children.data"},
     {"json.data.things"},
+    {"data.kind", "data.data.link_id"},
+    {"data.kind", "data.data.selftext"},
 )
 _LINKS = {"link_id", "link"}
 
@@ -36,10 +45,10 @@ def read_reddit(sources: Iterator[Source], ignore_links: bool) -> Iterator[Threa
     return export.threads(export.entries(partial(_unpack, {})))
 
 
-def _unpack(latest: dict[str, str], record: Any, source: Source) -> Iterator[tuple[str, Entry]]:
+def _unpack(latest: dict[str, str], record: Any, source: Source) -> Unpacked:
     """`latest` has the last submission of each file."""
-    # Each thing, after the comment that holds it.
-    waiting: list[tuple[str | None, Any]] = [(None, record)]
+    # Each thing, after the comment that holds it: "" for none, and None for an odd one.
+    waiting: list[tuple[str | None, Any]] = [("", record)]
     is_listing = not isinstance(record, dict) or "kind" in record
     while waiting:
         holder, thing = waiting.pop()
@@ -51,18 +60,28 @@ def _unpack(latest: dict[str, str], record: Any, source: Source) -> Iterator[tup
             if is_listing and source.name in latest and not thing.keys() & _LINKS:
                 # A listing of comments follows that of their submission.
                 link = latest[source.name]
-                thing = {"link_id": link, "parent_id": holder or link, **thing}
-            link, entry = _comment(thing, source)
-            yield link, entry
+                thing = {"link_id": link, "parent_id": link if holder == "" else holder, **thing}
+            try:
+                link, entry = _comment(thing, source)
+            except ODD as error:
+                yield error
+                holder = None
+            else:
+                yield link, entry
+                holder = entry[0]
             if thing.get("replies"):
-                waiting.append((entry[0], thing["replies"]))
+                waiting.append((holder, thing["replies"]))
         elif (kind := thing.get("kind")) == "more":
             source.tally.skipped('"more" stubs, whose comments are not in the listing')
         elif kind not in (None, "Listing", "t1", "t3"):
             waiting.append((holder, None))
         elif "title" in thing:
-            latest[source.name], entry = _submission(thing, source)
-            yield entry[0], entry
+            try:
+                latest[source.name], entry = _submission(thing, source)
+            except ODD as error:
+                yield error
+            else:
+                yield entry[0], entry
         else:
             inner = (thing[key] for key in ("data", "children", "json", "things") if key in thing)
             waiting.append((holder, next(inner, None)))

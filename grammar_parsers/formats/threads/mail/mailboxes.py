@@ -8,8 +8,10 @@ from pathlib import Path
 
 from grammar_parsers.formats.files.limits import too_large
 from grammar_parsers.formats.files.source import Reading, Source, open_source
+from grammar_parsers.formats.threads.mail.discards import discarded_by_path
 from grammar_parsers.formats.threads.mail.message import Mail, read_mail
 from grammar_parsers.formats.threads.mail.threads import mail_threads
+from grammar_parsers.formats.threads.odd_records import until_damage
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Thread
 
@@ -28,6 +30,8 @@ _PATCH = re.compile(rb"From \w{40,64} Mon Sep 17 00:00:00 2001")
 _ESCAPED_FROM = re.compile(rb"^>(>*From )", re.MULTILINE)
 # Apple Mail keeps a message between a count of its bytes and a property list.
 _EMLX_COUNT = re.compile(r"\d+ *\n")
+# LISTSERV's logs have this in place of a "From " line.
+_LISTSERV_RULE = "=" * 73 + "\n"
 _THUNDERBIRD_INDEX = "// <!-- <mdb:mork"
 _INDEX = re.compile(
     r".*\.(msf|plist|dat|json|html)|table_of_contents|dovecot.*|courier.*|maildir(folder|size)"
@@ -47,7 +51,7 @@ def looks_like_mail(head: str) -> bool:
 
 def _starts_as_mail(head: str) -> bool:
     head = head[:_HEADER_BYTES].lstrip()
-    if head.startswith("From ") or _EMLX_COUNT.match(head):
+    if head.startswith(("From ", _LISTSERV_RULE)) or _EMLX_COUNT.match(head):
         fields = _known_fields(head.partition("\n")[2])
         return len(fields) > (0 if _DATED.match(head[:999].encode(errors="replace")) else 1)
     fields = _known_fields(head)
@@ -104,27 +108,33 @@ def _mails_under(top: Path, reading: Reading) -> Iterator[Mail]:
             else:
                 with open_source(path, reading) as source:
                     if _starts_as_mail(source.head):
-                        yield from _mails(source)
+                        yield from _mails(source, Path(path).relative_to(top))
                     else:
                         reading.tally.skipped("files that are empty or not mail")
 
 
 def read_files(sources: Iterator[Source], ignore_links: bool) -> Iterator[Thread]:
     first = next(sources)
-    mails = (mail for source in chain([first], sources) for mail in _mails(source))
+    mails = (
+        mail
+        for source in chain([first], sources)
+        for mail in _mails(source, Path(Path(source.name).name))
+    )
     return mail_threads(mails, first.name, first.tally, ignore_links)
 
 
-def _mails(source: Source) -> Iterator[Mail]:
+def _mails(source: Source, path: Path) -> Iterator[Mail]:
+    """`path` is from the folder that was named."""
     head = source.head.lstrip()
     if head.startswith(_THUNDERBIRD_INDEX) or (
         source.path and source.path.name == "table_of_contents"
     ):
         source.tally.skipped("index and settings files of the mail program")
         return
-    for line, data in _messages(source, head) if head else ():
+    discarded = discarded_by_path(path)
+    for line, data in until_damage(_messages(source, head) if head else (), source.reading):
         if mail := read_mail(data, source.place(line), source.tally):
-            yield mail
+            yield mail._replace(discarded=discarded) if discarded else mail
 
 
 def _messages(source: Source, head: str) -> Iterator[tuple[int, bytes]]:
@@ -134,10 +144,11 @@ def _messages(source: Source, head: str) -> Iterator[tuple[int, bytes]]:
             f'{source.place(1)}: mail starts with a "From " line or with header fields. Remove'
             " what stands before them, or leave out --from."
         )
-    is_mbox = head.startswith("From ")
+    is_log = head.startswith(_LISTSERV_RULE)
+    is_mbox = is_log or head.startswith("From ")
     is_patch_series = bool(_PATCH.match(head[:200].encode(errors="replace")))
     first, message = 1, bytearray()
-    for number, piece in _pieces(source):
+    for number, piece in _pieces(source, is_log):
         if is_mbox and _starts_message(piece, is_patch_series):
             if message.strip():
                 yield first, _ESCAPED_FROM.sub(rb"\1", message.lstrip())
@@ -152,10 +163,12 @@ def _messages(source: Source, head: str) -> Iterator[tuple[int, bytes]]:
     yield first, data
 
 
-def _pieces(source: Source) -> Iterator[tuple[int, bytearray]]:
+def _pieces(source: Source, is_log: bool) -> Iterator[tuple[int, bytearray]]:
     """The file's bytes, cut before each line that starts with "From "."""
     first, piece = 1, bytearray()
     for number, line in source.raw_lines():
+        if is_log and line == _LISTSERV_RULE:
+            line = "From listserv\n"
         if line.startswith("From "):
             yield first, piece
             first, piece = number, bytearray()

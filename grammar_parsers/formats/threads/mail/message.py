@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timezone
 from email import message_from_bytes
@@ -13,23 +14,36 @@ from typing import NamedTuple
 
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.formats.files.times import epoch_seconds
-from grammar_parsers.formats.threads.mail.text import body_text, charset_of, decoded, header_text
+from grammar_parsers.formats.threads.mail.discards import discarded_by_fields
+from grammar_parsers.formats.threads.mail.senders import (
+    ADDRESS,
+    ORIGINAL_FIELDS,
+    SHARED_FIELDS,
+    author_of,
+)
+from grammar_parsers.formats.threads.mail.signatures import split_signature
+from grammar_parsers.formats.threads.mail.text import (
+    body_text,
+    charset_of,
+    decoded,
+    header_text,
+    wrapped_mail,
+)
 
 _FIELDS = frozenset({
     "message-id", "in-reply-to", "references", "from", "to", "cc", "date", "received", "subject",
-    "list-id", "thread-index", "x-gm-thrid", "x-mozilla-status", "x-imap",
+    "list-id", "thread-index", "x-gm-thrid", "x-mozilla-status", "x-imap", "list-post",
+    "x-gmail-labels", "x-status", "x-unsent", "x-mozilla-draft-info",
+    *ORIGINAL_FIELDS, *SHARED_FIELDS,
 })  # fmt: skip
 _ID = re.compile(r"<([^<>]+)>")
-_ADDRESS = re.compile(r"""[^\s<>(),;:"@]{1,99}@[^\s<>(),;:"@]+""")
-_NAME_FIRST = re.compile(r"(.*)<([^<>]*)>[^<>]*")
-_NAME_LAST = re.compile(r"([^(]*)\((.*)\)")
+_ID_OR_COMMENT = re.compile(r"(<[^<>]+>)|\([^()]*\)")
 _ENVELOPE_DATE = re.compile(r"(\w{3}) +(\d\d?) (\d\d:\d\d(?::\d\d)?) (?:(\S+) )?(\d{4})(?: (\S+))?")
 _THUNDERBIRD_DELETED = re.compile(r"[0-9a-f]{3}[89a-f]", re.IGNORECASE)
 _STRAY_LINE = re.compile(rb"\n(?![ \t]|From |[!-9;-~]+:)")
 _MAIN_FIELD = re.compile(rb"\n(?:From|Date|Subject|Message-ID|Content-Type):", re.IGNORECASE)
 _MAX_FIELD = 2**16
 _MAX_MIME_FIELD = 2**12
-_MAX_NAME = 500
 # Outlook's Thread-Index starts with 22 bytes that name the conversation: this much base 64.
 _CONVERSATION_CHARACTERS = 29
 
@@ -38,7 +52,8 @@ class Mail(NamedTuple):
     """A tuple, so that it can wait on disk.
 
     `parent` is what In-Reply-To names, and `ancestors` is that and then References, nearest first.
-    `conversation` is the thread that Gmail or Outlook puts it in.
+    Any of the first `claims` of those may be the parent. `conversation` is the thread that Gmail or
+    Outlook puts it in. `discarded` says whether it is a draft, spam or trash.
     """
 
     id: str
@@ -49,11 +64,20 @@ class Mail(NamedTuple):
     subject: str
     parent: str | None
     ancestors: list[str]
+    claims: int
     sender: str
     recipients: list[str]
     is_to_list: bool
     conversation: str
+    discarded: str
     place: str
+
+    def settled(self, is_present: Callable[[str], object]) -> "Mail":
+        """Where the headers disagree on the parent, a mail that is there beats one that is not."""
+        for at, id_ in enumerate(self.ancestors[: self.claims] if self.claims > 1 else ()):
+            if is_present(id_):
+                return self._replace(parent=id_, ancestors=self.ancestors[at:], claims=1)
+        return self
 
 
 class _ShortFields(Compat32):
@@ -72,14 +96,17 @@ def read_mail(data: bytes, place: str, tally: Tally) -> Mail | None:
         if "x-imap" in fields or _THUNDERBIRD_DELETED.fullmatch(fields.get("x-mozilla-status", "")):
             tally.skipped("mails that the mail program has deleted or keeps for itself")
             return None
-        text, signature = body_text(message, tally)
+        if inner := wrapped_mail(message):
+            fields.setdefault("x-original-from", _fields(inner, None, tally).get("from", ""))
+        text = body_text(message, inner, tally)
     except (RecursionError, TypeError, ValueError):
         # One piece of spam must not stop a mailbox.
         tally.repaired("mails whose MIME is damaged or nests hundreds deep (read as plain text)")
         message = BytesHeaderParser().parsebytes(data)
         fields = _fields(message, None, tally)
-        text, signature = decoded(data.partition(b"\n\n")[2], None, tally).strip("\n"), ""
-    author, sender = _author(fields.get("from", "")[:_MAX_NAME], tally)
+        text = decoded(data.partition(b"\n\n")[2], None, tally).strip("\n")
+    author, sender = author_of(fields, tally)
+    text, signature = split_signature(text, author or "")
     subject = header_text(fields.get("subject", ""), tally)
     time = _time(fields, message.get_unixfrom() or "", tally)
     id_ = next(iter(_ids(fields.get("message-id", ""))), fields.get("message-id", "").strip("<> "))
@@ -90,9 +117,12 @@ def read_mail(data: bytes, place: str, tally: Tally) -> Mail | None:
             + hashlib.sha256(ascii((author, time, subject, text)).encode()).hexdigest()[:16]
         )
     # Old programs write 'Message from Ada <ada@host> of Monday <id@host>'.
-    answered = fields.get("in-reply-to", "")
+    answered = _ID_OR_COMMENT.sub(r"\1", fields.get("in-reply-to", "")).strip()
     parents = _ids(answered) if answered.startswith("<") else _ids(answered)[::-1]
-    ancestors = list(dict.fromkeys(parents + _ids(fields.get("references", ""))[::-1]))
+    # Some have the id in the comment.
+    parents = parents or _ID.findall(fields.get("in-reply-to", ""))[-1:]
+    references = _ids(fields.get("references", ""))[::-1]
+    ancestors = list(dict.fromkeys(parents + references))
     if id_ in ancestors:
         tally.repaired("mails that refer to themselves")
         ancestors.remove(id_)
@@ -100,11 +130,13 @@ def read_mail(data: bytes, place: str, tally: Tally) -> Mail | None:
         id_, text, signature, author, time, subject,
         parent=ancestors[0] if ancestors and ancestors[0] in parents else None,
         ancestors=ancestors,
+        claims=len({*parents, *references[:1]} - {id_}),
         sender=sender,
-        recipients=_ADDRESS.findall(f"{fields.get('to', '')} {fields.get('cc', '')}".lower()),
+        recipients=ADDRESS.findall(f"{fields.get('to', '')} {fields.get('cc', '')}".lower()),
         is_to_list="list-id" in fields or "to" not in fields,
         conversation=fields.get("x-gm-thrid")
         or fields.get("thread-index", "")[:_CONVERSATION_CHARACTERS],
+        discarded=discarded_by_fields(header_text(fields.get("x-gmail-labels", ""), tally), fields),
         place=place,
     )  # fmt: skip
 
@@ -136,26 +168,6 @@ def _ids(value: str) -> list[str]:
     return list(filter(None, ids)) or [
         word for word in value.split() if "@" in word or word == value != "<>"
     ]
-
-
-def _author(value: str, tally: Tally) -> tuple[str | None, str]:
-    """As "Ada King <ada@host>", and the address alone."""
-    if found := _NAME_FIRST.fullmatch(value):
-        name, address = found.groups()
-    elif found := _NAME_LAST.fullmatch(value):
-        address, name = found.groups()
-    else:
-        name, address = "", value
-    # Pipermail writes "ada at host". Lists add .INVALID or "via", to pass DMARC.
-    address = re.sub(r"^(\S+) (?:at|en) (\S+)$", r"\1@\2", address.strip())
-    if not _ADDRESS.fullmatch(address):
-        name, address = name or address, ""
-    address = address.lower().removesuffix(".invalid")
-    name, via, _ = header_text(name, tally).partition(" via ")
-    name = name.replace("\\", "").strip("\"' ")
-    if via or not address:
-        return name or None, ""
-    return f"{name} <{address}>" if name and name.lower() != address else address, address
 
 
 def _time(fields: dict[str, str], envelope: str, tally: Tally) -> float | None:

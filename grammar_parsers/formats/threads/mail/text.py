@@ -6,7 +6,7 @@ from contextlib import suppress
 from email.errors import HeaderParseError
 from email.header import decode_header
 from email.message import Message
-from typing import Any
+from typing import Any, cast
 
 from grammar_parsers.formats.files.code_pages import WESTERN, guess
 from grammar_parsers.formats.files.tally import Tally
@@ -24,10 +24,6 @@ _HTML_CHARSET = re.compile(rb"""<meta[^<>]*charset=["']?([\w-]+)""", re.IGNORECA
 _SCRUBBED = re.compile(
     r"^-{14} next part -{14}\n.* scrubbed\.\.\.(?:\n(?:Name|Type|Size|Desc|URL|Url) ?:.*)*", re.M
 )
-_SIGNATURE = re.compile(
-    r"^(?:-- ?\n|(?:_{20,}|-{20,})\n(?=.*(?:[Mm]ailing list|To unsubscribe)))", re.MULTILINE
-)
-_MAX_SIGNATURE_LINES = 15
 
 
 def decoded(data: bytes, charset: str | None, tally: Tally) -> str:
@@ -68,23 +64,28 @@ def charset_of(message: Message) -> str | None:
     return next(filter(None, message.get_charsets()), None)
 
 
-def body_text(message: Message, tally: Tally) -> tuple[str, str]:
-    """The text, and the signature or list footer that follows it."""
-    texts = [_part_text(part, tally) for part in _shown_parts(message, tally)]
+def wrapped_mail(message: Message) -> Message | None:
+    """The mail that is this one's body: a list may wrap it, between a header and a footer."""
+    parts: Any = [message]
+    if message.get_content_type() == "multipart/mixed" and message.is_multipart():
+        parts = message.get_payload()
+    mails = [part for part in parts if part.get_content_type() == "message/rfc822"]
+    if len(mails) != 1 or not mails[0].is_multipart():
+        return None
+    if len(parts) > 1 and " via " not in str(message.get("from")):
+        return None
+    is_attached = mails[0].get_content_disposition() == "attachment"
+    return None if is_attached else cast(Message, mails[0].get_payload(0))
+
+
+def body_text(message: Message, wrapped: Message | None, tally: Tally) -> str:
+    texts = [_part_text(part, tally) for part in _shown_parts(message, wrapped, tally)]
     text, scrubbed = _SCRUBBED.subn("", "\n\n".join(text.strip("\n") for text in texts))
     tally.skipped("attachments", scrubbed)
-    text = text.rstrip().lstrip("\n")
-    start = len("\n".join(text.rsplit("\n", 2 * _MAX_SIGNATURE_LINES)[:1]))
-    for mark in _SIGNATURE.finditer(text, start):
-        tail = text[mark.start() :]
-        lines = list(filter(None, tail.split("\n")))
-        quotes = any(line.startswith((">", "From:")) for line in lines)
-        if len(lines) <= _MAX_SIGNATURE_LINES and not quotes:
-            return text[: mark.start()].rstrip(), tail
-    return text, ""
+    return text.rstrip().lstrip("\n")
 
 
-def _shown_parts(message: Message, tally: Tally) -> Iterator[Message]:
+def _shown_parts(message: Message, wrapped: Message | None, tally: Tally) -> Iterator[Message]:
     waiting: list[Any] = [message]
     while waiting:
         part = waiting.pop()
@@ -98,6 +99,8 @@ def _shown_parts(message: Message, tally: Tally) -> Iterator[Message]:
             waiting.append(best)
         elif kind.startswith("multipart/") and part.is_multipart():
             waiting += reversed(part.get_payload())
+        elif kind == "message/rfc822" and part.get_payload() == [wrapped]:
+            waiting.append(wrapped)
         elif kind.startswith("multipart/"):
             tally.repaired("mails whose MIME parts cannot be told apart")
             yield part

@@ -7,7 +7,7 @@ link that is not recorded to the parser, and in asking for more than a shared su
 import marshal
 import re
 import sqlite3
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -28,6 +28,7 @@ from grammar_parsers.structures.thread import Post, Thread
 _TABLES = """
     CREATE TABLE mails (id TEXT PRIMARY KEY, topic TEXT, time REAL, loose INT, cut INT);
     CREATE TABLE bodies (mail BLOB);
+    CREATE TABLE discarded (mail BLOB);
     CREATE INDEX topics ON mails (topic, time);
 """
 _MAILS = "mails JOIN bodies ON bodies.rowid = mails.rowid"
@@ -48,8 +49,7 @@ def _by_thread(mails: Iterable[Mail], place: str, tally: Tally) -> Iterator[tupl
     with scratch_database(place) as database:
         sets = Sets(database)
         store = _Store(database, sets, tally)
-        for mail in mails:
-            store.add(mail)
+        store.add_all(mails)
         store.join_by_headers()
         store.join_by_subjects()
         query = f"SELECT id, mail, cut FROM {_MAILS} ORDER BY mails.rowid"
@@ -63,7 +63,24 @@ class _Store:
         self._clock, self._count = 0.0, 0
         database.executescript(_TABLES)
 
-    def add(self, mail: Mail) -> None:
+    def add_all(self, mails: Iterable[Mail]) -> None:
+        """Drafts, spam and trash are left out, unless the input holds nothing else."""
+        kinds: Counter[str] = Counter()
+        for mail in mails:
+            if not mail.discarded:
+                self._add(mail)
+                continue
+            kinds[mail.discarded] += 1
+            if not self._count:
+                self._execute("INSERT INTO discarded VALUES (?)", (marshal.dumps(tuple(mail)),))
+        if self._count:
+            for kind, count in kinds.items():
+                self._tally.skipped(kind, count)
+            return
+        for (stored,) in self._execute("SELECT mail FROM discarded"):
+            self._add(Mail(*marshal.loads(stored)))
+
+    def _add(self, mail: Mail) -> None:
         self._count += 1
         clues = Clues(mail)
         if first := self._get(mail.id):
@@ -87,7 +104,7 @@ class _Store:
     def join_by_headers(self) -> None:
         for (stored,) in self._execute("SELECT mail FROM bodies"):
             clues = _loaded(stored)
-            mail, line = clues.mail, []
+            mail, line = clues.mail.settled(self._get), []
             nearest = None
             for id_ in mail.ancestors:
                 line.append(id_)
@@ -154,6 +171,7 @@ def _thread(members: list[tuple[Mail, bool]], tally: Tally, ignore_links: bool) 
     posts = []
     for mail, is_cut in sorted(members, key=lambda one: not is_undated_opening(one[0])):
         extra = {"signature": mail.signature} if mail.signature else {}
+        mail = mail.settled(clues.__contains__)
         parent = mail.parent
         # Yahoo gives a first mail a reference to a message that never was.
         if parent is None and mail.ancestors:
@@ -175,16 +193,26 @@ def _thread(members: list[tuple[Mail, bool]], tally: Tally, ignore_links: bool) 
 
 def _authors(mails: list[Mail]) -> dict[str, str | None]:
     """One spelling for a person who signs "Ada King" at a desk and "ada" on a phone. Other names at
-    one address stay apart, since a service sends everyone's mail from its own."""
+    one address stay apart, since a service sends everyone's mail from its own. A name whose
+    address a list has hidden is that of the one other author who has it."""
     fullest = {
         mail.sender: mail.author or "" for mail in sorted(mails, key=lambda m: len(m.author or ""))
     }
     authors = {}
     for mail in mails:
-        name, other = (
+        words, other = (
             set(re.findall(r"\w+", (author or "").rpartition("<")[0].lower()))
             for author in (mail.author, fullest[mail.sender])
         )
-        is_same = mail.sender and name <= other | {mail.sender.partition("@")[0]}
+        is_same = mail.sender and words <= other | {mail.sender.partition("@")[0]}
         authors[mail.id] = fullest[mail.sender] if is_same else mail.author
+    bearers: dict[str, set[str | None]] = {}
+    for mail in mails:
+        if mail.sender and mail.author:
+            name = mail.author.partition(" <")[0].casefold()
+            bearers.setdefault(name, set()).add(authors[mail.id])
+    for mail in mails:
+        same = bearers.get((mail.author or "").casefold(), set())
+        if not mail.sender and len(same) == 1:
+            authors[mail.id] = next(iter(same))
     return authors

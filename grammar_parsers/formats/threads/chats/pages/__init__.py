@@ -1,0 +1,1 @@
+"""The exports of chat services that are web pages."""
