@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from grammar_parsers.formats.documents.texts.rows import documents_of_rows
 from grammar_parsers.formats.files.scratch import spooled
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.threads.chats.channels import channel_log
@@ -27,6 +28,9 @@ def read_table(
     name: str | None = None,
 ) -> Iterator[Thread | ChatLog]:
     """`name` is the id of the thread, if the whole table is one. A channel is a chat log."""
+    if reading.format == "documents":
+        yield from documents_of_rows(records, place, reading)  # type: ignore[misc]
+        return
     reader = RowReader(names, place, reading, ignore_links)
     for key, items in _groups(reader, records, place, reading):
         rows = [Row(*item) for item in items]
