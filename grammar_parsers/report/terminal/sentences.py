@@ -42,7 +42,7 @@ def _drawn(tree: Tree, words: list[str]) -> list[str]:
     ):
         return []
     numbered = tree.map_leaves(lambda leaf: Leaf(leaf.position)).to_nltk()
-    text = TreePrettyPrinter(numbered, words).text(unicodelines=True, maxwidth=None)
+    text = TreePrettyPrinter(numbered, words).text(unicodelines=True, maxwidth=10**6)
     return [line.rstrip() for line in text.rstrip().split("\n")]
 
 

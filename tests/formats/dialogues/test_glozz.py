@@ -110,8 +110,9 @@ def test_a_complex_unit_cannot_contain_itself(tmp_path):
     ("game", "counts"), [("game1", [37, 416, 416, 34]), ("game3", [28, 267, 264, 28])]
 )
 def test_every_annotation_of_stac_is_read_or_counted(data, game, counts):
+    path = data(f"corpora/discourse/stac-glozz/train/s1-league2-{game}")
     with pytest.warns(gp.InputWarning) as caught:
-        found = list(gp.read(data(f"corpora/discourse/stac-glozz/train/s1-league2-{game}")))
+        found = list(gp.read(path))
     said = " ".join(str(warning.message) for warning in caught)
     lost = [sum(map(int, re.findall(rf"(\d+) of the {noun}", said))) for noun in ("rel", "complex")]
     assert counts == [
