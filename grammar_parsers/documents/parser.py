@@ -13,6 +13,7 @@ from grammar_parsers.converters.rst_labels import coarse, coarse_tree
 from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.documents.chart.model import SplitModel
 from grammar_parsers.documents.feng_hirst.model import CrfModel
+from grammar_parsers.documents.labels import Label
 from grammar_parsers.documents.semdok.model import RuleModel, guess_language
 from grammar_parsers.documents.semdok.settings import PAPER, RuleSettings
 from grammar_parsers.formats.files.model_file import Section, read_model
@@ -23,6 +24,7 @@ from grammar_parsers.structures.checks import check_nbest, expect, is_count
 from grammar_parsers.structures.document import Document, DocumentParse, Evidence
 from grammar_parsers.structures.errors import InputError, ModelError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
+from grammar_parsers.structures.rule_set import SCHEMAS
 
 _PACKAGED = Path(__file__).parent.parent / "models" / "data" / "documents.gp"
 _DEFAULTS = RuleSettings()
@@ -216,8 +218,14 @@ class DocumentParser(Estimator):
             )
         document = analyser.analyse(document.without_links(), ignore_tags=ignore_tags)
         if self.formalism == "rules":
-            return self.rule_model(document).parse(
-                document, self._settings(), labels=self.labels, nbest=nbest, exact=self.exact
+            model = self.rule_model(document)
+            labels = {(SCHEMAS[rule.schema], rule.relation) for rule in model.rules.rules}
+            return model.parse(
+                self._with_relations(document, labels),
+                self._settings(),
+                labels=self.labels,
+                nbest=nbest,
+                exact=self.exact,
             )
         return self._parse_trees(document)
 
@@ -289,7 +297,17 @@ class DocumentParser(Estimator):
         if self.labels == "coarse":
             found = {replace(one, relation=coarse(one.relation)): p for one, p in found.items()}
         tree = from_attachments(len(document.units), found)
+        document = self._with_relations(document, trees.labels)
         return DocumentParse(replace(document, tree=tree), exact=exact, evidence=_evidence(found))
+
+    def _with_relations(self, document: Document, labels: Iterable[Label]) -> Document:
+        """An editor offers only the relations in a file's header, so all the model's go there."""
+        known = {
+            (coarse(name) if self.labels == "coarse" else name, "multinuc" if kind == "NN" else "rst")
+            for kind, name in labels
+        }
+        relations = dict.fromkeys([*document.extra.get("relations", ()), *sorted(known)])
+        return replace(document, extra={**document.extra, "relations": tuple(relations)})
 
     def _fit_analyser(
         self, train: list[Document], progress: Progress

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from grammar_parsers.structures.document import Document, Token
-from grammar_parsers.text.tokens import TITLES, token_pattern, tokens_of
+from grammar_parsers.text.tokens import NOTE_MARK, TITLES, is_picture, token_pattern, tokens_of
 
 _STOP = re.compile(r"[.!?\u2026\u3002\uff01\uff1f]+")
 _CLOSERS = frozenset(")]}\u201d\u2019\u300d\u300f\uff09\u300b")
@@ -17,7 +17,6 @@ _CONTINUATIONS = frozenset(",;:\uff0c\uff1b\u3001")
 _OPENERS = frozenset(
     "The A An It He She They We I You This That These There In But However".split()  # noqa: SIM905
 )
-_CITATION = re.compile(r"\[ ?\d[\d ,\u2013-]{0,20}\]")
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 
 
@@ -97,11 +96,11 @@ def _starts(text: str, tokens: Sequence[Token]) -> Iterator[int]:
     citation_end = 0
     for at, token in enumerate(tokens):
         form = token.form
-        if has_stopped and (citation := _CITATION.match(text, token.start)):
+        if has_stopped and (citation := NOTE_MARK.match(text, token.start)):
             citation_end = citation.end()
         is_joined = at > 0 and tokens[at - 1].end == token.start
         is_followed = at + 1 < len(tokens) and tokens[at + 1].start == token.end
-        closes = form in _CLOSERS or token.end <= citation_end
+        closes = form in _CLOSERS or token.end <= citation_end or (has_stopped and _is_comment(form))
         if form in _QUOTES:
             closes = is_joined if is_joined != is_followed else in_quotation
         if form in ('"', "\u201c", "\u201d", "\u201e", "\u00ab", "\u00bb"):
@@ -117,6 +116,11 @@ def _starts(text: str, tokens: Sequence[Token]) -> Iterator[int]:
             has_stopped = False
             # The number of a list's item is no sentence.
             has_word = has_word or any(map(str.isalpha, form))
+
+
+def _is_comment(form: str) -> bool:
+    """A face after a full stop is about the sentence that has ended. A bullet is not."""
+    return is_picture(form) and form[0] not in "©®№■□▪●○►▶"
 
 
 def _may_end(form: str) -> bool:

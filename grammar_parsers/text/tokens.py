@@ -11,6 +11,7 @@ A stored model's features are named after its tokens, so a change here needs a n
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -30,7 +31,14 @@ _PREFIXES = "e|anti|co|de|ex|inter|mid|multi|non|post|pre|pro|re|semi|sub|un|uh|
 _LETTER = rf"(?:[^\W_{HAN}]|[\u0300-\u036f\u0900-\u0963\u0980-\u0dff\u00ad\u200c\u200d])"
 _WORD = rf"{_LETTER}+(?:(?:['\u2019&_]|\.(?=[a-z]{{2}})){_LETTER}+)*"
 # Whatever may fail after a long look ahead is bounded, which keeps the time linear.
+_FACE = r"""
+    (?:>?[:;]['^-]?|(?<!\S)=)(?:\)+|\(+)(?![\w"'\u201c])
+  | (?<![\w:;])(?:[:;]['-]?(?:D+|[PpOoSs3/\\|*\]\[])|=[DP]|[xX]D+|</?3+|8-\)|\(-?:|[oOT]_[oOT]
+      |\\o/|-_{1,9}-|>[_.]<|;_;|\^[_.-]{0,9}\^)(?![\w/*]|[.,]\d)
+  | \u00af\\?_\(\u30c4\)_/\u00af
+"""
 _BEFORE_WORDS = rf"""
+    {_FACE} |
     (?:https?://|www\.)[^\s<>"{HAN}\u3000-\u303f\uff00-\uffef]{{0,2000}}[A-Za-z0-9/=\#]
   | [A-Za-z0-9][A-Za-z0-9.+_-]{{0,63}}@[A-Za-z0-9-]{{1,63}}(?:\.[A-Za-z0-9-]{{1,63}})+
   | (?:[A-Za-z]\.){{2,}} | Ph\.D\.
@@ -50,6 +58,11 @@ _CLITIC = re.compile(
 )
 
 
+# A footnote's mark, or a citation by number.
+NOTE_MARK = re.compile(
+    r"\[ ?(?:\^?\d[\d ,\u2013-]{0,20}|[a-z]|(?:note|nb) \d{1,3}|citation needed) ?\]"
+    r"|[\u00b9\u00b2\u00b3\u2070\u2074-\u2079\u2020\u2021]+(?!\w)"
+)
 HAN_CHARACTER = re.compile(f"[{HAN}]")
 LETTER_RUN = re.compile(rf"[{HAN}]|[^\W\d_{HAN}]+")
 EMOTICON = re.compile(
@@ -74,12 +87,43 @@ def token_pattern(text: str) -> re.Pattern[str]:
 
 
 def tokens_of(text: str, start: int, end: int, pattern: re.Pattern[str]) -> Iterator[Token]:
-    for match in pattern.finditer(text, start, end):
-        form, (first, last) = match[0], match.span()
+    for first, last in _whole_spans(text, pattern.finditer(text, start, end)):
+        form = text[first:last]
         if pattern.pattern == _ENGLISH and (clitic := _CLITIC.search(form)) and clitic.start():
             yield Token(form[: clitic.start()], first, first + clitic.start())
             form, first = clitic[0], first + clitic.start()
         yield Token(form, first, last)
+
+
+def is_picture(form: str) -> bool:
+    """Whether a token is an emoticon or an emoji."""
+    is_emoji = unicodedata.category(form[0]) == "So" or form.endswith("\u20e3")
+    return is_emoji or bool(re.fullmatch(_FACE, form, re.VERBOSE))
+
+
+def _whole_spans(text: str, matches: Iterator[re.Match[str]]) -> Iterator[tuple[int, int]]:
+    """With those joined that part a grapheme cluster, such as an emoji and its skin tone."""
+    first = last = -1
+    for match in matches:
+        if match.start() != last or not _is_inside_cluster(text, first, last):
+            if last >= 0:
+                yield first, last
+            first = match.start()
+        last = match.end()
+    if last >= 0:
+        yield first, last
+
+
+def _is_inside_cluster(text: str, first: int, at: int) -> bool:
+    pair = text[at - 1 : at + 1]
+    if max(pair) < "\u0300" or pair.isalpha():
+        return False
+    from wcwidth import iter_graphemes
+
+    # A word goes on after a vowel sign, too.
+    if unicodedata.category(pair[0])[0] == "M" and pair[1].isalpha() and text[first].isalpha():
+        return True
+    return len([*iter_graphemes(text[max(first, at - 16) : at + 1])][-1]) > 1
 
 
 def mood_tokens(text: str) -> list[str]:

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from grammar_parsers.documents.analysis.gap_features import gap_features
 from grammar_parsers.documents.analysis.gap_model import GapModel
@@ -11,11 +11,12 @@ from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
 from grammar_parsers.structures.document import Document, Segment, Token
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.text.sentence_ends import Passage, passages
-from grammar_parsers.text.tokens import plain, shape
+from grammar_parsers.text.tokens import NOTE_MARK, is_picture, plain, shape
 
 # F1 is highest at a threshold of about half its own value.
 THRESHOLD = 0.42
 VARIANCE = 0.3
+_OPENING = ("(", "[", "“", "‘")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,15 +47,29 @@ class Segmenter(Stored):
         """Of a document with sentences. Each token is in one of them."""
         rows = (row for s in document.sentences for row in gap_features(s, self.uses_syntax))
         probabilities = iter(self.model.probabilities(rows).tolist())
-        spans = []
+        spans: list[tuple[int, int]] = []
+        has_word = False
         for sentence in filter(None, document.sentences):
-            start = sentence[0].start
-            for before, after in pairwise(sentence):
+            cuts = [
+                at
+                for at, (before, after) in enumerate(pairwise(sentence), 1)
                 # The words of a contraction may share their characters.
-                if next(probabilities) > THRESHOLD and start < before.end <= after.start:
-                    spans.append((start, before.end))
-                    start = after.start
-            spans.append((start, sentence[-1].end))
+                if next(probabilities) > THRESHOLD and before.start < before.end <= after.start
+            ]
+            words = list(accumulate(_are_words(document.text, sentence), initial=0))
+            edges = [0]
+            for at, following in pairwise([*cuts, len(sentence)]):
+                # What has no word stays with the unit before it, unless it opens the next.
+                is_wanted = words[following] > words[at] or sentence[following - 1].form in _OPENING
+                if is_wanted and words[edges[-1]] < words[at] < words[-1]:
+                    edges.append(at)
+            found = [
+                (sentence[a].start, sentence[b - 1].end) for a, b in pairwise([*edges, len(sentence)])
+            ]
+            if spans and not (words[-1] and has_word):
+                found[0] = spans.pop()[0], found[0][1]
+            spans += found
+            has_word = has_word or words[-1] > 0
         return tuple(Segment(document.text[start:end], start, end) for start, end in spans)
 
 
@@ -90,6 +105,14 @@ class SentenceFinder(Stored):
             if probability > 0.5
         )
         return replace(passage, starts=tuple(starts)).sentences()
+
+
+def _are_words(text: str, sentence: Sequence[Token]) -> Iterator[bool]:
+    mark_end = 0
+    for token in sentence:
+        if mark := NOTE_MARK.match(text, token.start):
+            mark_end = mark.end()
+        yield token.end > mark_end and any(map(str.isalnum, token.form)) and not is_picture(token.form)
 
 
 def _lies_between(starts: list[int], before: Token, after: Token) -> bool:

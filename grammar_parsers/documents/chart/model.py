@@ -79,7 +79,7 @@ class SplitModel(Stored):
         progress: Progress,
     ) -> "SplitModel":
         gold = [attachments(one.tree) for one in documents if one.tree]
-        embedder = None if embeddings is None else Embedder(embeddings)
+        embedder = None if embeddings is None else Embedder.of(embeddings)
         model = cls(labels_of(gold), {}, embedder)
         texts = [model._text(document) for document in progress(documents, "units")]
         counts = Counter(term for text in texts for term in set().union(*text.terms))

@@ -24,6 +24,8 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.tree import Leaf, Tree
 
 Span = tuple[int, int]
+# A group of any other type is a span.
+_OWN_KINDS = ("segment", "multinuc", "constit")
 _REMEDY = "Repair it in rstWeb or RSTTool, or pass --ignore-links to keep the segments alone."
 
 
@@ -76,6 +78,9 @@ def read_rs3(source: Source, ignore_links: bool = False) -> Iterator[Document]:
     document = Document.of_units(texts, name=source.stem, origin=source.name, extra=extra)
     if not ignore_links:
         nodes = _nodes(segments + found["group"])
+        retyped = _retyped(nodes, set(relations))
+        source.tally.repaired("groups whose type disagrees with their children", len(retyped))
+        nodes |= retyped
         tree, spans = _tree(nodes, set(relations))
         edges = dict(_secondary_edges(found["secedge"], spans))
         signals = tuple(_signals(found["signal"], spans | edges))
@@ -121,6 +126,25 @@ def _nodes(elements: list[tuple[str, Element]]) -> dict[str, _Node]:
         elif node.parent and not node.relation:
             raise node.error("has a parent but no relname")
     return nodes
+
+
+def _retyped(nodes: dict[str, _Node], declared: set[tuple[str, str]]) -> dict[str, _Node]:
+    """The groups whose children's relations show them to be of the other type."""
+    relations: dict[str | None, Counter[str]] = defaultdict(Counter)
+    for node in nodes.values():
+        relations[node.parent][node.relation] += 1
+    found = {}
+    for node in nodes.values():
+        counts = relations[node.id]
+        has_nuclei = any(
+            (name, "multinuc") in declared or (count > 1 and (name, "rst") not in declared)
+            for name, count in counts.items()
+        )
+        if node.kind == "multinuc" and counts["span"] == 1 < counts.total() and not has_nuclei:
+            found[node.id] = replace(node, kind="span")
+        elif node.kind not in _OWN_KINDS and has_nuclei and not counts["span"]:
+            found[node.id] = replace(node, kind="multinuc")
+    return found
 
 
 def _tree(

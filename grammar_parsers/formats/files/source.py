@@ -277,7 +277,8 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
         raise InputError(
             f'{name}: "{codec}" is not a known encoding. Try utf-8, cp1252 or latin-1.'
         ) from None
-    is_binary = start.startswith(ZIP_START) or _PDF.match(start)
+    is_pdf = _PDF.match(start) or (name.lower().endswith(".pdf") and PDF_START in start[:1024])
+    is_binary = start.startswith(ZIP_START) or is_pdf
     source = Source(name, path, text, reading, stream if is_binary else None)
     source.start = start
     return source

@@ -12,7 +12,10 @@ from grammar_parsers.formats.files.source import Source
 from grammar_parsers.structures.document import Document
 
 SUFFIXES = (".md", ".markdown", ".mdx", ".rmd", ".qmd")
-_SIGNS = re.compile(r"^(?:#{1,6} +\S.*\n\s*\n|```|~~~(?!~))|\]\(https?://", re.MULTILINE)
+_SIGNS = re.compile(
+    r"^(?:#{1,6} +\S.*\n\s*\n|```|~~~(?!~))|\]\((?:https?://|[\w./-]{1,200}\.(?:md|html|png|jpg)[)#])",
+    re.MULTILINE,
+)
 _FRONT_MATTER = re.compile(
     r"\s*(?:---[ \t]*\n(?:#.*\n|\n)*[\w\"'][\w \"'.-]*:(?s:.*?)\n(?:---|\.\.\.)"
     r"|\+\+\+[ \t]*\n(?s:.*?)\n\+\+\+)[ \t]*(?:\n|\Z)"
@@ -23,7 +26,7 @@ _DIRECTIVE_LINE = re.compile(
     |import\ .*\ from\ ["'][^"'\n]*["'];?)[ \t]*$""",
     re.MULTILINE | re.VERBOSE,
 )
-_TAB_OR_FOLD = re.compile(r'^( *)(?:===(?= ")|\?\?\?\+?(?= \w))', re.MULTILINE)
+_TAB_OR_FOLD = re.compile(r'^( *)(?:===|\?\?\?\+?|!!!)(?: [\w-]+){0,3}(?= ")', re.MULTILINE)
 _ATTRIBUTES = re.compile(r"\{(?:: ?| ?[#.])[\w.#-][^{}\n]{0,200}\}")
 _LABEL = re.compile(r"\[(?:[ xX]|![A-Za-z]{3,12})\](?:\s|$)")
 # Browsers show nothing after one of these, and GitHub shows the tag.
@@ -39,7 +42,7 @@ def read_markdown(source: Source, ignore_links: bool = False) -> Iterator[Docume
     text = whole_text(source)
     if front := _FRONT_MATTER.match(text):
         text = text[front.end() :]
-    text = _TAB_OR_FOLD.sub(r"\1!!! tab", _DIRECTIVE_LINE.sub("", text))
+    text = _TAB_OR_FOLD.sub(r"\1!!! note", _DIRECTIVE_LINE.sub("", text))
     reader = _reader()
     notes: dict[str, Any] = {}
     tokens = reader.parse(text, notes)

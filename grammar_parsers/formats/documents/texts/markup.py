@@ -45,7 +45,7 @@ _RST = _Dialect(
     heading="(?!)",
     item=r"[-*+•] +|(?:\d{1,3}|#)[.)] +",
     ignored=rf"\.\. +(?:(?:{_ADMONITIONS})::|\[[^\]]{{1,40}}\])|:[\w -]{{1,40}}:(?: .*)?$|\| ",
-    blocks=((r"\.\.(?: |$)|__ ", None), (r">>> |\+[-=]{2}|=+ +=[ =]*$", "$")),
+    blocks=((rf"\.\.(?: +(?! |\[|(?:{_ADMONITIONS})::)|$)|__ ", None), (r">>> |\+[-=]{2}|=+ +=[ =]*$", "$")),
     inline=(
         r"``(.{1,500}?)``",
         r"(?::[\w:.-]{1,40}:)?`[~!]?([^`<]{1,500})(?<! )(?: ?<[^`<>]{1,500}>)?`_{0,2}",
@@ -88,6 +88,7 @@ _LATEX = _Dialect(
     r"|bibliography\w*|author|date)\b.*",
     blocks=((r"\\begin\{" + _FLOATS, r".*\\end\{" + _FLOATS), (r"\\\[", r".*\\\]")),
     inline=(
+        r"\$\$[^$]{1,999}\$\$",
         r"~?\\(?:cite\w{0,9}|label|index|[vh]space\*?|href)(?:\[[^\[\]]{0,99}\]){0,2}\{[^{}]{0,300}\}",
         r"\\[a-zA-Z]+\*?|\\\\|(?<!\\)[{}$]",
         r"\\([%&$#_{} ])",
@@ -147,7 +148,7 @@ def _parts(lines: list[str], dialect: _Dialect) -> Iterator[Part]:
         line, below = lines[at].strip(), "".join(lines[at + 1 : at + 2]).strip()
         heading, item = re.match(dialect.heading, line), re.match(dialect.item, line)
         ignored = re.match(dialect.ignored, line)
-        stop = at if ignored else _block_end(lines, at, dialect)
+        stop = _block_end(lines, at, dialect)
         is_rule = RULE.fullmatch(line)
         is_underlined = dialect.underlines and line and not held and RULE.fullmatch(below)
         if held and (not line or heading or item or ignored or is_rule or stop > at):

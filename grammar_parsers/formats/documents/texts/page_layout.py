@@ -15,6 +15,8 @@ _MARKER = re.compile(r"(?:[-–*]|\(?(?:\d{1,3}|[a-z])[.)]|\[\d{1,3}\]) (?=\S)")
 _LEADER = re.compile(r"(?:\. ?){5} ?[\divx]{1,4}$")
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
 _UNSPACED = re.compile("[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]{2}")
+_TITLE = re.compile(r"(?:[\d.]{1,9} )?[^\W\d_a-z](?:\S* ){0,9}\S*\w")
+_CAPTION = re.compile(r"(?:Fig|Tab|Abb)\w*\.? \d")
 _OWN_HYPHEN = frozenset({"well", "self", "non", "half", "ill", "so"})
 # How many captions and notes may stand between the two halves of a paragraph.
 _MOST_BETWEEN = 40
@@ -47,6 +49,11 @@ def parts_of(lines: list[Line]) -> list[Part]:
     words = Counter(word.lower() for line in lines for word in _whole_words(line.text))
     texts = [_joined(run, words) for run in runs]
     ranks = [layout.rank(run, text) for run, text in zip(runs, texts, strict=True)]
+    is_uniform = not any(ranks)
+    for at, (run, below) in enumerate(pairwise(runs)):
+        is_above_prose = ends_sentence(texts[at + 1]) and (is_uniform or len(below) > 1)
+        if not ranks[at] and is_above_prose and _may_be_title(run, below[0]):
+            ranks[at] = 1
     levels = {rank: at for at, rank in enumerate(sorted(set(ranks), reverse=True), 1)}
     found = []
     for run, text, rank in zip(runs, texts, ranks, strict=True):
@@ -54,7 +61,7 @@ def parts_of(lines: list[Line]) -> list[Part]:
         text = text[bullet.end() if bullet else 0 :].replace("\ufffd", "")
         if _LEADER.search(text[-30:]):
             found.append(Part(text, not_prose=parts.CONTENTS))
-        elif all(map(_is_row, run)) and not ends_sentence(text):
+        elif (all(map(_is_row, run)) and not ends_sentence(text)) or not _WORD.search(text):
             found.append(Part(text, not_prose=parts.TABLES))
         elif rank:
             found.append(Part(text, "heading", min(levels[rank], 6)))
@@ -110,12 +117,16 @@ class _Layout:
         above, line = run[-1], self._lines[at]
         is_cut = not ends_sentence(above.text) and not above.text.endswith(":")
         runs_on = is_cut and line.text[0].islower()
-        if (
-            not _is_alike(above, line)
-            or _BULLET.match(line.text)
-            or _LEADER.search(above.text[-30:])
-        ):
+        if _BULLET.match(line.text) or _LEADER.search(above.text[-30:]):
             return False
+        if line.text[0] in "¹²³⁴⁵⁶⁷⁸⁹" and line.size < self._size:
+            return False
+        if not _is_alike(above, line):
+            # Small capitals, or a word of code, may fill most of a line.
+            is_near = abs(above.size - line.size) < 0.25 * line.size and _is_below(above, line, 1.5)
+            return (
+                is_near and is_cut and bool(run[1:]) and not (above.is_bold or self._had_room(at))
+            )
         if _is_row(above) != _is_row(line):
             return runs_on and _is_below(above, line, 1.5)
         is_short = self._had_room(at)
@@ -158,23 +169,30 @@ class _Layout:
 
     def _first_half(self, runs: list[list[Line]], line: Line) -> list[Line] | None:
         """The unfinished paragraph that this line goes on with, past notes and captions."""
-        if not line.text[0].islower() or len(line.text) < 8 or _MARKER.match(line.text):
+        if len(line.text) < 8 or _MARKER.match(line.text) or _BULLET.match(line.text):
             return None
+        is_lower = line.text[0].islower()
         for run in runs[: -_MOST_BETWEEN - 1 : -1]:
             last = run[-1]
-            if _is_alike(last, line) and run[1:] and not _is_row(last):
-                is_apart = last.page != line.page or line.y < last.y
-                is_full = last.right > run[-2].right - 6 * last.size
-                if (
-                    is_apart
-                    and is_full
-                    and line.page - last.page < 3
-                    and not ends_sentence(last.text)
-                ):
+            if not is_lower and (line.is_bold or last.size > 1.07 * line.size):
+                return None
+            if _is_alike(last, line) and not (_is_row(last) or _CAPTION.match(run[0].text)):
+                is_apart = 0 < line.page - last.page < 3 or line.y < last.y
+                is_full = run[1:] and last.right > run[-2].right - 6 * last.size
+                is_open = is_lower or (run is not runs[-1] and line.size == self._size)
+                if is_apart and is_full and is_open and not ends_sentence(last.text):
                     return run
-                if not re.match(r"(?:Fig|Tab|Abb)\w*\.? \d", run[0].text):
+                if run[1:] or not is_lower:
                     return None
         return None
+
+
+def _may_be_title(run: list[Line], below: Line) -> bool:
+    """Not every font says that it is bold, and a typewriter has only one."""
+    line = run[0]
+    is_close = _is_below(line, below, 4) and line.size > 0.97 * below.size and len(run) == 1
+    is_title = _TITLE.fullmatch(line.text) and not _CAPTION.match(line.text)
+    return is_close and bool(is_title) and line.text != line.text.lower() and not line.gaps
 
 
 def _is_alike(one: Line, other: Line) -> bool:

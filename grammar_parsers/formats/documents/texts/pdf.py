@@ -1,6 +1,7 @@
 """A PDF as a document. PDFium gives the letters and their places, in the order they are drawn."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
@@ -12,7 +13,10 @@ from typing import Any
 
 from grammar_parsers.formats.documents.texts import parts
 from grammar_parsers.formats.documents.texts.page_layout import Line, parts_of
-from grammar_parsers.formats.documents.texts.running_heads import without_running_heads
+from grammar_parsers.formats.documents.texts.running_heads import (
+    without_line_numbers,
+    without_running_heads,
+)
 from grammar_parsers.formats.files.limits import MAX_RECORD, too_large
 from grammar_parsers.formats.files.source import PDF_START, Source
 from grammar_parsers.structures.document import Document
@@ -23,6 +27,7 @@ _OCR = "Add its text with an OCR program, such as OCRmyPDF."
 _HYPHENS = (0x2, 0xFFFE)
 _LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 _BOLD_NAMES = (b"bold", b"black", b"heavy", b"demi", b"-medi", b"cmbx", b"sfbx")
+_PICTURE_FONT = re.compile(rb"(?i)wingdings|webdings|dingbats")
 # Older TeX draws an accent, and then the letter under it.
 _ACCENTS = dict(
     zip("´¨ˆ˜ˇ˘˚˙˝", "\u0301\u0308\u0302\u0303\u030c\u0306\u030a\u0307\u030b", strict=True)
@@ -75,7 +80,8 @@ def _pages(source: Source) -> tuple[list[list[Line]], int]:
                 with closing(document[number]) as page, closing(page.get_textpage()) as text:
                     if (size := size + text.count_chars()) > MAX_RECORD:
                         raise too_large(source.name, "document", f"{MAX_RECORD:,} characters")
-                    pages.append(_lines(list(_Letters(text.raw, number).words()), source))
+                    words = _Letters(text.raw, number, page.get_bbox()).words()
+                    pages.append(_lines([one for one in words if one[1].text], source))
                     pictures += _is_picture(page, pages[-1])
             except pdfium.PdfiumError:
                 damage = f"{source.name}, page {number + 1}: it is damaged. Get a whole copy."
@@ -99,10 +105,10 @@ def _is_picture(page: Any, lines: list[Line]) -> bool:
 
 
 class _Letters:
-    def __init__(self, text: Any, page: int) -> None:
+    def __init__(self, text: Any, page: int, edges: tuple[float, ...]) -> None:
         from pypdfium2 import raw
 
-        self._raw, self._text, self._page = raw, text, page
+        self._raw, self._text, self._page, self._edges = raw, text, page, edges
         self._matrix, self._box, self._font = (
             raw.FS_MATRIX(),
             raw.FS_RECTF(),
@@ -148,7 +154,12 @@ class _Letters:
         if not math.isfinite(left + right + down + size):
             left = right = down = size = 0
         is_bold = any(name in self._font.value.lower() for name in _BOLD_NAMES)
-        word = "".join(letters) + space
+        is_bullet = len(letters) == 1 and bool(_PICTURE_FONT.search(self._font.value))
+        word = ("•" if is_bullet else "".join(letters)) + space
+        # What a crop hides is still in the file.
+        west, south, east, north = self._edges
+        if not (west - size < x.value < east and south - size < y.value < north):
+            word = ""
         return angle, Line(word, self._page, left, right, down, round(size, 1) or 1, is_bold)
 
 
@@ -159,7 +170,9 @@ def _lines(words: list[tuple[int, Line]], source: Source) -> list[Line]:
     source.tally.skipped("watermarks and other text that runs across a page's lines", turned)
     rows: list[list[Line]] = []
     anchor = None
-    for word in (word for angle, word in words if angle == usual):
+    for word in without_line_numbers(
+        [word for angle, word in words if angle == usual], source.tally
+    ):
         if anchor is None or abs(word.y - anchor.y) > 0.6 * max(word.size, anchor.size):
             rows.append([])
             anchor = word

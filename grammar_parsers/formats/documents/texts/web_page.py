@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import accumulate
+from itertools import accumulate, compress
 
 from grammar_parsers.formats.documents.texts.html_parts import Box, Page, Piece, page_of
 from grammar_parsers.formats.documents.texts.parts import (
@@ -29,10 +29,11 @@ _AROUND_ROLES = frozenset(
 _AROUND_NAMES = frozenset(
     """ad ads advert advertisement banner breadcrumb breadcrumbs catlinks comment comments consent
     cookie cookies disqus footer gdpr masthead menu modal nav navbar navbox navigation newsletter
-    noprint outbrain pager pagination popup printfooter promo recommended related share sharing
+    noprint outbrain pager pagination player popup printfooter promo recommended related share sharing
     sidebar signup skip social sponsored subscribe taboola tags toc toolbar""".split()  # noqa: SIM905
 )
 _NAME_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
+_COPYRIGHT = re.compile(r"©|Copyright (?:©|\(c\)|\d{4})")
 _MAIN_SHARE = 0.8
 
 
@@ -55,24 +56,36 @@ def read_page(source: Source, ignore_links: bool = False) -> Iterator[Document]:
 
 
 def _main_text(page: Page) -> list[Piece]:
+    around = _boxes_around(page)
     pieces = page.pieces
-    weight = _weigher([_prose_size(piece) for piece in pieces])
-    total = sum(map(_prose_size, pieces))
-    around: set[Box] = set()
-    for box in page.boxes:
-        # Pages put "has-sidebar" and the like on what holds the article too.
-        if box.parent in around or (
-            _is_around(box) and not _holds_article(box, page, weight, total)
-        ):
-            around.add(box)
-    title = next((one for one in pieces if one.part.level == 1 and one.box not in around), None)
-    sizes = [0 if piece.box in around else _prose_size(piece) for piece in pieces]
-    first, stop = _main_span(page, sizes, has_frame=bool(around) or any(map(_is_link, pieces)))
-    above = [one for one in pieces[:first] if one.part.level == 1 and one.box not in around]
-    kept = [one for one in pieces[first:stop] if one.box not in around and not _is_link(one)]
-    if title and not any(one.part.level == 1 for one in kept):
-        kept = above[-1:] + kept
+    is_text = [piece.box not in around and not _is_link(piece) for piece in pieces]
+    if all(is_text) and not any(map(_is_main, page.boxes)):
+        return pieces
+    sizes = [_prose_size(piece) * flag for piece, flag in zip(pieces, is_text, strict=True)]
+    first, stop = _main_span(page, sizes)
+    kept = list(compress(pieces[first:stop], is_text[first:stop]))
+    titles = [at for at in range(first) if pieces[at].part.level == 1 and is_text[at]]
+    if titles and not any(piece.part.level == 1 for piece in kept[:3]):
+        kept.insert(0, pieces[titles[-1]])
     return kept or pieces
+
+
+def _boxes_around(page: Page) -> set[Box]:
+    sizes = list(map(_prose_size, page.pieces))
+    weight, total = _weigher(sizes), sum(sizes)
+    titles = _weigher([piece.part.level == 1 for piece in page.pieces])
+    all_titles = sum(piece.part.level == 1 for piece in page.pieces)
+    around: set[Box] = set()
+    within_main: set[Box] = set()
+    for box in page.boxes:
+        if box.parent in within_main or _is_main(box):
+            within_main.add(box)
+        is_of_site = box not in within_main and not titles(box) == all_titles > 0
+        is_marked = _is_around(box) or (box.tag == "header" and is_of_site)
+        # Pages put "has-sidebar" and the like on what holds the article too.
+        if box.parent in around or (is_marked and not _holds_article(box, weight(box), total)):
+            around.add(box)
+    return around
 
 
 def _weigher(sizes: list[int]) -> Callable[[Box], int]:
@@ -80,32 +93,44 @@ def _weigher(sizes: list[int]) -> Callable[[Box], int]:
     return lambda box: sums[box.stop] - sums[box.first]
 
 
-def _holds_article(box: Box, page: Page, weight: Callable[[Box], int], total: int) -> bool:
-    if 10 * weight(box) > 9 * total:
-        return True
-    is_comments = any(name.startswith(("comment", "disqus")) for name in _names(box))
-    return 2 * weight(box) > total and not is_comments
+def _holds_article(box: Box, weight: int, total: int) -> bool:
+    if box.tag in ("nav", "aside", "footer") or _names(box) & {"comment", "comments", "disqus"}:
+        return weight > 0.95 * total
+    return 2 * weight > total
 
 
-def _main_span(page: Page, sizes: list[int], has_frame: bool) -> tuple[int, int]:
-    """The pieces of the element that is marked as the main one, or else of the smallest that holds
-    most of the prose. A page with no menu is all text."""
+def _main_span(page: Page, sizes: list[int]) -> tuple[int, int]:
+    """The pieces of the element that is marked as the main one. Or else those of the smallest that
+    holds most of the prose, with the paragraphs next to it."""
     weight, total = _weigher(sizes), sum(sizes)
-    marked = [box for box in page.boxes if _is_main(box) and 2 * weight(box) > total]
-    if marked:
-        best = marked[-1] if weight(marked[-1]) > _MAIN_SHARE * weight(marked[0]) else marked[0]
+    articles = sum(box.tag == "article" and 10 * weight(box) > total for box in page.boxes)
+    best = None
+    for box in filter(_is_main, page.boxes):
+        is_alone = best is None and (box.tag != "article" or articles == 1)
+        if weight(box) > (0.5 if is_alone else _MAIN_SHARE) * (weight(best) if best else total):
+            best = box
+    if best:
         return best.first, best.stop
-    if has_frame:
-        for box in reversed(page.boxes):
-            is_division = box.tag in ("div", "td") and "section" not in _names(box)
-            if is_division and box.stop - box.first > 2 and weight(box) > _MAIN_SHARE * total:
-                return box.first, box.stop
+    for box in reversed(page.boxes):
+        is_division = box.tag in ("div", "td") and "section" not in _names(box)
+        if is_division and box.stop - box.first > 2 and weight(box) > _MAIN_SHARE * total:
+            first, stop = box.first, box.stop
+            goes_on = [
+                bool(size) or (piece.part.kind == "heading" and bool(below))
+                for piece, size, below in zip(page.pieces, sizes, [*sizes[1:], 0], strict=True)
+            ]
+            while first and goes_on[first - 1]:
+                first -= 1
+            while stop < len(sizes) and goes_on[stop]:
+                stop += 1
+            return first, stop
     return 0, len(sizes)
 
 
 def _prose_size(piece: Piece) -> int:
     text = piece.part.text
     is_prose = count_words(text) > (2 if ends_sentence(text) else 12) and not _is_link(piece)
+    is_prose = is_prose and not _COPYRIGHT.match(text)
     return len(text) - piece.linked if is_prose and not piece.part.not_prose else 0
 
 
@@ -113,7 +138,7 @@ def _is_link(piece: Piece) -> bool:
     text = piece.part.text
     if piece.part.kind == "heading" or ends_sentence(text):
         return False
-    return piece.linked > 0.7 * len(text)
+    return piece.linked > 0.7 * len(text) and count_words(text) < 40
 
 
 def _is_main(box: Box) -> bool:
