@@ -1,44 +1,84 @@
 """Sentence embeddings from a MiniLM-like model, through ONNX Runtime (the `embeddings` extra)."""
 
 import json
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib.util import find_spec
 from itertools import chain, pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.files.schema import Array, Part, Schema, Stored, Value
+from grammar_parsers.learning.embedding_files import (
+    GRAPHS,
+    REVISION,
+    Files,
+    cannot_load,
+    in_folder,
+    on_hub,
+)
 from grammar_parsers.structures.errors import ModelError
 
 MAX_TOKENS = 64
 ROTATION = "embedding_rotation"
-# The quantised graph is about three times as fast, so it is tried first.
-_GRAPHS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model_quantized.onnx", "model.onnx")
 _BATCH_TOKENS, _STRETCH_TOKENS = 256, 120
+
+
+def _optional(key: str, is_valid: Callable[[str], Any] = bool) -> Value:
+    return Value(str, key=key, if_present=key, valid=lambda value, _: is_valid(value))
 
 
 @dataclass(frozen=True, eq=False)
 class Embedder(Stored):
     """`source` is a model's name on Hugging Face, or a folder with tokenizer.json and its graph.
 
-    `rotation` puts the directions in which the training texts varied most first.
+    `rotation` puts the directions in which the training texts varied most first. The other fields
+    say which files it was trained with: those of a `folder`, or a `graph` at a `revision`.
     """
 
     source: str
     rotation: NDArray[np.float32] | None = None
+    checksum: str | None = None
+    folder: str | None = None
+    revision: str | None = None
+    graph: str | None = None
 
     schema = Schema(
-        source=Value(str, key="embeddings"),
+        source=_optional("embeddings"),
         rotation=Array(np.float32, [None, None], key=ROTATION, if_present=ROTATION),
+        checksum=_optional("embedding_checksum"),
+        folder=_optional("embedding_folder"),
+        revision=_optional("embedding_revision", REVISION.fullmatch),
+        graph=_optional("embedding_graph", GRAPHS.__contains__),
     )
+
+    @classmethod
+    def of(cls, source: str) -> "Embedder":
+        """One that is tied to the files that the source has now."""
+        files = _files(cls(source))
+        if os.path.isdir(source):
+            return cls(source, None, files.checksum, folder=os.path.abspath(source))
+        return cls(source, None, files.checksum, revision=files.revision, graph=files.graph_name)
+
+    @classmethod
+    def restore(cls, section: Section, **given: Any) -> "Embedder":
+        """Another `source` must still have the same files."""
+        stored = super().restore(section)
+        if not (source := given.get("source") or stored.source):
+            raise ValueError("the embeddings have no name")
+        if source == stored.source:
+            return stored
+        folder = os.path.abspath(source) if os.path.isdir(source) else None
+        return cls(source, stored.rotation, stored.checksum, folder)
 
     def embed(self, texts: Sequence[str]) -> NDArray[np.float32]:
         """A unit vector for each text: the mean over its first tokens."""
-        tokeniser, session = _open(self.source)
+        tokeniser, session = _open(self._identity)
         tokens = [_tokens(tokeniser, text) for text in texts]
         waiting = sorted(range(len(tokens)), key=lambda at: len(tokens[at]))
         vectors: dict[int, NDArray[np.float32]] = {}
@@ -63,7 +103,7 @@ class Embedder(Stored):
     def embed_parts(self, parts: Sequence[str]) -> NDArray[np.float32]:
         """Two unit vectors for each part of one text, read in that text: the mean over its tokens,
         and its first token less the mean over all. A long text is read in stretches."""
-        tokeniser, session = _open(self.source)
+        tokeniser, session = _open(self._identity)
         marks = _tokens(tokeniser, "")
         opening, closing = marks[:1], marks[1:]
         stretches: list[list[list[int]]] = [[]]
@@ -81,7 +121,13 @@ class Embedder(Stored):
         return _normalised(found)
 
     def fitted(self, texts: Sequence[str]) -> "Embedder":
-        return replace(self, rotation=principal_directions(Embedder(self.source).embed(texts)))
+        vectors = replace(self, rotation=None).embed(texts)
+        return replace(self, rotation=principal_directions(vectors))
+
+    @property
+    def _identity(self) -> tuple[Any, ...]:
+        """What tells its files from all others."""
+        return self.source, None, self.checksum, self.folder, self.revision, self.graph
 
 
 def principal_directions(
@@ -127,50 +173,39 @@ def _states(session: Any, tokens: list[list[int]]) -> NDArray[np.float32]:
     return states[0] * mask[:, :, None].astype(np.float32)
 
 
-@cache
-def _open(source: str) -> tuple[Any, Any]:
-    try:
-        import onnxruntime
-        from tokenizers import Tokenizer
-    except ImportError:
+def _files(embedder: Embedder) -> Files:
+    source, checksum = embedder.source, embedder.checksum
+    if not all(map(find_spec, ("onnxruntime", "tokenizers", "huggingface_hub"))):
         raise ModelError(
             f'{source}: embeddings need an extra. In the project, run pip install ".[embeddings]".'
-        ) from None
+        )
+    for folder in (embedder.folder, source):
+        if folder and os.path.isdir(folder):
+            return in_folder(folder, checksum)
+    if embedder.folder:
+        reason = f"the folder is neither here nor at {embedder.folder}"
+        raise cannot_load(source, reason, "Say where it is with --embeddings.")
+    return on_hub(source, embedder.revision, embedder.graph, checksum)
+
+
+@cache
+def _open(identity: tuple[Any, ...]) -> tuple[Any, Any]:
+    files = _files(embedder := Embedder(*identity))
+    import onnxruntime
+    from tokenizers import Tokenizer
+
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     try:
-        settings = json.loads(Path(_find(source, ("tokenizer.json",))).read_bytes())
+        settings = json.loads(files.tokeniser.read_bytes())
         truncation = {"max_length": MAX_TOKENS, "stride": 0, "strategy": "LongestFirst"}
         settings.update(padding=None, truncation={**truncation, "direction": "Right"})
         tokeniser = Tokenizer.from_str(json.dumps(settings))
         session = onnxruntime.InferenceSession(
-            _find(source, _GRAPHS), options, providers=["CPUExecutionProvider"]
+            str(files.graph), options, providers=["CPUExecutionProvider"]
         )
-    # The hub, the tokeniser and the runtime each raise exceptions of their own, with no common
-    # base.
+    # The tokeniser and the runtime each raise exceptions of their own, with no common base.
     except Exception as error:
-        reason = str(error).partition("\n")[0]
-        raise ModelError(
-            f"{source}: the embeddings cannot be loaded ({reason}). Name a"
-            " model on Hugging Face, or a folder, that has tokenizer.json and onnx/model.onnx."
-        ) from None
+        raise cannot_load(embedder.source, str(error).partition("\n")[0]) from None
     # From tokenizers 1.0, it is the compiled tokeniser that encodes.
     return tokeniser.compile() if hasattr(tokeniser, "compile") else tokeniser, session
-
-
-def _find(source: str, names: Sequence[str]) -> str:
-    if Path(source).is_dir():
-        for name in names:
-            if (Path(source) / name).is_file():
-                return str(Path(source) / name)
-    else:
-        from huggingface_hub import hf_hub_download, try_to_load_from_cache
-        from huggingface_hub.errors import EntryNotFoundError
-
-        for name in names:
-            try:
-                cached = try_to_load_from_cache(source, name)
-                return cached if isinstance(cached, str) else hf_hub_download(source, name)
-            except EntryNotFoundError:
-                continue
-    raise FileNotFoundError(f"no {names[-1]}")

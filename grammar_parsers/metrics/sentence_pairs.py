@@ -41,9 +41,9 @@ def sentence_pairs(
     while True:
         for lines, stream in zip(seen, streams, strict=True):
             lines += islice(stream, _LINES_SEEN - len(lines))
-        is_end = all(len(lines) < _LINES_SEEN for lines in seen)
-        layouts = [list(map(_entries, seen, layout)) for layout in _LAYOUTS]
-        best = min(layouts, key=lambda sides: _misfits(sides, is_end))
+        ended = [len(lines) < _LINES_SEEN for lines in seen]
+        is_end = all(ended)
+        best = _best_layout(seen, ended)
         if pairs := list(islice(zip(*best, strict=False), None if is_end else _PAIRS_TAKEN)):
             yield from (
                 (ours.sentence, theirs.sentence)
@@ -88,14 +88,24 @@ def _take(lines: list[_Line], taken: list[_Entry]) -> None:
     lines[: last.line + 1] = [rest] if rest else []
 
 
-def _misfits(sides: list[list[_Entry]], is_end: bool) -> tuple[int, int]:
-    """The pairs that disagree and the sentences left over, and then the gaps."""
-    misfits = gaps = 0
-    for pair in zip_longest(*sides) if is_end else zip(*sides, strict=False):
-        full = [one for one in pair if one and one.sentence.words]
-        gaps += len(full) == 1
-        misfits += bool(full) if None in pair else len({one.letters for one in full}) > 1
-    return misfits, gaps
+def _best_layout(seen: tuple[list[_Line], ...], ended: list[bool]) -> list[list[_Entry]]:
+    blanks = sum(line[0][0] is BLANK_LINE for line in seen[1])
+    # Where the words cannot tell and nor can the count, a rare blank line stands for a sentence.
+    is_rare = not all(ended) and 4 * blanks < len(seen[1])
+    layouts = [list(map(_entries, seen, layout)) for layout in _LAYOUTS]
+
+    def cost(sides: list[list[_Entry]]) -> tuple[int, bool, int]:
+        misfits = gaps = 0
+        for pair in zip_longest(*sides):
+            full = [one for one in pair if one and one.sentence.words]
+            if None not in pair:
+                gaps += len(full) == 1
+                misfits += len({one.letters for one in full}) > 1
+            elif ended[pair.index(None)]:
+                misfits += len(full)
+        return misfits, is_rare and blanks > 0 and sides is layouts[0], gaps
+
+    return min(layouts, key=cost)
 
 
 def _joined(sentences: tuple[Sentence, ...]) -> Sentence:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from grammar_parsers.formats.treebanks.bracket_words import escaped
 from grammar_parsers.formats.treebanks.grammar_text import read_grammar
 from grammar_parsers.grammar.binarisation import original_label
 from grammar_parsers.grammar.readoff import without_fan_out
@@ -107,13 +108,16 @@ class GrammarParser(SentencePrediction, Untrained):
         return Limits(None if self.exact else DEFAULT_MARGIN, self.max_bytes)
 
     def _tokens(self, sentence: Sentence) -> Sequence[str]:
-        if sentence.tags and not all(word in self._terminals for word in sentence.words):
-            return (
-                sentence.tags
-                if any(tag in self._terminals for tag in sentence.tags)
-                else sentence.words
-            )
-        return sentence.words
+        # A grammar that was read off a treebank has -LRB- where a sentence has "(".
+        words = [
+            escaped(word)
+            if word not in self._terminals and escaped(word) in self._terminals
+            else word
+            for word in sentence.words
+        ]
+        if sentence.tags and not all(word in self._terminals for word in words):
+            return sentence.tags if any(tag in self._terminals for tag in sentence.tags) else words
+        return words
 
     def _scores(self, sentence: Sentence) -> Scores:
         tokens = self._tokens(sentence)

@@ -76,7 +76,7 @@ class LinkModel(Stored):
         seed: int,
         progress: Progress,
     ) -> "LinkModel":
-        embedder = None if embeddings is None else Embedder(embeddings)
+        embedder = None if embeddings is None else Embedder.of(embeddings)
         model = cls(names, LinkFeatures.of(dialogues), tagger, embedder)
         links = [Candidates.of(dialogue, BACK, 1) for dialogue in dialogues]
         examples = [

@@ -16,7 +16,7 @@ _LONE_PARENTHESIS = re.compile(r"[ \t=][()][ \t]*+\)|\$\(|\([ \t]*+[()][ \t]")
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "#LRB#": "(", "#RRB#": ")", "*LRB*": "(", "*RRB*": ")"}
 _ESCAPE = re.compile("|".join(map(re.escape, _ESCAPES)))
 _EYES = r"[>}]?[:;=][-'^o*]{0,2}"
-_MAY_OPEN = re.compile(r"\((?:[()]|[ \t]\)|[-'^]?[:;=]\))")
+_MAY_OPEN = re.compile(r"\((?:[()]|[ \t]\)|[-'^]?[:;=][ \t]?\))")
 _OPENING_FACE = re.compile(
     rf"(?<=[^() \t][ \t])(?:\d{{1,9}}=)?(?:{_EYES}\(++|\([-'^]?[:;=])(?=[ \t]?\))"
 )

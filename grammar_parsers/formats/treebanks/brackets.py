@@ -27,7 +27,7 @@ from grammar_parsers.structures.tree import Leaf, Tree
 _START = re.compile(r"\s*\(")
 _START_OR_OTHER = re.compile(rf"\s*+(?:[(#;]|%%|\*x\*|/~?\*|(?:{NO_PARSE.pattern})\s*$)")
 _BLOCK_COMMENT = re.compile(r"^/~?\*.*?(?:\*~?/|\Z)", re.DOTALL | re.MULTILINE)
-_TREE = re.compile(r"\(\s*+(?:[^\s()]++\s*+)?\(|\([^\s()]+ [^\s()]+\)(?:\n|$| \(\S+ \S+\))")
+_TREE = re.compile(r"\(\s*+(?:[^\s()]++\s*+)?\(|\([^\s()]+ [^\s()]+\)(?:\n|$| \(\S+ (?:\(|\S+\)))")
 _NUMBERED = re.compile(r"([0-9]{1,9})=(.*)", re.DOTALL)
 _BLANKS = re.compile(r"[ \t\n]+")
 # A tree's remark is kept as export keeps the comment of a #BOS line.

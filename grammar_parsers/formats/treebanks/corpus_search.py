@@ -12,7 +12,7 @@ from grammar_parsers.structures.tree import Leaf, Note, Tree
 
 _SIGNS = re.compile(r"\(IP-MAT\b|\(\s*+\((?:CODE [<{]|VERSION\s)")
 _MARKUP = re.compile(r"(?:CODE|CODING|METADATA|VERSION|LB)(?:-.*)?")
-_EMPTY = re.compile(r"\*(?:[^*\s]++\*)?(?:-\w++)*+|0")
+_EMPTY = re.compile(r"\*(?:[^*\s]++\*)?(?:-\w++)*+|0|\{COM:.*")
 # Under these tags, "0" is a number and "*" is a mark on the page.
 _LITERAL_TAGS = {"0": re.compile(r"NUM|CD|LS|FW|SYM|NPR"), "*": re.compile(r"PU|SYM|\W")}
 _WORD = re.compile(r"\((?!CODE|ID\b)[^\s()]++ ([^\s()*0][^\s()]*+)\)")

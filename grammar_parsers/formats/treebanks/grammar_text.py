@@ -10,10 +10,11 @@ from grammar_parsers.formats.files.limits import MAX_LINE, MAX_LINES, RecordSize
 from grammar_parsers.formats.files.source import open_source
 from grammar_parsers.formats.files.tab_rows import with_tabs
 from grammar_parsers.formats.files.titles import lines_below_title
+from grammar_parsers.formats.treebanks.nltk_grammar import read_nltk_grammar
 from grammar_parsers.grammar.rules import Grammar, Rule
 from grammar_parsers.structures.errors import InputError, warn
 
-_START = re.compile(r'\s*[#%]|.*(?:->|[\t;,]"?\d[\d.eE+-]*"?\s*$)')
+_START = re.compile(r'\s*[#%]|.*(?:->|→|productions \(start state|[\t;,]"?\d[\d.eE+-]*"?\s*$)')
 
 
 def read_grammar(path: str | Path, encoding: str | None = None) -> Any:
@@ -30,17 +31,7 @@ def read_grammar(path: str | Path, encoding: str | None = None) -> Any:
         raise InputError(f"{source.name}: the grammar is empty. Check that it is the one meant.")
     if filled[0][1].count("\t") >= 3 and "->" not in filled[0][1].split():
         return _read_counts(filled, source.name)
-    import nltk
-
-    try:
-        return nltk.PCFG.fromstring([line for _, line in lines])
-    except ValueError as error:
-        line = re.match(r"Unable to parse line (\d+): ", message := " ".join(str(error).split()))
-        place, what = (f", line {line[1]}", message[line.end() :]) if line else ("", message)
-        raise InputError(
-            f"{source.name}{place}: {what[:200]}. Write rules as S -> NP VP [0.9] | 'word' [0.1],"
-            " with the probabilities of each left side adding up to 1."
-        ) from None
+    return read_nltk_grammar(lines, source.name)
 
 
 def _read_counts(lines: list[tuple[int, str]], name: str) -> Grammar:

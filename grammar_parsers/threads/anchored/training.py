@@ -82,7 +82,7 @@ class AnchoredTrainer:
         embedder, dimensions = None, 0
         if self.embeddings is not None:
             texts = [post.text for passage in sample for post in passage.posts]
-            embedder = Embedder(self.embeddings).fitted(texts[:: len(texts) // 3000 + 1])
+            embedder = Embedder.of(self.embeddings).fitted(texts[:: len(texts) // 3000 + 1])
             dimensions = embedder.embed([""]).shape[1]
         shapes = pair_network.weight_shapes(
             word_columns(vocabulary), *feature_counts(dimensions), SCORE_COLUMNS
