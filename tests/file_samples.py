@@ -73,6 +73,8 @@ SAMPLES = {
     "tagged": "The/DT café/NN\nZoë/NN left/VBD\n",
     "stac": json.dumps([_DIALOGUE] * 2, indent=1, ensure_ascii=False) + "\n",
     "transcript": "Zoë: Is the café open?\nBo: Yes, it’s open.\nZoë: Thanks!\nBo: OK.\n",
+    "subtitles": "WEBVTT\n\n1\n00:01.000 --> 00:02.000\n<v Zoë>Is the café open?</v>\n\n"
+    "2\n00:02.000 --> 00:03.500\nBO: Yes, it’s <i>open</i>.\n",
     "glozz": "<annotations>\n"
     + _glozz("unit", "a", "Segment", _span(6, 11))
     + _glozz("unit", "b", "Segment", _span(17, 19))

@@ -11,6 +11,7 @@ from grammar_parsers.formats.format import Format
 from grammar_parsers.formats.refusals import is_code, what_it_is
 from grammar_parsers.formats.table import INPUTS
 from grammar_parsers.formats.threads.chats import irc
+from grammar_parsers.formats.threads.chats.text.layouts import is_timed
 from grammar_parsers.structures.errors import InputError, warn
 
 TEXT_SUFFIXES = (".txt", ".text", ".tok", "", *markdown.SUFFIXES)
@@ -100,6 +101,8 @@ def _as_text(source: Source, setting: Setting) -> Format | None:
     if is_text and (suffix in markup.SUFFIXES or markup.looks_like_markup(source.head)):
         return INPUTS["markup"]
     if not prose.looks_like_prose(source.head) or is_code(source):
+        return None
+    if is_timed(source.head) and source.reading.wanted != "dialogues":
         return None
     if source.reading.wanted == "dialogues":
         return INPUTS["transcript"]

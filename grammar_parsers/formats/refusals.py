@@ -4,6 +4,7 @@ import re
 
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.threads.chats.text.layouts import infer_layout, is_timed
 
 _NAME_IT = "If it is in a format that `grammar-parsers formats` lists, name that with --from."
 _NOT_TEXT = "Name a file that holds the messages or the text."
@@ -70,6 +71,13 @@ def what_it_is(source: Source) -> tuple[str, str]:
     for pattern, found in _SETTINGS.items():
         if re.search(pattern, head, re.MULTILINE):
             return found
+    if is_timed(source.head):
+        if infer_layout(source.head):
+            return "a chat, and not prose", "To read it as prose all the same, pass --from text."
+        return (
+            "a log or a timetable: its lines start with times, but have no speakers",
+            'If they have, as in "10:02 Ann: text", pass --from chat. For prose, pass --from text.',
+        )
     if re.match(r'\{\s*["}]|\[\s*[\[\]{"\d]', head):
         keys = list(dict.fromkeys(re.findall(r'"([\w .-]{1,30})"\s*:', head)))[:8]
         named = f" (its keys start with {', '.join(keys)})" if keys else ""

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from grammar_parsers.formats.dialogues import glozz, stac, transcript
+from grammar_parsers.formats.dialogues import glozz, stac, subtitles, transcript
 from grammar_parsers.formats.documents import conllu, dis, rs3, rsd
 from grammar_parsers.formats.documents import jsonl as document_jsonl
 from grammar_parsers.formats.documents.rs3_writing import format_rs3
@@ -24,10 +24,11 @@ from grammar_parsers.formats.graphs.graphml import format_graphml
 from grammar_parsers.formats.threads import jsonl
 from grammar_parsers.formats.threads.chats import discord, irc, slack, telegram, whatsapp
 from grammar_parsers.formats.threads.chats.pages import discord_html, telegram_html
-from grammar_parsers.formats.threads.chats.plain import read_plain_chat
+from grammar_parsers.formats.threads.chats.text.reader import looks_like_chat, read_chat
 from grammar_parsers.formats.threads.forums import discourse, github, hacker_news, reddit
 from grammar_parsers.formats.threads.mail import mailboxes
-from grammar_parsers.formats.threads.tables import convokit, delimited, records, workbook
+from grammar_parsers.formats.threads.nested import messenger, posts
+from grammar_parsers.formats.threads.tables import convokit, delimited, parquet, workbook
 from grammar_parsers.formats.threads.tables.convokit_writing import write_corpus
 from grammar_parsers.formats.threads.tables.link_table import link_writers
 from grammar_parsers.formats.threads.writing import write_threads
@@ -61,16 +62,21 @@ _TABLE = (
            recognises=telegram_html.looks_like_page, read_files=telegram_html.read_pages),
     Format("discord-html", "DiscordChatExporter's HTML",
            recognises=discord_html.looks_like_page, read_files=discord_html.read_pages),
+    Format("subtitles", "A dialogue in WebVTT, SRT or SBV", (".vtt", ".srt", ".sbv"),
+           trusts_suffix=True,
+           recognises=subtitles.looks_like_subtitles, read=subtitles.read_subtitles),
     Format("whatsapp", "WhatsApp's export",
-           recognises=whatsapp.looks_like_chat, is_plain=True, read=whatsapp.read_chat,
+           read=read_chat,
            recognises_path=whatsapp.looks_like_export, read_path=whatsapp.read_export),
-    Format("chat", "Plain text from WhatsApp or IRC", read=read_plain_chat),
+    Format("chat", "Any chat as text, with times and names",
+           recognises=looks_like_chat, is_plain=True, read=read_chat),
     Format("convokit", "A ConvoKit corpus",
            recognises=convokit.looks_like_utterances, read=convokit.read_utterances,
            recognises_path=convokit.is_corpus, read_path=convokit.read_corpus,
            write_folder=write_corpus, best_only=True),
-    Format("posts", "JSON with one post a record", has_rows=True,
-           recognises=records.looks_like_posts, read=records.read_posts),
+    messenger.FORMAT,
+    Format("posts", "Posts or messages in any other JSON", has_rows=True,
+           recognises=posts.looks_like_posts, read=posts.read_posts),
     Format("csv", "A table of posts, or of links", (".csv",), has_rows=True,
            recognises=delimited.looks_like_table, read=delimited.read_delimited,
            write=link_writers(","), best_only=True, of_links=True),
@@ -78,6 +84,7 @@ _TABLE = (
            write=link_writers("\t"), best_only=True, of_links=True),
     Format("xlsx", "An Excel workbook of posts", (".xlsx",), has_rows=True,
            recognises_path=workbook.is_workbook, read_path=workbook.read_workbook),
+    parquet.FORMAT,
     Format("sentences", "Sentences as JSON Lines",
            recognises=sentence_lines.looks_like_json_sentences,
            read=sentence_lines.read_json_sentences),

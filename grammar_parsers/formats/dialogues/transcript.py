@@ -1,6 +1,7 @@
 """Transcripts: lines of "speaker: text". docs/reference/formats.md says which forms are read."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ _LABEL = re.compile(
     (?(bold)(?:(?P=bold)\ ?[:：]|[:：](?P=bold))|\ ?[:：])""",
     re.VERBOSE,
 )
+_HEADER = re.compile(r"([^\s:,]{1,40}(?: [^\sa-z:,][^\s:,]{0,19}){0,3}) (\d\d?:\d\d(?::\d\d)?)")
 _RULE = re.compile(r"([-=*_])\1{2,}")
 _INVISIBLE = re.compile(r"[\x00\u200b\u200e\u200f]|\x1b\[[0-9;]*m")
 _SPEECH = re.compile(
@@ -141,7 +143,8 @@ def _units(turn: _Turn) -> Iterator[Unit]:
 def _read_turns(numbered: Iterable[tuple[int, str]]) -> tuple[list[str], list[_Turn]]:
     """The lines before the first turn, and the turns. A line with no speaker continues a turn."""
     raw = list(numbered)
-    lines = [" ".join(_INVISIBLE.sub("", line).split()) for _, line in raw]
+    lines = [_composed(" ".join(_INVISIBLE.sub("", line).split())) for _, line in raw]
+    lines = _with_colons(lines)
     labels = _labels(lines, [len(line) - len(line.lstrip()) for _, line in raw])
     heading: list[str] = []
     turns: list[_Turn] = []
@@ -158,6 +161,25 @@ def _read_turns(numbered: Iterable[tuple[int, str]]) -> tuple[list[str], list[_T
         elif line:
             heading.append(line)
     return heading, turns
+
+
+def _with_colons(lines: list[str]) -> list[str]:
+    """Teams and Otter put "Ann Lee 0:03" above a turn. A recording's clock starts near zero."""
+    headers = [_HEADER.fullmatch(line) for line in lines]
+    times = [header[2] for header in headers if header]
+    if len(times) < 2 or not times[0].startswith(("0:", "00:")):
+        return lines
+    return [
+        unicodedata.normalize("NFC", f"{header[1]} ({header[2]}):") if header else line
+        for header, line in zip(headers, lines, strict=True)
+    ]
+
+
+def _composed(line: str) -> str:
+    """A name is the same in either Unicode form. What is said stays as it was written."""
+    name, colon, text = line.partition(": ")
+    composed = unicodedata.normalize("NFC", name)
+    return composed + colon + text if composed != name and _LABEL.match(composed + colon) else line
 
 
 def _labels(lines: list[str], indents: list[int]) -> list[re.Match[str] | None]:

@@ -132,3 +132,13 @@ def test_a_text_with_no_speaker_is_refused(read):
         read("\nJust prose.\n", "transcript")
     with pytest.warns(gp.InputWarning, match="line 3: the text from here on has no speaker"):
         read("Ann: Hi.\n---\nThe end.\n", "transcript")
+
+
+def test_a_name_is_the_same_in_either_unicode_form(read):
+    (dialogue,) = read("Zo\u00eb: Hi.\nBo: Hello.\nZoe\u0308: Bye.\nBo: Bye.\n")
+    assert [unit.speaker for unit in dialogue.units] == ["Zoë", "Bo", "Zoë", "Bo"]
+
+
+def test_a_name_and_a_recordings_time_may_stand_above_a_turn(read):
+    (dialogue,) = read("Ann Lee   0:03\nTea?\n\nBo  0:59\nYes.\n\nAnn Lee  41:10\nGood.\n")
+    assert said(dialogue) == [("Ann Lee", "Tea?"), ("Bo", "Yes."), ("Ann Lee", "Good.")]

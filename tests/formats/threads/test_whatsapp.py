@@ -6,7 +6,7 @@ import pytest
 
 import grammar_parsers as gp
 from grammar_parsers.formats.files.tally import Tally
-from grammar_parsers.formats.threads.chats.whatsapp import looks_like_chat
+from grammar_parsers.formats.threads.chats.text.reader import looks_like_chat
 
 NEW_YEAR, DAY = 1735689600, 86400
 ANDROID = """12/31/24, 9:15\u202fPM - Messages and calls are end-to-end encrypted.

@@ -1,0 +1,1 @@
+"""Chats as plain text, whose layout is inferred from their lines."""
