@@ -15,6 +15,9 @@ FOLDS = 4
 RUN = 8
 # No further fold is tried once so many links have been scored.
 ENOUGH = 1000
+# A few hundred links come from few people and days, and those held out share them. So only a part
+# of the change is kept, unless the whole gets clearly more of the links right.
+PART, CLEARLY_MORE = 0.6, 0.03
 _MOST_SCORED = 5000
 
 
@@ -42,19 +45,32 @@ def adapted(
     run = min(max(len(known) // (4 * FOLDS), 1), RUN)
     folds = max(FOLDS, len(known) // _MOST_SCORED)
     fold_of = {post: at // run % folds for at, post in enumerate(dict.fromkeys(known))}
-    links = before = after = 0
+    links = before = after = after_whole = 0
     for fold in sorted(set(fold_of.values())):
         held_out = {post for post, own in fold_of.items() if own == fold}
-        trial = tuned(held_out)
+        whole = tuned(held_out)
+        trial = _partly(model, whole)
         for instance, guess in zip(instances, guesses, strict=True):
             if posts := [at for at in instance.scored if instance.key(at) in held_out]:
                 links += len(posts)
                 before += instance.count_right(posts, guess)
                 after += instance.count_right(posts, blind_parents(trial, instance))
+                after_whole += instance.count_right(posts, blind_parents(whole, instance))
         if links >= ENOUGH:
             break
+    if keeps_whole := after_whole > after + CLEARLY_MORE * links:
+        after = after_whole
     report = {"held_out": links, "before": 100 * before / links, "after": 100 * after / links}
-    return tuned(()) if after > before else model, report
+    if after <= before:
+        return model, report
+    return tuned(()) if keeps_whole else _partly(model, tuned(())), report
+
+
+def _partly(model: AnchoredGrammar, tuned: AnchoredGrammar) -> AnchoredGrammar:
+    weights = {
+        name: old + PART * (tuned.weights[name] - old) for name, old in model.weights.items()
+    }
+    return replace(model, weights=weights)
 
 
 def blind_parents(model: AnchoredGrammar, instance: Instance) -> list[int]:

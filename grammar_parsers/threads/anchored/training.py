@@ -30,8 +30,6 @@ DECAY, RULE_DECAY = 0.3, 5.0
 # A model that is trained already takes smaller steps, and no more than so many.
 TUNING_RATE = 0.0015
 TUNING_STEPS = 30, 200
-# It keeps only this share of its change, since a few hundred links come from few people and days.
-TUNING_SHARE = 2 / 3
 _LEAST_STEPS = 100
 # The features of about so many posts are held at once, and shuffled.
 _HELD_POSTS = 40_000
@@ -68,11 +66,7 @@ class AnchoredTrainer:
         """A copy that is trained a little further. Its words and calibration stay as they are."""
         steps = int(np.clip(self.epochs * _steps(instances), *TUNING_STEPS))
         rng = np.random.default_rng(self.seed)
-        tuned = self._learn(model, instances, steps, False, rng)
-        kept = {
-            name: old + TUNING_SHARE * (tuned[name] - old) for name, old in model.weights.items()
-        }
-        return replace(model, weights=kept)
+        return replace(model, weights=self._learn(model, instances, steps, False, rng))
 
     def _untrained(
         self, instances: Sequence[Instance], rng: np.random.Generator
