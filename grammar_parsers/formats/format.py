@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from grammar_parsers.formats.files.source import Reading, Source
 from grammar_parsers.structures.errors import warn
@@ -32,6 +32,7 @@ class Destination:
 
 
 Writer = Callable[[Iterable[Any], Destination], Iterable[str]]
+BinaryWriter = Callable[[BinaryIO, Iterable[Any], Destination], None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +62,8 @@ class Format:
     read_path: Callable[[Path, Reading, bool], Iterator[Any]] | None = None
     # The writer for each kind that it holds. Neighbouring records with one writer go to one call.
     write: Mapping[str, Writer] = field(default_factory=dict, hash=False)
+    # In place of `write`, for a format that is no text. The first record chooses the writer.
+    write_bytes: Mapping[str, BinaryWriter] = field(default_factory=dict, hash=False)
     # In place of `write`, for threads that fill a folder.
     write_folder: Callable[[Path, Iterable[Any]], None] | None = None
     # Whether it holds the best tree alone, and whether it holds only the links between units.
@@ -74,7 +77,7 @@ class Format:
     @property
     def holds(self) -> tuple[str, ...]:
         """The kinds that it is written for."""
-        return ("threads",) if self.write_folder else tuple(self.write)
+        return ("threads",) if self.write_folder else tuple(self.write or self.write_bytes)
 
 
 def each(format_one: Callable[[Any], str]) -> Writer:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from grammar_parsers.formats.threads.tables.columns import choose_columns, distinct_names
-from grammar_parsers.formats.threads.tables.frames import is_frame, with_index_columns
+from grammar_parsers.formats.threads.tables.columns import distinct_names
+from grammar_parsers.formats.threads.tables.frames import frame_columns, is_frame, with_index_columns
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.parsing import parse_all
 
@@ -52,7 +52,7 @@ def links(frame: "DataFrame", **options: Any) -> "DataFrame":
     given = options.get("columns") or {}
     table = with_index_columns(frame, given)
     table = table.set_axis(distinct_names(table.columns), axis=1).reset_index(drop=True)
-    column = choose_columns(list(table.columns), given, "the frame")
+    column = frame_columns(table, given)
     options["model"] = model = Options(model=options.get("model")).loaded().parser
     numbered = table.assign(**{_ROW: table.index})[table.notna().any(axis=1)]
     if model is not None and model.kind == "chat":

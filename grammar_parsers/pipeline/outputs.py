@@ -10,11 +10,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
-from grammar_parsers.formats.files.output import format_suffix, replace_text
+from grammar_parsers.formats.files.output import format_suffix, replace_file, replace_text
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.format import Destination
 from grammar_parsers.pipeline.folders import write_files, write_folder
-from grammar_parsers.pipeline.formatting import OUTPUTS, SUFFIXES, formatted
+from grammar_parsers.pipeline.formatting import OUTPUTS, SUFFIXES, fitting, formatted
 from grammar_parsers.pipeline.inputs import items_of
 from grammar_parsers.pipeline.kinds import kind_of
 from grammar_parsers.pipeline.options import Options
@@ -115,6 +115,8 @@ class Output:
         is_one_a_file = to.format == "svg" or any(kind_of(one).name == "documents" for one in first)
         if path and self._write_folder:
             write_folder(self._write_folder, path, to, items, self._inputs)
+        elif to.format and OUTPUTS[to.format].write_bytes:
+            self._write_bytes(first, items)
         elif path and self._wants_folder and is_one_a_file:
             write_files(path, to, items, self._inputs)
         elif not path and isinstance(self._stream, io.RawIOBase | io.BufferedIOBase):
@@ -123,3 +125,17 @@ class Output:
         else:
             with replace_text(Path(path)) if path else nullcontext(self._stream) as stream:
                 stream.writelines(formatted(to, items))
+
+    def _write_bytes(self, first: list[Any], items: Iterable[Any]) -> None:
+        to, path = self.destination, self._path
+        writers = OUTPUTS[str(to.format)].write_bytes
+        write = writers.get(kind_of(first[0]).name if first else "", next(iter(writers.values())))
+        stream = getattr(self._stream, "buffer", self._stream)
+        is_compressed = path and format_suffix(path) != Path(path).suffix.lower()
+        if self.on_terminal or is_compressed or (not path and isinstance(stream, io.TextIOBase)):
+            raise UsageError(
+                f"{to.format} is binary, and is compressed already. Name a plain file, as in"
+                f" -o links.{to.format}."
+            )
+        with replace_file(path) if path else nullcontext(stream) as binary:
+            write(binary, fitting(to, items), to)

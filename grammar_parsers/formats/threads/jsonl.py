@@ -1,15 +1,20 @@
 """Threads as JSON Lines. docs/reference/formats.md describes the keys."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from grammar_parsers.formats.files.json.fields import as_name, as_text, put, take
+from grammar_parsers.formats.files.json.head import is_one_whole_record
 from grammar_parsers.formats.files.json.records import format_record, read_records, with_keys
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.times import Times, can_mean
 from grammar_parsers.formats.results import is_parsed, make_room, outcome_fields, take_link
 from grammar_parsers.formats.threads.edits import beside_tree
+from grammar_parsers.formats.threads.nested.posts import read_messages
 from grammar_parsers.formats.threads.repair import checked_posts
+from grammar_parsers.formats.threads.tables.columns import fields_hinted
+from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
@@ -19,21 +24,65 @@ _DIGITS = 4
 
 
 def looks_like_threads(head: str) -> bool:
-    return head.lstrip().startswith("{") or head.lstrip("[ \t\n").startswith("{")
+    """True also of JSON whose messages may lie beyond the head."""
+    is_json = head.lstrip("[ \t\n").startswith("{")
+    return is_json and ('"posts"' in head.lower() or not is_one_whole_record(head))
 
 
-def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread]:
+def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread | ChatLog]:
+    records = read_records(source)
+    if not (first := next(records, None)):
+        return
+    is_foreign = _is_foreign(first[1]) or bool(source.reading.columns)
+    read = read_messages if is_foreign and source.reading.format != "jsonl" else _read_threads
+    yield from read(chain([first], records), source, ignore_links)
+
+
+def _is_foreign(record: Any) -> bool:
+    """Other programs have lists of "posts" too, with their own names for the fields."""
+    if not isinstance(record, dict):
+        return False
+    posts = next((record[key] for key in record if key.strip().lower() == "posts"), None)
+    if not isinstance(posts, list):
+        return any(isinstance(value, dict | list) for value in record.values())
+    spelt = {key for post in posts if isinstance(post, dict) for key in post}
+    keys = {key.strip().lower() for key in spelt}
+    if "link" in keys or "tree" in record:
+        return False
+    if "text" not in keys:
+        return bool(fields_hinted(spelt) & {"text"}) or "record" in keys
+    return "author" not in keys and "author" in fields_hinted(spelt)
+
+
+def _read_threads(
+    records: Iterator[tuple[str, Any]], source: Source, ignore_links: bool
+) -> Iterator[Thread]:
     times = Times(source.reading.dates)
     # Threads wait here from the first date like 03/04/2025 until one settles its order.
     waiting: list[tuple[str, dict[str, Any]]] = []
     open_date = None
-    for place, record in read_records(source):
+
+    def released() -> Iterator[Thread]:
+        for place, record in waiting:
+            try:
+                thread = _read_thread(place, record, times, source, ignore_links)
+            except InputError as error:
+                if "--dates" in str(error):
+                    raise
+                source.reading.skip(error, "threads")
+            else:
+                yield thread
+        waiting.clear()
+
+    for place, record in records:
         record = with_keys(record, "id", "title", "posts")
         if not isinstance(record, dict) or not isinstance(record.get("posts"), list):
-            raise InputError(
+            fault = (
                 f'{place}: a thread is an object with a list of "posts".'
                 ' Write it as {"posts": [{"text": "..."}]}.'
             )
+            source.reading.skip(InputError(fault), "threads")
+            continue
         for at, entry in enumerate(record["posts"], 1):
             with_keys(entry, "id", "author", "time", "text", "parent")
             spelt = entry.get("time") if isinstance(entry, dict) else None
@@ -42,9 +91,8 @@ def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread]
                 open_date = spelt
         waiting.append((place, record))
         if not times.is_ambiguous(open_date):
-            yield from (_read_thread(*one, times, source, ignore_links) for one in waiting)
-            waiting.clear()
-    yield from (_read_thread(*one, times, source, ignore_links) for one in waiting)
+            yield from released()
+    yield from released()
 
 
 def _read_thread(
@@ -54,11 +102,12 @@ def _read_thread(
     posts = [_read_post(entry, at, place, times, ignore_links) for at, entry in entries]
     id_ = take(record, "id", as_name, place, "a string or a number")
     title = take(record, "title", as_name, place, "a string")
-    source.tally.read("threads")
-    source.tally.read("posts", len(posts))
     posts, is_checked = (posts, True) if ignore_links else beside_tree(posts, record.get("tree"))
     posts = checked_posts(posts, place, is_part="log" in record)
-    return Thread(tuple(posts), id_, title, record, place, not is_checked)
+    thread = Thread(tuple(posts), id_, title, record, place, not is_checked)
+    source.tally.read("threads")
+    source.tally.read("posts", len(posts))
+    return thread
 
 
 def _read_post(entry: Any, position: int, place: str, times: Times, ignore_links: bool) -> Post:

@@ -59,6 +59,7 @@ def test_a_written_corpus_has_unique_ids_an_index_and_its_links(tmp_path):
     assert len({line["id"] for line in lines}) == 6
     assert len({line["conversation_id"] for line in lines}) == 3
     assert [line["reply-to"] for line in lines[1::2]] == [line["id"] for line in lines[::2]]
+    assert lines[3]["meta"].pop("stand_ins") == ["timestamp"]
     assert lines[3]["meta"] == {"link": "predicted", "confidence": 0.25, "original_id": "1"}
     index = json.loads((tmp_path / "index.json").read_text())
     assert index["utterances-index"]["score"] == index["speakers-index"]["age"] == ["<class 'int'>"]

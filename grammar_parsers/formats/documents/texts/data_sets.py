@@ -9,7 +9,7 @@ from grammar_parsers.formats.documents import jsonl
 from grammar_parsers.formats.documents.texts.rows import Row, documents_of_rows
 from grammar_parsers.formats.files.json.records import read_records
 from grammar_parsers.formats.files.source import Reading, Source
-from grammar_parsers.formats.threads.tables import delimited, workbook
+from grammar_parsers.formats.threads.tables import delimited, parquet, workbook
 from grammar_parsers.structures.errors import InputError
 
 _DEEPEST = 4
@@ -26,11 +26,12 @@ def read_data_set(source: Source, ignore_links: bool = False) -> Iterator[Any]:
 
 
 def is_table_file(path: Path) -> bool:
-    return workbook.is_workbook(path)
+    return workbook.is_workbook(path) or parquet.is_parquet(path)
 
 
 def read_table_file(path: Path, reading: Reading, ignore_links: bool = False) -> Iterator[Any]:
-    return workbook.read_workbook(path, replace(reading, format="documents"), ignore_links)
+    read = parquet.read_parquet if parquet.is_parquet(path) else workbook.read_workbook
+    return read(path, replace(reading, format="documents"), ignore_links)
 
 
 def _rows(source: Source) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 The head may stop anywhere in that record.
 """
 
+import json
 import re
 from contextlib import suppress
 from functools import lru_cache
@@ -15,7 +16,8 @@ from grammar_parsers.structures.errors import InputError
 _OPENING = re.compile(r"(?:[\s\[\],]|null){0,10000}\{")
 _TOKEN = re.compile(r'"([^"\\]*(?:\\.[^"\\]*)*)(?:"\s*(:)?)?|[{}]')
 _MAX_CHARACTERS = 2**20
-_MAX_DEPTH = 3
+_MAX_DEPTH, _MAX_OPEN = 3, 100
+_STRUCTURE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[{}\[\],]')
 # A record that has one of these is in a format of our own, whatever keys it carries along.
 _OWN_KEYS = ("posts", "edus")
 
@@ -39,6 +41,39 @@ def opening_fields(head: str, opening: str = "{") -> dict[str, Any]:
 def first_record(head: str) -> dict[str, Any]:
     """As `opening_fields`, whether the record stands alone or in an array."""
     return opening_fields(head, "[" if head.lstrip().startswith("[") else "{")
+
+
+def is_one_whole_record(head: str) -> bool:
+    """Whether `head` is a JSON value with nothing after it, and so shows all of its file."""
+    stream = JsonStream([(1, head[: 2**18])], "")
+    try:
+        stream.value()
+    except InputError:
+        return False
+    return not stream.peek()
+
+
+def completed_record(head: str) -> dict[str, Any]:
+    """The first object, closed after the last whole value that `head` shows of it."""
+    if not (opening := _OPENING.match(head)):
+        return {}
+    start, closers = opening.end() - 1, ""
+    end, closing = start, ""
+    for token in _STRUCTURE.finditer(head, start, start + 2**18):
+        if (mark := token[0]) in "{[":
+            closers = ("}" if mark == "{" else "]") + closers
+            if len(closers) > _MAX_OPEN:
+                break
+        elif mark in "}]":
+            closers = closers[1:]
+        if mark[0] != '"':
+            end, closing = token.end() - (mark == ","), closers
+        if not closers:
+            break
+    try:
+        return dict(json.loads(head[start:end] + closing, strict=False))
+    except ValueError:
+        return {}
 
 
 def first_keys(head: str) -> frozenset[str]:

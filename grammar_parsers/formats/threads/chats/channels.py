@@ -24,21 +24,25 @@ _SCHEMA = """
 # negative for what was said before a group became a supergroup.
 _WITH_PARENTS = """
     SELECT rowid, parent IS NOT NULL, (SELECT rowid FROM arrived WHERE id = reply.parent)
-    FROM arrived AS reply ORDER BY time, min(CAST(id AS INTEGER), 0), length(id), id
+    FROM arrived AS reply ORDER BY time, {}
 """
+_BY_ID = "min(CAST(id AS INTEGER), 0), length(id), id"
 _PLACED = (
     "SELECT fields, is_cut FROM placed CROSS JOIN arrived ON arrived.rowid = row ORDER BY position"
 )
 
 
 def channel_log(
-    posts: Iterable[Post], name: str, place: str, tally: Tally, by_time: bool = True
+    posts: Iterable[Post], name: str, place: str, tally: Tally, by_time: bool = True, by_id: bool = True
 ) -> ChatLog | None:
-    """The messages in time order, or else in that of their ids, and each after its parent."""
+    """The messages in time order, or else in that of their ids, and each after its parent.
+
+    Without `by_id`, those of one time stay in the order given.
+    """
     stored = _StoredMessages()
     try:
         system_messages = _store(stored.database, posts, tally, by_time)
-        links = _place(stored.database, tally)
+        links = _place(stored.database, tally, by_id)
     except sqlite3.OperationalError as error:
         raise no_room(place, error) from None
     if not links.parents:
@@ -119,10 +123,11 @@ def _store(database: sqlite3.Connection, posts: Iterable[Post], tally: Tally, by
     return system_messages
 
 
-def _place(database: sqlite3.Connection, tally: Tally) -> _Links:
+def _place(database: sqlite3.Connection, tally: Tally, by_id: bool) -> _Links:
     """A cycle is cut where it is first entered, and goes to the end of the log."""
     rows, parents, is_reply = array("i"), array("i"), bytearray()
-    for row, has_parent, parent_row in database.execute(_WITH_PARENTS):
+    query = _WITH_PARENTS.format(_BY_ID if by_id else "rowid")
+    for row, has_parent, parent_row in database.execute(query):
         tally.repaired("messages whose parent is not in the file", has_parent and not parent_row)
         rows.append(row)
         parents.append(parent_row or 0)

@@ -7,7 +7,7 @@ from grammar_parsers.formats.files.json.fields import as_name
 from grammar_parsers.structures.errors import InputError
 
 NULLS = frozenset(("NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "NaN", "NaT", "\\N"))
-_NO_PARENT = {null.lower() for null in NULLS} | {"none", "nil", "0", "-1", "-", "\u2014", "false"}
+_NO_PARENT = {*map(str.lower, NULLS), "none", "nil", "0", "-1", "-", "\u2014", "false", "root"}
 _WHOLE = re.compile(r"(-?\d+)[.,]00?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,\u00a0\u202f]\d{3})+")
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")

@@ -26,6 +26,8 @@ from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Post, Thread
 
 NO_SPEAKER = "[unknown]"
+# In `meta`, the keys whose values are not known, and were filled in for ConvoKit's sake.
+STAND_INS = "stand_ins"
 _UTTERANCES = ("utterances.jsonl", "utterances.json")
 _OLD_KEYS = {"root": "conversation_id", "user": "speaker", "reply_to": "reply-to"}
 _METADATA = ("conversations.json", "speakers.json", "users.json", "corpus.json")
@@ -114,10 +116,12 @@ def _utterances(source: Source, times: Times) -> Iterator[tuple[str, Any]]:
         record = {_OLD_KEYS.get(key.lower(), key.lower()): value for key, value in pairs}
         conversation = take(record, "conversation_id", as_name, place, "a string")
         if conversation is None or record.get("id") in (None, ""):
-            raise InputError(
+            fault = (
                 f'{place}: an utterance is an object with an "id" and a "conversation_id".'
                 " Give it both, or remove it."
             )
+            source.reading.skip(InputError(fault))
+            continue
         times.see(record.get("timestamp"), place)
         yield conversation, (place, record)
 
@@ -135,6 +139,10 @@ def _post(
     text = take(record, "text", as_text, place, "a string") or ""
     time = times.read(record.pop("timestamp", None), place)
     meta = _meta({"meta": record.pop("meta", None)})
+    if isinstance(meta.get(STAND_INS), list):
+        unknown = meta.pop(STAND_INS)
+        time = None if "timestamp" in unknown else time
+        parent = None if "reply-to" in unknown else parent
     known = ("id", "speaker", "reply-to", "text", "conversation_id", "vectors")
     others = ((key, value) for key, value in record.items() if key not in known)
     extra = {f"input_{k}" if k in FIELDS[1:-1] else k: v for k, v in chain(others, meta.items())}

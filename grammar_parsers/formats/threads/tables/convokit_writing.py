@@ -11,7 +11,7 @@ from typing import Any, TextIO
 from grammar_parsers.formats.files.json.deep import encode
 from grammar_parsers.formats.files.scratch import new_database
 from grammar_parsers.formats.threads.jsonl import thread_record
-from grammar_parsers.formats.threads.tables.convokit import NO_SPEAKER
+from grammar_parsers.formats.threads.tables.convokit import NO_SPEAKER, STAND_INS
 from grammar_parsers.structures.thread import Thread, ThreadParse
 
 
@@ -62,7 +62,10 @@ class _Corpus:
         name = self._unique("conversations", thread.id or thread.posts[0].id, "")
         self._enter("conversations", name, record)
         ids: dict[str | None, str] = {}
-        for post, entry in zip(thread.posts, entries, strict=True):
+        # ConvoKit walks a conversation from its one root, and sorts each post's replies by time.
+        time = next((post.time for post in thread.posts if post.time is not None), None)
+        is_timed, root = time is not None, thread.posts[0]
+        for at, (post, entry) in enumerate(zip(thread.posts, entries, strict=True)):
             ids[post.id] = self._unique("utterances", post.id, f"{name}/")
             own = ("id", "author", "time", "text", "parent")
             meta = {key: value for key, value in entry.items() if key not in own}
@@ -72,15 +75,18 @@ class _Corpus:
             about = meta.pop("speaker_meta") if isinstance(meta.get("speaker_meta"), dict) else {}
             if self._is_new("speakers", speaker):
                 self._enter("speakers", speaker, about)
-            is_whole = post.time is not None and post.time == int(post.time)
+            time = post.time if post.time is not None else time if is_timed else at
+            unknown = {"timestamp": post.time is None, "reply-to": at and post.parent is None}
+            if stand_ins := [key for key in unknown if unknown[key]]:
+                meta[STAND_INS] = stand_ins
             utterance: dict[str, Any] = {
                 "id": ids[post.id],
                 "conversation_id": name,
                 "text": post.text,
                 "speaker": speaker,
                 "meta": self._indexed("utterances", meta),
-                "reply-to": ids.get(post.parent),
-                "timestamp": int(post.time or 0) if is_whole else post.time,
+                "reply-to": ids[root.id if post.parent is None else post.parent] if at else None,
+                "timestamp": int(time or 0) if time == int(time or 0) else time,
                 "vectors": [],
             }
             self._utterances.write(_in_ascii(utterance) + "\n")

@@ -14,6 +14,7 @@ from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.threads.tables.columns import (
     HEADER_REACH,
     distinct_names,
+    fields_hinted,
     fields_named,
     header_at,
     name_key,
@@ -27,6 +28,7 @@ from grammar_parsers.structures.thread import Thread
 _DELIMITERS = ",;\t|"
 # In characters, so that a row of endless short lines is refused as quickly as one long line.
 _LINE_COST = 64
+_MAX_READINGS = 20
 _DECLARED = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
 _OTHER_FORMAT = re.compile(r'\s*(?:[<({%]|\[\s*[{\["]|#(?:BOS|FORMAT))')
 _QUOTED_SPEECH = re.compile(r'(?:^|\t)"[^"\t]+" *[^"\s]')
@@ -57,7 +59,9 @@ def looks_like_table(head: str) -> bool:
     above = "".join(lines[:at])
     is_first = above.strip() in ("", "```", "```csv", "```tsv") or bool(_DECLARED.match(head))
     are_names = all(map(_PLAIN_NAME.fullmatch, header))
-    if len(fields := fields_named(header)) >= 2:
+    if len(fields := fields_named(header)) >= 2 or (
+        is_first and is_even and are_names and len(fields := fields_hinted(header)) > 2
+    ):
         is_titled = is_even and len(above) < 1000 and "```" not in above
         is_even_enough = is_titled and 2 * sum(len(row) == len(header) for row in rows) >= len(rows)
         is_sure = is_first and are_names and (len(fields) > 2 or f"{delimiter} " not in lines[at])
@@ -105,40 +109,81 @@ def _records(
     """Rows are numbered as a spreadsheet shows them."""
     names, is_exact = distinct_names(header[: _width(header)]), is_link_table(header)
     folded, widths, is_first = [name.casefold() for name in header], {len(header)}, True
-    try:
-        for cells in _split(lines, delimiter):
-            number += 1
-            place, trimmed = f"{source.name}, row {number}", [cell.strip() for cell in cells]
-            if not any(trimmed):
-                continue
-            if trimmed[0].casefold() == folded[0] and list(map(str.casefold, trimmed)) == folded:
-                source.tally.skipped("repeats of the header")
-                continue
-            if len(cells) < len(names) and cells[0].startswith(("# ", "```")):
-                source.tally.skipped("comment lines")
-                continue
-            if len(cells) == 1 < len(names) and cells[0].partition(":")[0].lower() in TOTALS:
-                source.tally.skipped("rows of totals")
-                continue
-            # Some programs end the header, or every row but the header, with a delimiter.
-            if is_first and len(cells) >= len(names):
-                widths.add(len(cells))
-            is_first = False
-            if len(cells) not in widths or any(trimmed[len(names) :]):
-                raise InputError(
-                    f"{place}: it has {len(cells)} cells, and the header has {len(names)}. Put"
-                    f" double quotes around a text that holds {delimiter!r} or a line break, and"
-                    " give every row all its cells."
-                )
-            yield place, dict(zip(names, cells if is_exact else trimmed, strict=False))
-    except _SizeError:
-        limit = f"{MAX_CELLS:,} cells or {MAX_LINE:,} characters"
-        raise too_large(f"{source.name}, row {number + 1}", "row", limit) from None
-    except _RowError as error:
-        raise InputError(
-            f"{source.name}, row {number + 1}: {error}. Put double quotes around the whole cell,"
-            ' and write each one inside it twice ("").'
-        ) from None
+    feed = _Feed(lines)
+    rows = _split(feed, delimiter)
+    while True:
+        number += 1
+        place = f"{source.name}, row {number}"
+        feed.taken.clear()
+        try:
+            if (cells := next(rows, None)) is None:
+                return
+        except _SizeError:
+            raise too_large(
+                place, "row", f"{MAX_CELLS:,} cells or {MAX_LINE:,} characters"
+            ) from None
+        except _RowError as error:
+            fault = (
+                f"{place}: {error}. Put double quotes around the whole cell, and write each one"
+                ' inside it twice ("").'
+            )
+            feed.skip(InputError(fault), source)
+            rows = _split(feed, delimiter)
+            continue
+        if not any(trimmed := [cell.strip() for cell in cells]):
+            continue
+        if trimmed[0].casefold() == folded[0] and list(map(str.casefold, trimmed)) == folded:
+            source.tally.skipped("repeats of the header")
+            continue
+        if len(cells) < len(names) and cells[0].startswith(("# ", "```")):
+            source.tally.skipped("comment lines")
+            continue
+        if len(cells) == 1 < len(names) and cells[0].partition(":")[0].lower() in TOTALS:
+            source.tally.skipped("rows of totals")
+            continue
+        # Some programs end the header, or every row but the header, with a delimiter.
+        if is_first and len(cells) >= len(names) and not any(trimmed[len(names) :]):
+            widths.add(len(cells))
+        is_first = False
+        if len(cells) not in widths or any(trimmed[len(names) :]):
+            fault = (
+                f"{place}: it has {len(cells)} cells, and the header has {len(names)}. Put"
+                f" double quotes around a text that holds {delimiter!r} or a line break, and"
+                " give every row all its cells."
+            )
+            feed.skip(InputError(fault), source)
+            continue
+        yield place, dict(zip(names, cells if is_exact else trimmed, strict=False))
+
+
+class _Feed:
+    """Lines that can be taken again: a row that is cut inside its quotes runs on into the next."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        self._lines, self._again = iter(lines), list[str]()
+        self.taken: list[str] = []
+        # Keeps the time linear in the size of the file.
+        self._credit = 0
+
+    def __iter__(self) -> "_Feed":
+        return self
+
+    def __next__(self) -> str:
+        if self._again:
+            line = self._again.pop()
+        else:
+            line = next(self._lines)
+            self._credit += _MAX_READINGS
+        self.taken.append(line)
+        return line
+
+    def skip(self, error: InputError, source: Source) -> None:
+        """Leaves out the first line of the row."""
+        self._credit -= len(self.taken)
+        if self._credit < 0:
+            raise error
+        source.reading.skip(error, "rows")
+        self._again += self.taken[:0:-1]
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, time
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from grammar_parsers.formats.files.source import Reading
@@ -13,7 +14,9 @@ from grammar_parsers.formats.threads.tables.columns import (
     distinct_names,
     fields_named,
 )
+from grammar_parsers.formats.threads.tables.guessing import SAMPLE, Samples
 from grammar_parsers.formats.threads.tables.link_table import link_records
+from grammar_parsers.formats.threads.tables.rows import Record, is_link_table
 from grammar_parsers.formats.threads.tables.threads import read_table
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.records import record_of
@@ -36,17 +39,26 @@ def read_frame(
     """A row's place is its position, from 0."""
     frame = with_index_columns(frame, reading.columns)
     names = distinct_names(frame.columns)
-    rows = enumerate(frame.itertuples(index=False, name=None))
-    cells = ((at, [_plain(cell) for cell in row]) for at, row in rows)
-    records = (
-        (f"the frame, row {at}", dict(zip(names, row, strict=True)))
-        for at, row in cells
-        if any(cell is not None for cell in row)
-    )
-    found = read_table(names, records, "the frame", reading, ignore_links)
-    chosen = choose_columns(names, reading.columns, "the frame")
+    found = read_table(names, _records(frame), "the frame", reading, ignore_links)
+    chosen = {} if reading.format == "documents" else frame_columns(frame, reading.columns)
     counted = {f for f, name in chosen.items() if _are_integers(frame.iloc[:, names.index(name)])}
     return (with_integers(record, counted) for record in found) if counted else found
+
+
+def _records(frame: Any) -> Iterator[Record]:
+    names = distinct_names(frame.columns)
+    for at, row in enumerate(frame.itertuples(index=False, name=None)):
+        cells = [_plain(cell) for cell in row]
+        if any(cell is not None for cell in cells):
+            yield f"the frame, row {at}", dict(zip(names, cells, strict=True))
+
+
+def frame_columns(frame: Any, given: Mapping[str, str]) -> dict[str, str]:
+    """The column that reading takes for each field, but for paths into a column of objects."""
+    names = distinct_names(frame.columns)
+    first = () if is_link_table(names) else islice(_records(frame), SAMPLE)
+    chosen = choose_columns(names, given, "the frame", Samples(cells for _, cells in first))
+    return {field: name for field, name in chosen.items() if name in names}
 
 
 def _are_integers(column: Any) -> bool:

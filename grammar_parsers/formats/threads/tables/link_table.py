@@ -30,7 +30,7 @@ _RST_RELATION = (
     "document", "head", "dependent", "relation", "nuclearity", "head_units", "dependent_units",
     "score", "rule", "marker", "head_text", "dependent_text",
 )  # fmt: skip
-_IDS = {"thread", "id", "parent", "predicted_parent", "author", "dialogue", "document"}
+IDS = {"thread", "id", "parent", "predicted_parent", "author", "dialogue", "document"}
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NEGATIVE = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
@@ -38,31 +38,46 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 def link_writers(delimiter: str) -> dict[str, Writer]:
     def write(items: Iterable[Any], to: Destination) -> Iterator[str]:
-        for count, (_, run) in enumerate(groupby(items, lambda item: type(record_of(item)))):
-            if count:
-                raise UsageError(f"{to.format} holds one kind of input. Write each on its own.")
-            yield from format_links(run, delimiter)
+        return format_links(one_kind(items, to), delimiter)
 
     return dict.fromkeys(("threads", "dialogues", "documents"), write)
 
 
+def one_kind(items: Iterable[Any], to: Destination) -> Iterator[Any]:
+    for count, (_, run) in enumerate(groupby(items, lambda item: type(record_of(item)))):
+        if count:
+            raise UsageError(f"{to.format} holds one kind of input. Write each on its own.")
+        yield from run
+
+
 def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
     """The header, then the rows of each item. The byte-order mark tells Excel that it is UTF-8."""
+    for count, (header, rows) in enumerate(link_rows(items)):
+        if not count:
+            yield "\ufeff" + _line(map(guarded, header), delimiter)
+        yield "".join(_line(map(_cell, header, row), delimiter) for row in rows)
+
+
+def link_rows(items: Iterable[Any]) -> Iterator[tuple[list[str], list[list[Any]]]]:
+    """For each item, the header that all share, and its rows."""
     header: list[str] = []
     for number, item in enumerate(items, 1):
         records = list(link_records(item, number))
-        if not header:
-            header = _header(item, records)
-            yield "\ufeff" + _line(map(guarded, header), delimiter)
-        lines = []
+        header = header or _header(item, records)
+        rows = []
         for record in records:
-            cells = [_cell(name, record.pop(name, None)) for name in header]
+            cells = [_rounded(name, record.pop(name, None)) for name in header]
             if record.get("predicted_parent", "") is None:
                 del record["predicted_parent"]
             if record:
                 cells[-1] = encode(record)
-            lines.append(_line(cells, delimiter))
-        yield "".join(lines)
+            rows.append(cells)
+        yield header, rows
+
+
+def _rounded(name: str, value: Any) -> Any:
+    is_rough = name in ("confidence", "score") and isinstance(value, float)
+    return round(value, 3) if is_rough else value
 
 
 def link_records(item: Any, number: int) -> Iterator[dict[str, Any]]:
@@ -153,11 +168,9 @@ def _cell(name: str, value: Any) -> str:
         return ""
     if name == "time" and -6e10 < value < 2e11:
         return (_EPOCH + timedelta(seconds=value)).isoformat().replace("+00:00", "Z")
-    if name in ("confidence", "score") and isinstance(value, float):
-        value = round(value, 3)
     text = value if isinstance(value, str) else encode(value)
-    is_number = name not in (*_IDS, "text", "title") and _NEGATIVE.fullmatch(text)
-    return text if is_number else guarded(text, name in _IDS)
+    is_number = name not in (*IDS, "text", "title") and _NEGATIVE.fullmatch(text)
+    return text if is_number else guarded(text, name in IDS)
 
 
 def _line(cells: Iterable[str], delimiter: str) -> str:

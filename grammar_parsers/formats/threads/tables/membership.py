@@ -28,9 +28,11 @@ _COUNTS = """
 """
 
 
-def by_column(rows: Iterable[Row], column: str, tally: Tally) -> Iterator[tuple[str, Row]]:
+def by_column(
+    rows: Iterable[Row], column: str, tally: Tally, is_export: bool = False
+) -> Iterator[tuple[str, Row]]:
     """An empty cell continues the one above, if the table names each thread once, as merged
-    cells do."""
+    cells do. In an export, the rows with no thread go together."""
     above, gap, is_repeated = None, None, False
     names_the_first = name_key(column) in _NAMING_THE_FIRST
     for row in rows:
@@ -39,6 +41,9 @@ def by_column(rows: Iterable[Row], column: str, tally: Tally) -> Iterator[tuple[
             above = bare(row.thread)
         elif names_the_first and row.id and means_no_parent(row.parent or "-"):
             yield bare(row.id), row
+            continue
+        elif is_export:
+            yield "", row
             continue
         else:
             gap = gap or row.place

@@ -1,0 +1,1 @@
+"""Messages in the JSON of any service, wherever they are nested."""
