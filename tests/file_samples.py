@@ -51,6 +51,13 @@ def _span(start, end):
 SAMPLES = {
     "telegram-html": page_samples.TELEGRAM,
     "discord-html": page_samples.DISCORD,
+    "element-html": page_samples.ELEMENT,
+    "posts": '{"title": "Café", "items": [{"id": "a", "user": {"name": "Zoë"},\n'
+    '"body": "<p>Tea?</p>", "created_time": 1742850900, "replies": [{"id": "b",\n'
+    '"user": {"name": "Bo"}, "body": "<p>Yes.</p>", "created_time": 1742850960}]}]}\n',
+    "messenger": '{"participants": [{"name": "Zoë"}], "title": "Tea", "messages": [\n'
+    '{"sender_name": "Zoë", "timestamp_ms": 1742850960000, "content": "Caf\\u00c3\\u00a9"},\n'
+    '{"sender_name": "Bo", "timestamp_ms": 1742850900000, "photos": [{"uri": "a"}]}]}\n',
     "brackets": "(S (NP (DT The) (NN café))\n  (VP (VBD shut)))\n"
     "# next\n( (S (NN Zoë) (VB left)))\n",
     "discbrackets": "(S (VP (V 0=Ruf) (PTK 2=an)) (NE 1=Jürgen))\n",
@@ -155,4 +162,8 @@ def _written(record):
     if isinstance(record, gp.Document):
         trees = record.tree and (dis.format_dis(record), rsd.format_rsd(record))
         return jsonl.format_document(record), record.sentences, trees
+    if isinstance(record, gp.Thread):
+        return record.id, record.title, record.posts
+    if isinstance(record, gp.ChatLog):
+        return list(record.messages)
     return repr(record)

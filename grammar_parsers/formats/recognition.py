@@ -84,7 +84,8 @@ def _by_content(source: Source, setting: Setting) -> Format | None:
     # A broken mail, or a table whose column names are all strange, shows nothing of its kind.
     if suffix in (".eml", ".mbox", ".csv", ".tsv") and not setting.in_folder:
         return named
-    return INPUTS["csv"] if source.reading.columns and not source.zipped else None
+    table = "posts" if source.head.lstrip("[ \t\n").startswith("{") else "csv"
+    return INPUTS[table] if source.reading.columns and not source.zipped else None
 
 
 def _as_text(source: Source, setting: Setting) -> Format | None:

@@ -130,7 +130,7 @@ class Output:
         to, path = self.destination, self._path
         writers = OUTPUTS[str(to.format)].write_bytes
         write = writers.get(kind_of(first[0]).name if first else "", next(iter(writers.values())))
-        stream = getattr(self._stream, "buffer", self._stream)
+        stream: Any = getattr(self._stream, "buffer", self._stream)
         is_compressed = path and format_suffix(path) != Path(path).suffix.lower()
         if self.on_terminal or is_compressed or (not path and isinstance(stream, io.TextIOBase)):
             raise UsageError(

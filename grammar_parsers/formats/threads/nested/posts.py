@@ -18,13 +18,14 @@ from grammar_parsers.formats.threads.nested.finding import Finder
 from grammar_parsers.formats.threads.nested.services import adapted, is_of_a_service
 from grammar_parsers.formats.threads.tables.columns import fields_named
 from grammar_parsers.formats.threads.tables.guessing import Samples, value_at
-from grammar_parsers.formats.threads.tables.rows import Record
+from grammar_parsers.formats.threads.tables.rows import KNOWN, Record
 from grammar_parsers.formats.threads.tables.threads import read_table
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.thread import Thread
 
 _LISTS_OF_OTHERS = {"posts", "edus", "units", "words", "relations"}
+_ARRAY = re.compile(r"of the array on line (\d+)$")
 _SLACK_TS = re.compile(r"\d{9,10}\.\d{6}")
 
 
@@ -106,6 +107,9 @@ def _messages(
             continue
         for number, message in enumerate(finder.messages(record), 1):
             at = place if message is record else f"{place}, message {number}"
+            # Each array of turns is a conversation.
+            if message is record and "role" in record and (array := _ARRAY.search(place)):
+                record[KNOWN["thread"]] = array[1]
             finder.is_export |= is_of_a_service(message)
             if kept := adapted(message, reading.tally):
                 yield at, kept

@@ -80,6 +80,8 @@ def _twitter(tweet: Message) -> None:
 
 def _google_chat(message: Message) -> None:
     """A topic's first message has the topic's id for its own."""
+    if isinstance(name := value_at(message, "sender.displayName"), str):
+        message[KNOWN["author"]] = name
     key = "message_id" if "message_id" in message else "name"
     if found := _GOOGLE_ID.fullmatch(str(message.get(key))):
         space, topic, mark, own = found.groups()

@@ -186,9 +186,9 @@ def choose_columns(
         empty = [name for name in names if name not in samples.values and rank("text", name)]
         if "title" in chosen or empty:
             chosen["text"] = chosen.get("title") or empty[0]
-    if "text" not in chosen and len(chosen) > 1 and (name := samples.wordiest(chosen.values())):
-        warn(f'{place}: "{name}" is taken for the text. To name another, pass --columns text=NAME.')
-        chosen["text"] = name
+    if "text" not in chosen and len(chosen) > 1 and (best := samples.wordiest(chosen.values())):
+        warn(f'{place}: "{best}" is taken for the text. To name another, pass --columns text=NAME.')
+        chosen["text"] = best
     if "text" not in chosen:
         raise InputError(
             f"{place}: no column is known to hold the posts' text. The columns are {listed}. Name"
@@ -232,7 +232,9 @@ def _guess_the_rest(chosen: dict[str, str], given: Mapping[str, str], samples: S
     for field in ("text", "author", "time", "id", "parent", "thread"):
         held = chosen.get(field, "")
         # Such as "2 days ago", or a number that stands for a person whose name is there too.
-        is_poor = field == "time" and held in samples.values and not samples.fits(field, held)
+        values = samples.values.get(held, [])
+        is_poor = field in ("time", "text") and bool(values) and not samples.fits(field, held)
+        is_poor |= field == "author" and bool(values) and all(str(v).isdecimal() for v in values)
         is_poor |= field == "author" and name_key(held) in (*_NAMES[field][3].split(), "name")
         if field in given or (held and not is_poor) or (field == "parent" and "id" not in chosen):
             continue

@@ -32,6 +32,7 @@ _DISCORD_ALL = {*_DISCORD, "authorid", "reactions"}
 TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "ergebnis"}
 _PERSON_KEYS = ("username", "login", "screen_name", "name")
 _CHANNELS = "channel channelid channelname room kanal canal roomid roomname rid chatid chatname"
+_MODELS = {"assistant", "gpt", "model", "chatgpt"}
 _MEDIA = {"photos", "videos", "audio", "gifs", "sticker", "stickers", "share", "attachments",
           "attached", "files", "file", "media", "image", "images", "embeds", "call"}  # fmt: skip
 # What the reader of a nested file knows of a row, beside its cells. No column has such a name.
@@ -77,7 +78,9 @@ class RowReader:
         self._above: str | None = None
         text = self.columns["text"]
         sample = [text_in(value_at(row, text)) for row in usable.first]
-        is_plain = "text" in self._known or "role" in parts_of(self.columns.get("author", ""))
+        speakers = samples.values.get(self.columns.get("author", ""), ())
+        is_with_model = not _MODELS.isdisjoint(map(str, speakers))
+        is_plain = "text" in self._known or is_with_model
         self._plain = None if is_plain else plain_text_of(text, list(filter(None, sample)))
         others = [n for n in names if n not in self.columns.values() and n not in KNOWN.values()]
         self._date = column_named(others, DATES)
@@ -108,7 +111,8 @@ class RowReader:
                 self.channel = KNOWN["channel"]
         self.is_chat = bool(self.channel) or _DISCORD <= set(map(name_key, names)) <= _DISCORD_ALL
         # A chat with a model is one conversation.
-        self.is_chat &= "role" not in parts_of(self.columns.get("author", ""))
+        if is_with_model and self.channel:
+            self.is_chat = False
 
     def has(self, field: str) -> bool:
         return field in self.columns or field in self._known
