@@ -23,7 +23,7 @@ from grammar_parsers.formats.graphs.dot import format_dot
 from grammar_parsers.formats.graphs.graphml import format_graphml
 from grammar_parsers.formats.threads import jsonl
 from grammar_parsers.formats.threads.chats import discord, irc, slack, telegram, whatsapp
-from grammar_parsers.formats.threads.chats.pages import discord_html, telegram_html
+from grammar_parsers.formats.threads.chats.pages import discord_html, element_html, telegram_html
 from grammar_parsers.formats.threads.chats.text.reader import looks_like_chat, read_chat
 from grammar_parsers.formats.threads.forums import discourse, github, hacker_news, reddit
 from grammar_parsers.formats.threads.mail import mailboxes
@@ -62,6 +62,8 @@ _TABLE = (
            recognises=telegram_html.looks_like_page, read_files=telegram_html.read_pages),
     Format("discord-html", "DiscordChatExporter's HTML",
            recognises=discord_html.looks_like_page, read_files=discord_html.read_pages),
+    Format("element-html", "Element's HTML of a Matrix room",
+           recognises=element_html.looks_like_page, read_files=element_html.read_pages),
     Format("subtitles", "A dialogue in WebVTT, SRT or SBV", (".vtt", ".srt", ".sbv"),
            trusts_suffix=True,
            recognises=subtitles.looks_like_subtitles, read=subtitles.read_subtitles),

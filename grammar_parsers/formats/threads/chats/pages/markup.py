@@ -7,12 +7,12 @@ from urllib.parse import unquote
 
 from grammar_parsers.formats.files.limits import MAX_RECORD, too_large
 from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.threads.chats.messages import blocks
 from grammar_parsers.formats.threads.odd_records import until_damage
 from grammar_parsers.structures.errors import InputError, warn
 
 # HTML5 takes time by the square of the depth.
 MAX_TAGS = 10_000
-_BLOCK = 2**16
 # A start tag that is cut in two at the end of a block is found again within this much.
 _OVERLAP = 2**10
 _END = re.compile(r"</html>|</body>|postamble__entry", re.IGNORECASE)
@@ -22,11 +22,17 @@ _BLOCKS = frozenset(
 _HIDDEN = frozenset({"script", "style", "svg", "-comment", "_comment"})
 _QUOTES = frozenset({"quote", "chatlog__markdown-quote"})
 _LAYOUT = re.compile(r"\n[ \t]*")
+_NUMBER = re.compile(r"(\d{0,6})\.html?$")
 _MAX_QUOTES = 10
 
 
 def is_page(head: str) -> bool:
     return head.lstrip()[:1] == "<"
+
+
+def page_number(name: str) -> int:
+    """1 for messages.html, 2 for messages2.html, and 0 for what is not named as a page."""
+    return int(found[1] or 1) if (found := _NUMBER.search(name[-20:])) else 0
 
 
 def sections(source: Source, start: re.Pattern[str]) -> Iterator[tuple[str, str]]:
@@ -37,7 +43,7 @@ def sections(source: Source, start: re.Pattern[str]) -> Iterator[tuple[str, str]
 
 def _sections(source: Source, start: re.Pattern[str]) -> Iterator[tuple[str, str]]:
     held, line, searched, is_first = "", 1, 0, True
-    for block in _blocks(source):
+    for _, block in blocks(source.pieces()):
         held += block
         at = 0
         for found in start.finditer(held, searched):
@@ -53,16 +59,6 @@ def _sections(source: Source, start: re.Pattern[str]) -> Iterator[tuple[str, str
         source.tally.repaired("pages that are cut short")
         warn(f"{source.name}: the page is cut short. Messages may be missing from its end.")
     yield source.place(line), held
-
-
-def _blocks(source: Source) -> Iterator[str]:
-    pieces, size = [], 0
-    for _, piece in source.pieces():
-        pieces.append(piece)
-        if (size := size + len(piece)) >= _BLOCK:
-            yield "".join(pieces)
-            pieces, size = [], 0
-    yield "".join(pieces)
 
 
 def parsed(html: str, place: str, source: Source) -> Any:
@@ -131,7 +127,9 @@ def shown_text(top: Any, keeps_lines: bool) -> str:
             names = classes(node)
             if tag in _BLOCKS or any(name.endswith("--multiline") for name in names):
                 end_line(False)
-                is_quote = int(not _QUOTES.isdisjoint(names))
+                is_quote = int(
+                    not _QUOTES.isdisjoint(names) or (keeps_lines and tag == "blockquote")
+                )
                 depth += is_quote
                 waiting.append(is_quote)
                 pieces += ["- "] if tag == "li" else []

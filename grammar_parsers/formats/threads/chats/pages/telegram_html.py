@@ -19,6 +19,7 @@ from grammar_parsers.formats.threads.chats.pages.markup import (
     is_page,
     label,
     no_messages,
+    page_number,
     parsed,
     sections,
     shown_text,
@@ -33,7 +34,6 @@ _PAGE = re.compile(r"""class=["']page_body (?:chat|list)_page|<title>\s*Exported
 _SIGN = re.compile(r"""class=["']message default clearfix""")
 _TITLE = re.compile(r'page_header.{0,500}?(<div class="text bold">[^<]*)', re.DOTALL)
 _OTHER_PAGE = re.compile(r'class="pagination[^"<>]*" href="([^"<>]*)"')
-_NUMBER = re.compile(r"(\d{0,9})\.html?$")
 _TARGET = re.compile(r"(?:go_to_message|#message|GoToMessage\()(-?\d+)")
 _DAY = re.compile(r"\d\d? \w+ \d{4}")
 _VIA_BOT = re.compile(r" via @\w+$")
@@ -81,10 +81,6 @@ def _chat(source: Source) -> tuple[str, str]:
     return os.path.dirname(source.name), label(found and parsed(found[1], source.name, source))
 
 
-def _page_number(name: str) -> int:
-    return int(found[1] or 1) if (found := _NUMBER.search(name[-20:])) else 0
-
-
 @dataclass(slots=True)
 class _Chat:
     """`last_authors` has the number of each page read, and `linked` of those that they lead to."""
@@ -99,11 +95,11 @@ class _Chat:
     forwarded_from: str = ""
 
     def posts(self, source: Source) -> Iterator[Post]:
-        page = _page_number(source.name)
+        page = page_number(source.name)
         self.author, self.forwarded_from = self.last_authors.get(page - 1, ""), ""
         for at, (place, html) in enumerate(sections(source, _START)):
             if page and "pagination" in html:
-                self.linked.update(filter(None, map(_page_number, _OTHER_PAGE.findall(html))))
+                self.linked.update(filter(None, map(page_number, _OTHER_PAGE.findall(html))))
             root = parsed(html, place, source) if at else None
             if not (node := root and root.css_first("div.message")):
                 continue
