@@ -1,4 +1,4 @@
-"""Pages in the layouts of Telegram Desktop and of three generations of DiscordChatExporter."""
+"""Pages in the layouts of Telegram Desktop, Element, and DiscordChatExporter old and new."""
 
 # 2025-03-24 21:15:00 UTC, as the time in a Discord id.
 SNOWFLAKE = (1742850900_000 - 1420070400_000) << 22
@@ -108,3 +108,23 @@ def discord_page(*more):
 DISCORD = discord_page()
 OLD_DISCORD = _old_page(FIRST, SECOND, THIRD)
 OLDEST_DISCORD = _old_page(0, 0, 0)
+
+
+def element_page(*events):
+    """Each event is its id, its author, its text and the id that it answers."""
+    tiles = (
+        f'<div class="mx_Export_EventWrapper" id="{id_}"><li class="mx_EventTile">'
+        + (author and f'<span class="mx_DisambiguatedProfile_displayName">{author}</span>')
+        + '<span class="mx_MessageTimestamp" title="Mon, Mar 24, 2025 21:15:00">21:15</span>'
+        + (parent and f'<a class="mx_reply_anchor" href="#{parent}">this message</a>')
+        + f'<span class="mx_EventTile_body">{text}</span></li></div>\n'
+        for id_, author, text, parent in events
+    )
+    return (
+        "<!DOCTYPE html><html><head><title>Exported Data</title></head><body>\n"
+        '<div class="mx_MatrixChat"><div class="mx_RoomHeader_nametext"> Shed </div><ol>\n'
+        f"{''.join(tiles)}</ol></div></body></html>\n"
+    )
+
+
+ELEMENT = element_page(("$z", "Zoë", "Café?", ""), ("$y", "", "Anyone?", ""))

@@ -7,7 +7,7 @@ from page_samples import div, notice, reply, said, telegram_page
 
 import grammar_parsers as gp
 from grammar_parsers.formats.files.tally import Tally
-from grammar_parsers.formats.threads.chats.pages import markup
+from grammar_parsers.formats.threads.chats import messages
 
 INPUTS = Path(__file__).parents[2] / "inputs"
 
@@ -114,7 +114,7 @@ def test_a_chat_that_is_not_whole_is_warned_of(read, page, warning):
 @pytest.mark.parametrize("block", [1, 70, 2**16])
 @pytest.mark.parametrize("layout", ["DISCORD", "OLD_DISCORD", "OLDEST_DISCORD"])
 def test_each_layout_of_discord_gives_the_same_messages(read, monkeypatch, layout, block):
-    monkeypatch.setattr(markup, "_BLOCK", block)
+    monkeypatch.setattr(messages, "_BLOCK", block)
     posts = read({"tools.html": getattr(pages, layout)})["tools"]
     has_ids = layout != "OLDEST_DISCORD"
     assert shown(posts) == [
@@ -158,3 +158,20 @@ def test_the_parts_of_a_discord_channel_are_one_log(read):
 def test_links_of_pages_can_be_ignored(read):
     found = read({"a.html": pages.DISCORD, "b.html": pages.TELEGRAM}, ignore_links=True)
     assert [post.parent for posts in found.values() for post in posts] == [None] * 5
+
+
+def test_elements_pages_keep_their_order(read):
+    files = {
+        "messages.html": pages.ELEMENT,
+        "messages2.html": pages.element_page(("$b", "Bo", "Yes.", "$z")),
+        "messages10.html": pages.element_page(("$a", "Zoë", "Good.", "")),
+        "files/note.txt": "An attachment.",
+    }
+    posts = read(files)["Shed"]
+    assert shown(posts) == [
+        ("Zoë", "Café?", None),
+        ("Zoë", "Anyone?", None),
+        ("Bo", "Yes.", "$z"),
+        ("Zoë", "Good.", None),
+    ]
+    assert posts[0].time == 1742850900

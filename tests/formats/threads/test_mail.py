@@ -373,3 +373,8 @@ def test_a_list_may_wrap_a_mail_and_add_a_footer(read):
 def test_a_listserv_log_is_a_mailbox(read):
     log = b"".join(b"=" * 73 + b"\n" + one for one in (mail("a"), mail("b", hour=1, parent="a")))
     assert each("parent", read(saved=lambda data: log)) == [[None, "a"]]
+
+
+def test_dashes_that_set_off_what_a_colon_announces_are_text(read):
+    body = "Do this:\n-- \nTake the key.\n-- \nPut it back by Friday."
+    assert each("text", read(mail("a", body=f"{body}\n-- \nAda"))) == [[body]]

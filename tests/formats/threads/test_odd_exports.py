@@ -94,6 +94,7 @@ SLACK = {"type": "message", "user": "U1", "text": "x", "ts": "1742850900.000100"
         [{"type": "message", "text": "no time"}, SLACK],
         [SLACK, "a string"],
         {"type": "private_group", "messages": [{"text": "no id"}, {"id": 1, "text": "x"}]},
+        {"chats": {"list": [{"messages": None}, {"messages": [{"id": 1, "text": "x"}]}]}},
         {"guild": {}, "channel": {}, "messages": [{"id": "1", "content": "x"}, [1]]},
         [comment("a"), comment("b", body=["x"])],
         comment(None, replies={"kind": "Listing", "data": {"children": [comment("b")]}}),
@@ -164,7 +165,8 @@ def test_a_message_past_the_limit_is_refused(read, monkeypatch):
         read({"type": "private_group", "messages": [{"id": 1, "text": "sixsix"}]})
 
 
-def test_an_escape_is_mended_wherever_a_long_line_is_cut():
+def test_an_escape_is_mended_wherever_a_long_line_is_cut(monkeypatch):
+    monkeypatch.setattr(messages, "_BLOCK", 1)
     line = r'"a\x0C\\x0C\\\x01\n\\"' + "\n"
     for cut in range(len(line)):
         pieces = telegram._json_pieces(iter([(1, line[:cut]), (1, line[cut:])]))

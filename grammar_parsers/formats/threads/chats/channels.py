@@ -4,7 +4,7 @@ import marshal
 import sqlite3
 import weakref
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -33,15 +33,22 @@ _PLACED = (
 
 
 def channel_log(
-    posts: Iterable[Post], name: str, place: str, tally: Tally, by_time: bool = True, by_id: bool = True
+    posts: Iterable[Post],
+    name: str,
+    place: str,
+    tally: Tally,
+    by_time: bool = True,
+    by_id: bool = True,
+    rank: Callable[[], int] | None = None,
 ) -> ChatLog | None:
     """The messages in time order, or else in that of their ids, and each after its parent.
 
-    Without `by_id`, those of one time stay in the order given.
+    Without `by_id`, those of one time stay in the order given. `rank` stands in for the time:
+    it gives the place in the order of the message that was taken last.
     """
     stored = _StoredMessages()
     try:
-        system_messages = _store(stored.database, posts, tally, by_time)
+        system_messages = _store(stored.database, posts, tally, by_time, rank)
         links = _place(stored.database, tally, by_id)
     except sqlite3.OperationalError as error:
         raise no_room(place, error) from None
@@ -98,11 +105,18 @@ def _key(id_: str) -> bytes:
     return id_.encode(errors="surrogatepass")
 
 
-def _store(database: sqlite3.Connection, posts: Iterable[Post], tally: Tally, by_time: bool) -> int:
+def _store(
+    database: sqlite3.Connection,
+    posts: Iterable[Post],
+    tally: Tally,
+    by_time: bool,
+    rank: Callable[[], int] | None,
+) -> int:
     """Gives the number of system messages."""
     time, system_messages = 0.0, 0
     for post in posts:
         time = post.time if by_time and post.time is not None else time
+        time = rank() if rank else time
         id_, parent = post.id, post.parent and _key(post.parent)
         while True:
             fields = id_, post.text, post.author, post.time, post.parent, dict(post.extra)

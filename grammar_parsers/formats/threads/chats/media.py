@@ -11,11 +11,13 @@ from grammar_parsers.formats.files.archives import Archive
 from grammar_parsers.formats.files.source import Reading, Source, open_source
 from grammar_parsers.formats.format import Format
 from grammar_parsers.formats.threads.chats import discord, telegram
-from grammar_parsers.formats.threads.chats.pages import discord_html, telegram_html
+from grammar_parsers.formats.threads.chats.pages import discord_html, element_html, telegram_html
 from grammar_parsers.structures.errors import InputError
 
 _SKIPPED = "files of the export that hold no messages"
-_TELEGRAM_FOLDERS = {
+# Element's, and then Telegram's.
+_FOLDERS = {
+    "audio", "icons", "users", "videos",
     "animations", "chats", "contacts", "css", "files", "images", "js", "lists", "photos",
     "profile_music", "profile_pictures", "round_video_messages", "stickers", "stories",
     "video_files", "voice_messages",
@@ -49,13 +51,17 @@ def _owners(folder: PurePath) -> Sequence[tuple[str, Callable[[str], bool]]]:
     """The files beside it that it may belong to, each with the test of its content."""
     if (name := folder.name.removesuffix("_Files")) != folder.name:
         return [(name, _is_from_discord)]
-    if name not in _TELEGRAM_FOLDERS:
+    if name not in _FOLDERS:
         return []
-    pages = ["messages.html", "export_results.html"]
+    pages = ["messages.html", "export_results.html", "index.html"]
     # An account's pages are under "chats".
     return [("result.json", telegram.looks_like_export)] + [
-        (page, telegram_html.looks_like_page) for page in pages if name != "chats"
+        (page, _is_page) for page in pages if name != "chats"
     ]
+
+
+def _is_page(head: str) -> bool:
+    return telegram_html.looks_like_page(head) or element_html.looks_like_page(head)
 
 
 def _is_from_discord(head: str) -> bool:

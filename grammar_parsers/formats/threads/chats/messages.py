@@ -6,15 +6,19 @@ from typing import Any
 
 from grammar_parsers.formats.files.json.head import opening_fields
 from grammar_parsers.formats.files.limits import MAX_RECORD, too_large
-from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.formats.files.source import Lines, Reading
 from grammar_parsers.formats.threads.odd_records import OddRecords
 from grammar_parsers.structures.thread import Post
+
+_BLOCK = 2**16
 
 
 def word(record: Any, *keys: str) -> str:
     """The first of these fields that holds a string or a whole number, or else ""."""
     for key in keys:
         value = record.get(key) if isinstance(record, dict) else None
+        if value is None:
+            continue
         if type(value) is float and value.is_integer():
             value = int(value)
         if type(value) in (str, int) and value != "":
@@ -58,6 +62,18 @@ def posts_of(
     # One odd record may be all that a quiet channel has.
     if odd.count > 1 and not has_posts:
         reading.skip(odd.refusal(), "chats")
+
+
+def blocks(pieces: Lines) -> Lines:
+    """Short lines joined, since a search in each costs more. The number is that of the last."""
+    held, size, number = [], 0, 0
+    for number, piece in pieces:
+        held.append(piece)
+        if (size := size + len(piece)) >= _BLOCK:
+            yield number, "".join(held)
+            held, size = [], 0
+    if held:
+        yield number, "".join(held)
 
 
 def lines_of(pieces: Iterable[str]) -> str:

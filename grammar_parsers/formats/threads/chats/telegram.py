@@ -13,6 +13,7 @@ from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log
 from grammar_parsers.formats.threads.chats.messages import (
     Names,
+    blocks,
     first_message,
     lines_of,
     message,
@@ -22,7 +23,7 @@ from grammar_parsers.formats.threads.chats.messages import (
     strings_under,
     word,
 )
-from grammar_parsers.formats.threads.odd_records import post_time
+from grammar_parsers.formats.threads.odd_records import OddRecords, post_time
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post
 
@@ -76,18 +77,17 @@ def _as_json(text: str) -> str:
 
 
 def _json_pieces(pieces: Lines) -> Lines:
-    """An escape at the end of a long line's piece waits for the next piece."""
+    """An escape at the end of a block waits for the next."""
     held, number = "", 0
-    for number, piece in pieces:
-        if held or piece[-1:] != "\n":
-            piece = held + piece
-            at = piece.rfind("\\", -_LONGEST_ESCAPE)
-            # Of a run of backslashes, the pairs are whole.
-            is_open = at >= 0 and (at + 1 - len(piece[:at].rstrip("\\"))) % 2
-            piece, held = (piece[:at], piece[at:]) if is_open else (piece, "")
-        yield number, _as_json(piece) if "\\x" in piece else piece
+    for number, block in blocks(pieces):
+        block = held + block
+        at = block.rfind("\\", -_LONGEST_ESCAPE)
+        # Of a run of backslashes, the pairs are whole.
+        is_open = at >= 0 and (at + 1 - len(block[:at].rstrip("\\"))) % 2
+        block, held = (block[:at], block[at:]) if is_open else (block, "")
+        yield number, _as_json(block)
     if held:
-        yield number, held
+        yield number, _as_json(held)
 
 
 @dataclass(slots=True)
@@ -105,7 +105,10 @@ class _Export:
         log, reading = None, self.reading
         place = self.stream.name if is_top else self.stream.place
         for key in self.stream.keys():  # noqa: SIM118
-            if key == "messages":
+            if key == "messages" and not is_top and self.stream.peek() != "[":
+                OddRecords(reading.tally).skip(place, 'this chat has no list of "messages"')
+                self.stream.value()
+            elif key == "messages":
                 records = self.stream.records()
                 posts = posts_of(records, "id", lambda one, at: self._post(one, at, chat), reading)
                 log = channel_log(posts, "", place, reading.tally)

@@ -22,14 +22,17 @@ _MAX_CHARACTERS = 2_000
 def split_signature(text: str, author: str) -> tuple[str, str]:
     """The text, and the signature or list footer that follows it."""
     start = len("\n".join(text.rsplit("\n", 2 * _MAX_LINES)[:1]))
+    has_divider = False
     for mark in _MARK.finditer(text, start):
         above, tail = text[: mark.start()].rstrip(), text[mark.start() :]
         lines = list(filter(None, tail.split("\n")))
         if len(lines) > _MAX_LINES or any(line.startswith((">", "From:")) for line in lines):
             continue
         below = _MARK.split(text[mark.end() :], maxsplit=1)[0].strip()[:_MAX_CHARACTERS]
-        if mark[0] != "--\n" or _is_signature(above, below, author):
+        is_in_doubt = mark[0] == "--\n" or has_divider or above.endswith(":")
+        if len(mark[0]) > len("-- \n") or not is_in_doubt or _is_signature(above, below, author):
             return above, tail
+        has_divider = True
     return text, ""
 
 
