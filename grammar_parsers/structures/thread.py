@@ -14,6 +14,7 @@ from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.tree import Tree
 
 Link = Literal["start", "recorded", "predicted"]
+Alternatives = tuple[tuple[str | None, float], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,9 @@ class Post:
         The probability that the link is right. A parser sets it.
     extra : dict
         The input's other keys.
+    alternatives : tuple of (id, float)
+        Beside a predicted link, the other likely parents with their probabilities, likeliest
+        first. None stands for starting a conversation. A parser sets it, and no file holds it.
 
     Examples
     --------
@@ -52,18 +56,26 @@ class Post:
     link: Link | None = None
     confidence: float | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    alternatives: Alternatives = field(default=(), compare=False, repr=False)
 
-    def linked(self, parent: str | None, link: Link, confidence: float | None) -> Post:
+    def linked(
+        self,
+        parent: str | None,
+        link: Link,
+        confidence: float | None,
+        alternatives: Alternatives = (),
+    ) -> Post:
         """Give a copy of this post with another link.
 
         Parameters
         ----------
-        parent, link, confidence
+        parent, link, confidence, alternatives
             As for `Post`.
         """
         return Post(
-            self.id, self.text, self.author, self.time, parent, link, confidence, self.extra
-        )
+            self.id, self.text, self.author, self.time, parent, link, confidence, self.extra,
+            alternatives,
+        )  # fmt: skip
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Every post goes to a worker and back, and a dataclass's own way is slow."""
@@ -92,7 +104,7 @@ def _plain_post(post: Post) -> Post:
     expect(post.time, Real | None, f'the time of post "{post.id}"', "seconds since 1970, or None")
     author = as_speaker(post.author, f'the author of post "{post.id}"')
     id_, time, parent = map(plain_number, (post.id, post.time, post.parent))
-    return Post(id_, post.text, author, time, parent, post.link, post.confidence, post.extra)
+    return replace(post, id=id_, author=author, time=time, parent=parent)
 
 
 @dataclass(frozen=True, slots=True)
@@ -173,7 +185,10 @@ class Thread(Drawn):
         return replace(self, posts=tuple(replace(post, parent=None) for post in self.posts))
 
     def with_links(
-        self, parents: Sequence[int], confidences: Sequence[float] | None = None
+        self,
+        parents: Sequence[int],
+        confidences: Sequence[float] | None = None,
+        alternatives: Mapping[int, Alternatives] | None = None,
     ) -> Thread:
         """Give a copy of this thread with predicted parents where none is recorded.
 
@@ -183,6 +198,8 @@ class Thread(Drawn):
             The position of each post's parent.
         confidences : list of float, optional
             The probability of each of those links.
+        alternatives : dict, optional
+            As for `Post`, by position.
         """
         posts = []
         for at, (post, recorded) in enumerate(zip(self.posts, self.recorded_parents, strict=True)):
@@ -191,7 +208,8 @@ class Thread(Drawn):
             if link == "predicted":
                 parent = self.posts[parents[at]].id
                 confidence = None if confidences is None else confidences[at]  # type: ignore[assignment]
-            posts.append(post.linked(parent, link, confidence))
+            others = alternatives.get(at, ()) if alternatives and link == "predicted" else ()
+            posts.append(post.linked(parent, link, confidence, others))
         return Thread(tuple(posts), self.id, self.title, self.extra, self.origin)
 
 

@@ -28,6 +28,7 @@ def _parse(options: Options, first: Thread, threads: Iterable[Thread]) -> Iterat
             projective=options.formalism == "pcfg",
             nbest=options.nbest,
             exact=options.exact,
+            with_alternatives=not options.as_lines,
         )
     else:
         parser = options.parser_for("threads")

@@ -2,7 +2,8 @@
 the tree can give it, and the kernel finds the best tree.
 docs/how-it-works/threads.md describes the model."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -23,7 +24,7 @@ from grammar_parsers.learning.pair_network import (
     compiled,
     weight_shapes,
 )
-from grammar_parsers.structures.thread import Post
+from grammar_parsers.structures.thread import Alternatives, Post
 from grammar_parsers.text.pair_features import (
     COMPLETE,
     LATER_PAIR_FEATURES,
@@ -36,6 +37,7 @@ from grammar_parsers.threads.anchored.latent_topics import LatentTopics
 
 # A longer thread is decoded in blocks, so that memory does not grow with its pairs.
 BLOCK_POSTS = 1024
+LIKELY = 0.005
 NO_CALIBRATION = np.array([0.0, 1.0, 0.0])
 
 
@@ -77,6 +79,25 @@ class Analysis:
     exact: bool
     features: PairFeatures
     affinities: NDArray[np.float32]
+    # For each block, its pairs' replies, parents and marginal probabilities.
+    marginals: list[tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]]]
+
+    def likely_parents(self) -> dict[int, dict[int, float]]:
+        """Each reply's candidates that have more than a trace of probability."""
+        found: dict[int, dict[int, float]] = defaultdict(dict)
+        for columns in self.marginals:
+            for reply, parent, probability in zip(*(one.tolist() for one in columns), strict=True):
+                found[reply][parent] = probability
+        return found
+
+
+def alternatives(
+    likely: Mapping[int, float], chosen: int, confidence: float, ids: Sequence[Any]
+) -> Alternatives:
+    """The other parents share, in their own proportions, what the calibrated link leaves."""
+    others = sorted((at for at in likely if at != chosen), key=likely.__getitem__, reverse=True)
+    scale = (1 - confidence) / max(1 - likely.get(chosen, 0), LIKELY)
+    return tuple((ids[at], likely[at] * scale) for at in others)
 
 
 def _stored_shapes(model: Any) -> dict[str, tuple[int, ...]]:
@@ -129,6 +150,7 @@ class AnchoredGrammar(Stored):
         count: int = 1,
         projective: bool = False,
         complete: bool = False,
+        keeps_marginals: bool = False,
     ) -> Analysis:
         """With `complete`, every earlier post is a candidate and the passage is one block.
 
@@ -147,7 +169,7 @@ class AnchoredGrammar(Stored):
         )
         ranked = [Linking(0.0, list(passage.parents[: passage.first]), [1.0] * passage.first)]
         exact = complete or passage.stop <= COMPLETE + 1
-        settled = 1
+        settled, kept = 1, []
         whole = [(passage.first, passage.stop)]
         for first, stop in whole if complete and passage.stop > 1 else passage.blocks():
             best = ranked[0]
@@ -159,6 +181,9 @@ class AnchoredGrammar(Stored):
             found = decoder.best(count if stop == passage.stop else 1, search)
             exact &= found.exact
             marginals = decoder.marginals(self.samples)
+            if keeps_marginals:
+                rows = np.flatnonzero(marginals >= LIKELY)
+                kept.append((pairs.replies[rows], pairs.parents[rows], marginals[rows]))
             ranked = [
                 Linking(
                     best.logprob + logprob,
@@ -168,7 +193,7 @@ class AnchoredGrammar(Stored):
                 for logprob, parents in found.derivations
             ]
         is_forced = min(passage.parents[1 : passage.stop], default=0) >= 0
-        return Analysis(ranked, exact or is_forced, features, affinities)
+        return Analysis(ranked, exact or is_forced, features, affinities, kept)
 
     def confidences(self, linking: Linking) -> list[float]:
         bias, of_odds, of_position = self.calibration.tolist()

@@ -12,7 +12,7 @@ from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES
 from grammar_parsers.structures.errors import warn
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.text.posts import Texts
-from grammar_parsers.threads.anchored.grammar import AnchoredGrammar, Passage
+from grammar_parsers.threads.anchored.grammar import AnchoredGrammar, Linking, Passage, alternatives
 from grammar_parsers.threads.anchored.keywords import Keywords
 
 # The peak while one pair is described and scored.
@@ -28,6 +28,7 @@ def parse_thread(
     nbest: int | None = None,
     exact: bool = False,
     max_bytes: int = DEFAULT_MAX_BYTES,
+    with_alternatives: bool = True,
 ) -> ThreadParse:
     """With `exact`, every earlier post is a candidate and A* has all of `max_bytes`, if they
     fit."""
@@ -37,11 +38,18 @@ def parse_thread(
         Search(max_items=min(max_bytes // ITEM_BYTES, 2**30), insist=True) if complete else Search()
     )
     passage = Passage(thread.posts, thread.title, thread.recorded_parents, 1, size)
-    analysis = model.analyse(passage, search, nbest or 1, projective, complete)
+    analysis = model.analyse(passage, search, nbest or 1, projective, complete, with_alternatives)
+    likely, ids = analysis.likely_parents(), [post.id for post in thread.posts]
+
+    def linked(linking: Linking) -> Thread:
+        parents, confidences = linking.parents, model.confidences(linking)
+        others = {at: alternatives(likely[at], parents[at], confidences[at], ids) for at in likely}
+        return thread.with_links(parents, confidences, others)
+
     best, *others = (
         labelled(
             model,
-            thread.with_links(linking.parents, model.confidences(linking)),
+            linked(linking),
             analysis.features.texts,
             analysis.affinities,
             linking.parents,
