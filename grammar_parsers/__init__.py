@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from grammar_parsers.pipeline.outputs import write
     from grammar_parsers.pipeline.parsing import parse_all
     from grammar_parsers.pipeline.scoring import score
+    from grammar_parsers.pipeline.summaries import summarise
     from grammar_parsers.sentences.given_grammar import GrammarParser
     from grammar_parsers.sentences.parser import SentenceParser
     from grammar_parsers.sentences.viterbi import ViterbiParser
@@ -59,6 +60,7 @@ _HOMES = {
     "read": "formats.reading",
     "sample_path": "models",
     "score": "pipeline.scoring",
+    "summarise": "pipeline.summaries",
     "to_frame": "formats.threads.tables.frames",
     "to_networkx": "formats.graphs.networks",
     "write": "pipeline.outputs",
@@ -107,6 +109,7 @@ __all__ = [
     "read",
     "sample_path",
     "score",
+    "summarise",
     "to_frame",
     "to_networkx",
     "write",

@@ -95,10 +95,13 @@ document_options = _together(
     for_rules("--lexicon", metavar="FILE|en|de", help="The discourse markers."),
     *_rule_options(),
 )
-parser_options = _together(
+conversation_options = _together(
     click.option("-m", "--model", metavar="MODEL", help="A model file made by train."),
     click.option("--ignore-links", is_flag=True, help="Predict every link, recorded or not."),
     click.option("-j", "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Processes."),
+)
+parser_options = _together(
+    conversation_options,
     for_parsers("--formalism", **FORMALISM),
     for_parsers(
         "--nbest", metavar="K", type=click.IntRange(1, 10**6), help="Give the K best trees."

@@ -16,10 +16,10 @@ from grammar_parsers.cli.options import (
 )
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.pipeline import parsing
+from grammar_parsers.pipeline.counts import Counts
 from grammar_parsers.pipeline.inputs import to_parse
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
-from grammar_parsers.pipeline.summary import Summary
 
 
 @click.command(cls=Command)
@@ -43,7 +43,7 @@ def parse(
 
     An INPUT is a file, a folder, or - for standard input, plain or compressed.
     """
-    options, summary = Options.of(**given).loaded(reading.encoding), Summary()
+    options, counts = Options.of(**given).loaded(reading.encoding), Counts()
     records = to_parse(inputs, reading, options)
     if scheduler:
         from grammar_parsers.pipeline.cluster import parse_on_cluster
@@ -52,12 +52,12 @@ def parse(
         if gold or options.jobs > 1:
             raise click.UsageError("--gold and -j do not go with --scheduler.")
         shards = Shards(output, output_format, inputs)
-        parse_on_cluster(scheduler, options, records, shards, summary, progress)
+        parse_on_cluster(scheduler, options, records, shards, counts, progress)
     else:
         to = Output(output, output_format, inputs)
         mark_gold(to, gold, inputs, reading)
         as_lines = to.destination.format in (None, "jsonl")
         results = parsing.parse(records, replace(options, as_lines=as_lines))
-        to.write_all(summary.counting(results if to.on_terminal else progress(results, "parsed")))
-    for line in summary.lines():
+        to.write_all(counts.counting(results if to.on_terminal else progress(results, "parsed")))
+    for line in counts.lines():
         say(line)

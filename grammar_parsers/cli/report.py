@@ -1,7 +1,5 @@
 """The `report` command."""
 
-from collections.abc import Iterator
-from itertools import groupby
 from typing import Any
 
 import click
@@ -10,13 +8,13 @@ from grammar_parsers.cli.console import Command, progress, say
 from grammar_parsers.cli.options import gold_option, input_options, mark_gold, parser_options
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.pipeline.counts import Counts
 from grammar_parsers.pipeline.formatting import SUFFIXES
-from grammar_parsers.pipeline.inputs import to_parse
-from grammar_parsers.pipeline.kinds import kind_of
+from grammar_parsers.pipeline.inputs import peek, to_parse
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
-from grammar_parsers.pipeline.parsing import parse
-from grammar_parsers.pipeline.summary import Summary
+from grammar_parsers.pipeline.reuse import is_ready, parsed_if_need_be
+from grammar_parsers.structures.errors import warn
 
 
 @click.command(cls=Command)
@@ -33,7 +31,7 @@ def report(
     The output of parse, and annotated dialogues, documents and sentences, are drawn as they are,
     unless an option chooses a parser. All else is parsed first.
     """
-    options, summary = Options.of(**given).loaded(reading.encoding), Summary()
+    options, counts = Options.of(**given).loaded(reading.encoding), Counts()
     to = Output(output, "html", inputs)
     if SUFFIXES.get(suffix := format_suffix(output), "html") != "html":
         raise click.UsageError(
@@ -41,22 +39,15 @@ def report(
             " parse or convert."
         )
     mark_gold(to, gold, inputs, reading)
-    is_asked = options.given(*given.keys() - {"jobs", "seed"})
-
-    def is_ready(record: Any) -> bool:
-        return not is_asked and kind_of(record).is_parsed(record)
-
-    def results() -> Iterator[Any]:
-        for ready, run in groupby(to_parse(inputs, reading, options), is_ready):
-            if ready and gold in inputs:
-                to.destination.warn_once(
-                    f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links"
-                    " to parse it."
-                )
-            yield from run if ready else summary.counting(parse(run, options))  # noqa: B031
-
-    to.write_all(progress(results(), "drawn"))
-    for line in summary.lines():
+    records = to_parse(inputs, reading, options)
+    if gold in inputs:
+        first, records = peek(records)
+        if is_ready(first, options):
+            warn(
+                f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links to parse it."
+            )
+    to.write_all(progress(parsed_if_need_be(records, options, counts), "drawn"))
+    for line in counts.lines():
         say(line)
     if output != "-":
         say(f"Wrote {output}. Open it in a browser.")

@@ -19,13 +19,13 @@ from typing import Any, cast
 from threadpoolctl import threadpool_limits
 
 from grammar_parsers import models
+from grammar_parsers.pipeline.counts import Counts
 from grammar_parsers.pipeline.inputs import of_one_kind, with_logs
 from grammar_parsers.pipeline.kinds.kind import Kind, say
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
 from grammar_parsers.pipeline.parsing import parse
 from grammar_parsers.pipeline.shards import Partition, Shards, partitions
-from grammar_parsers.pipeline.summary import Summary
 from grammar_parsers.pipeline.workers import kept_warnings
 from grammar_parsers.report.terminal.lines import counted
 from grammar_parsers.structures.errors import InputError, warn
@@ -65,7 +65,7 @@ def parse_on_cluster(
     job: Options,
     found: Iterator[Any],
     shards: Shards,
-    summary: Summary,
+    counts: Counts,
     progress: Progress,
 ) -> None:
     # Dask's own log would repeat each error, with a traceback.
@@ -76,7 +76,7 @@ def parse_on_cluster(
         if job.parser is None and kind.name in models.PACKAGED:
             job = replace(job, parser=models.packaged(kind.name))
         digest, plugin = _digest(job, kind), _JobPlugin(job)
-        run = _Run(client, plugin.name, shards, summary)
+        run = _Run(client, plugin.name, shards, counts)
         try:
             if not client.nthreads():
                 say(f"Waiting for a worker to join {address}.")
@@ -127,8 +127,8 @@ def _digest(job: Options, kind: Kind) -> bytes:
 class _Run:
     """Keeps two partitions under way for each thread of the cluster."""
 
-    def __init__(self, client: Any, plugin: str, shards: Shards, summary: Summary) -> None:
-        self._client, self._plugin, self._shards, self._summary = client, plugin, shards, summary
+    def __init__(self, client: Any, plugin: str, shards: Shards, counts: Counts) -> None:
+        self._client, self._plugin, self._shards, self._summary = client, plugin, shards, counts
         self._pending: dict[Any, tuple[str, str]] = {}
         self._finished = distributed.as_completed(loop=client.loop)
         self.written = self.kept = 0
@@ -148,22 +148,22 @@ class _Run:
         while len(self._pending) > most or self._finished.has_ready():
             name, place = self._pending.pop(future := next(self._finished))
             try:
-                data, summary, said = future.result()
+                data, counts, said = future.result()
             except distributed.KilledWorker:
                 raise InputError(
                     f"{place}: workers keep dying on the partition that starts here. Give them"
                     " more memory, and run this again: finished shards are kept."
                 ) from None
             self._shards.write(name, data)
-            self._summary.add(summary)
+            self._summary.add(counts)
             self.written += 1
             for message in said:
                 warn(message)
 
 
-def _parse(plugin: str, partition: Partition, name: str) -> tuple[bytes, Summary, list[str]]:
+def _parse(plugin: str, partition: Partition, name: str) -> tuple[bytes, Counts, list[str]]:
     """On a worker: the shard, its counts and its warnings."""
-    summary = Summary()
+    counts = Counts()
     with (
         _ONE_AT_A_TIME,
         threadpool_limits(1),
@@ -172,5 +172,5 @@ def _parse(plugin: str, partition: Partition, name: str) -> tuple[bytes, Summary
     ):
         job = cast(_JobPlugin, distributed.get_worker().plugins[plugin]).opened()
         shard = Path(folder, name)
-        Output(str(shard), None).write_all(summary.counting(parse(partition.records(), job)))
-        return shard.read_bytes(), summary, said
+        Output(str(shard), None).write_all(counts.counting(parse(partition.records(), job)))
+        return shard.read_bytes(), counts, said

@@ -3,7 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from grammar_parsers.formats.threads.tables.columns import distinct_names
-from grammar_parsers.formats.threads.tables.frames import frame_columns, is_frame, with_index_columns
+from grammar_parsers.formats.threads.tables.frames import (
+    frame_columns,
+    is_frame,
+    with_index_columns,
+)
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.parsing import parse_all
 

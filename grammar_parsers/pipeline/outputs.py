@@ -19,6 +19,8 @@ from grammar_parsers.pipeline.inputs import items_of
 from grammar_parsers.pipeline.kinds import kind_of
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.parsing import converted
+from grammar_parsers.pipeline.table_outputs import TableOutput
+from grammar_parsers.report.summaries.tables import Table
 from grammar_parsers.structures.errors import UsageError
 from grammar_parsers.structures.records import Parse, Record
 
@@ -35,7 +37,7 @@ def write(
     Parameters
     ----------
     results : a parse or a record, or an iterable of them
-        What `parse_all`, a parser or `read` gave.
+        What `parse_all`, a parser, `read` or `summarise` gave.
     path : path or open file
         A suffix such as .gz compresses. A path that ends in "/" is a folder, with a file for each
         document or drawing. "-" is standard output.
@@ -53,6 +55,12 @@ def write(
     """
     if isinstance(results, str | os.PathLike) or not isinstance(results, Iterable | Record | Parse):
         raise TypeError("write takes the results first, and then the path.")
+    if isinstance(results, Table):
+        name, stream = (
+            (os.fspath(path), None) if isinstance(path, str | os.PathLike) else (None, path)
+        )
+        TableOutput(name, format, results.by, stream).write(results)
+        return
     if isinstance(path, str | os.PathLike):
         output = Output(os.fspath(path), format)
     elif hasattr(path, "write"):

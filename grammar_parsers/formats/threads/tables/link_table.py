@@ -54,8 +54,8 @@ def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
     """The header, then the rows of each item. The byte-order mark tells Excel that it is UTF-8."""
     for count, (header, rows) in enumerate(link_rows(items)):
         if not count:
-            yield "\ufeff" + _line(map(guarded, header), delimiter)
-        yield "".join(_line(map(_cell, header, row), delimiter) for row in rows)
+            yield "\ufeff" + format_row(map(guarded, header), delimiter)
+        yield "".join(format_row(map(format_cell, header, row), delimiter) for row in rows)
 
 
 def link_rows(items: Iterable[Any]) -> Iterator[tuple[list[str], list[list[Any]]]]:
@@ -163,7 +163,7 @@ def _rst_relations(item: Document | DocumentParse, number: int) -> Iterator[dict
         yield dict(zip(_RST_RELATION, cells, strict=True))
 
 
-def _cell(name: str, value: Any) -> str:
+def format_cell(name: str, value: Any) -> str:
     if value is None:
         return ""
     if name == "time" and -6e10 < value < 2e11:
@@ -173,6 +173,6 @@ def _cell(name: str, value: Any) -> str:
     return text if is_number else guarded(text, name in IDS)
 
 
-def _line(cells: Iterable[str], delimiter: str) -> str:
+def format_row(cells: Iterable[str], delimiter: str) -> str:
     quoted = ('"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in cells)
     return delimiter.join(quoted) + "\n"

@@ -10,7 +10,7 @@ from grammar_parsers.report.terminal.lines import counted
 
 
 @dataclass(slots=True)
-class Summary:
+class Counts:
     """Counts of the results, for each kind."""
 
     counts: dict[str, Counter[Any]] = field(default_factory=lambda: defaultdict(Counter))
@@ -26,7 +26,7 @@ class Summary:
                 tally[link] += 1
             yield result
 
-    def add(self, other: "Summary") -> None:
+    def add(self, other: "Counts") -> None:
         for name, tally in other.counts.items():
             self.counts[name].update(tally)
 

@@ -1,0 +1,1 @@
+"""What parsed conversations come to: tables of conversations, questions, people and pairs."""
