@@ -60,6 +60,7 @@ nav:
       - reference/forums.md
       - reference/chats.md
       - reference/tables.md
+      - reference/documents.md
       - reference/files.md
       - reference/page.md
       - reference/evaluation.md

@@ -103,6 +103,9 @@ SAMPLES = {
     "text": "A day out\n\nThe café shut – so we left. “Never again,” said Zoë.\n",
     "markdown": "# A day out\n\nThe *café* shut, so [we](https://a.example) left.\n\n"
     "- Zoë &amp; I\n",
+    "html": '<html><nav><a href="/">Home</a></nav><h1>A day out</h1>\n<p>The <i>café</i> shut,\n'
+    "so Zoë &amp; I left.<ul><li>Tea</ul><table><tr><td>1<td>2</table></html>\n",
+    "markup": "A day out\n=========\n\n.. note:: The *café* shut.\n\n- Zoë left::\n\n    code\n",
     "units": "The café shut,\nso we left.\n",
     "pcfg": "S -> N V [1.0]\nN -> 'Zoë' [0.5] | 'café' [0.5]\nV -> 'left' [1.0]\n",
     "counts": "ROOT\tPrä\tN\t2\nROOT\tN\t\t1\n",

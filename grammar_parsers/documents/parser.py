@@ -303,7 +303,10 @@ class DocumentParser(Estimator):
     def _with_relations(self, document: Document, labels: Iterable[Label]) -> Document:
         """An editor offers only the relations in a file's header, so all the model's go there."""
         known = {
-            (coarse(name) if self.labels == "coarse" else name, "multinuc" if kind == "NN" else "rst")
+            (
+                coarse(name) if self.labels == "coarse" else name,
+                "multinuc" if kind == "NN" else "rst",
+            )
             for kind, name in labels
         }
         relations = dict.fromkeys([*document.extra.get("relations", ()), *sorted(known)])

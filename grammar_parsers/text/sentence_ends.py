@@ -100,7 +100,9 @@ def _starts(text: str, tokens: Sequence[Token]) -> Iterator[int]:
             citation_end = citation.end()
         is_joined = at > 0 and tokens[at - 1].end == token.start
         is_followed = at + 1 < len(tokens) and tokens[at + 1].start == token.end
-        closes = form in _CLOSERS or token.end <= citation_end or (has_stopped and _is_comment(form))
+        closes = (
+            form in _CLOSERS or token.end <= citation_end or (has_stopped and _is_comment(form))
+        )
         if form in _QUOTES:
             closes = is_joined if is_joined != is_followed else in_quotation
         if form in ('"', "\u201c", "\u201d", "\u201e", "\u00ab", "\u00bb"):

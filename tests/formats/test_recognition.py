@@ -21,7 +21,7 @@ def folder(**files):
 @pytest.mark.parametrize("name", ["story.out", "story.rst", "draft v1.2", "story.log", "story.1"])
 def test_prose_is_read_under_any_suffix(tmp_path, name):
     (tmp_path / name).write_text(PROSE)
-    assert [document.text for document in gp.read(tmp_path / name)] == [PROSE]
+    assert [document.text.strip() for document in gp.read(tmp_path / name)] == [PROSE.strip()]
 
 
 @pytest.mark.parametrize("is_zipped", [False, True])

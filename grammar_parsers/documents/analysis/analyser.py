@@ -83,7 +83,8 @@ class Analyser(Stored):
     def knows(self, document: Document) -> bool:
         """Whether the text may be in the language that the model was trained on."""
         parts = [document.text[block.start : block.end] for block in document.blocks]
-        return self.words.covers(" ".join(parts) or document.text)
+        text = " ".join(parts) or document.text
+        return self.words.covers(text) or self.words.resembles(text)
 
 
 def _with_sentences(document: Document, words: WordList, finder: SentenceFinder | None) -> Document:

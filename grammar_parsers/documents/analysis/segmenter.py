@@ -1,5 +1,6 @@
 """Trained choices of where sentences and discourse units start."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from grammar_parsers.text.tokens import NOTE_MARK, is_picture, plain, shape
 # F1 is highest at a threshold of about half its own value.
 THRESHOLD = 0.42
 VARIANCE = 0.3
+_CITED = re.compile(r" \[ ?\d")
 _OPENING = ("(", "[", "“", "‘")
 
 
@@ -64,7 +66,8 @@ class Segmenter(Stored):
                 if is_wanted and words[edges[-1]] < words[at] < words[-1]:
                     edges.append(at)
             found = [
-                (sentence[a].start, sentence[b - 1].end) for a, b in pairwise([*edges, len(sentence)])
+                (sentence[a].start, sentence[b - 1].end)
+                for a, b in pairwise([*edges, len(sentence)])
             ]
             if spans and not (words[-1] and has_word):
                 found[0] = spans.pop()[0], found[0][1]
@@ -108,11 +111,17 @@ class SentenceFinder(Stored):
 
 
 def _are_words(text: str, sentence: Sequence[Token]) -> Iterator[bool]:
+    """A number that is cited after a space stands for its source, and GUM makes it a unit."""
     mark_end = 0
     for token in sentence:
-        if mark := NOTE_MARK.match(text, token.start):
+        mark = NOTE_MARK.match(text, token.start)
+        if mark and not _CITED.match(text, max(token.start - 1, 0)):
             mark_end = mark.end()
-        yield token.end > mark_end and any(map(str.isalnum, token.form)) and not is_picture(token.form)
+        yield (
+            token.end > mark_end
+            and any(map(str.isalnum, token.form))
+            and not is_picture(token.form)
+        )
 
 
 def _lies_between(starts: list[int], before: Token, after: Token) -> bool:

@@ -1,11 +1,14 @@
 """The words that a model was trained on: they tell its language, and part Chinese into words."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse, islice
 
+from grammar_parsers.documents.analysis.spelling import Spelling
 from grammar_parsers.formats.files.schema import Schema, Stored, Value
 from grammar_parsers.structures.document import Token
 from grammar_parsers.text.tokens import HAN_CHARACTER, LETTER_RUN, plain
@@ -14,6 +17,10 @@ _LONGEST_WORD = 6
 # Names and borrowed words give a foreign text a small part of the coverage that is expected.
 _LEAST_SHARE = 0.55
 _ENOUGH_WORDS = 8
+_ABBREVIATION = re.compile("[b-df-hj-np-tv-xz]+")
+_SAMPLE, _COMMON = 2000, 20
+# A short text is allowed more, as it varies more by chance.
+_MOST_ODDNESS, _CHANCE = 0.17, 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,20 @@ class WordList(Stored):
             return True
         known = sum(self._spellings[word] > 0 for word in words)
         return known > _LEAST_SHARE * self._expected_coverage * len(words)
+
+    def resembles(self, text: str) -> bool:
+        """Whether the text's words could be of this language, though they are not known.
+
+        A recipe or a doctor's note has rare words that are spelt as usual. Another language is
+        spelt otherwise, and has short words of its own.
+        """
+        found = (match[0] for match in LETTER_RUN.finditer(text.lower()))
+        words = list(islice(filterfalse(_ABBREVIATION.fullmatch, found), _SAMPLE))
+        if not words:
+            return True
+        strange = sum(1 < len(word) < 4 and self._spellings[word] < _COMMON for word in words)
+        oddness = self._spelling.oddness(words) + strange / len(words)
+        return oddness < _MOST_ODDNESS + _CHANCE / math.sqrt(len(words))
 
     def joined(self, tokens: Sequence[Token], edges: set[int]) -> tuple[Token, ...]:
         """With adjacent Chinese characters joined into the likeliest words, but not across the
@@ -65,6 +86,10 @@ class WordList(Stored):
             stop = best[at][1]
             yield Token(text[at:stop], run[at].start, run[stop - 1].end)
             at = stop
+
+    @cached_property
+    def _spelling(self) -> Spelling:
+        return Spelling(self._spellings)
 
     @cached_property
     def _total(self) -> int:

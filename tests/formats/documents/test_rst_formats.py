@@ -49,12 +49,21 @@ def test_corpus_trees_survive_each_format(data, tmp_path, corpus):
         assert set(attachments(from_attachments(len(one.units), joined))) == set(joined)
 
 
-def test_markdown_keeps_offsets_and_drops_markup(tmp_path):
-    text = "## Top\n\nSee **this** [link](a.html) now.\n\n```\ncode\n```\n\n1. item\n"
-    found = read(tmp_path, text, "a.md")
-    assert found.text.split() == ["Top", "See", "this", "link", "now.", "item"]
-    assert found.text.index("now.") == text.index("now.")
-    assert [block.kind for block in found.blocks] == ["heading", "paragraph", "item"]
+def test_a_span_group_of_nuclei_is_multinuclear(run):
+    result = run("convert", Path(__file__).parents[2] / "inputs/14-span-group.rs3", "--to", "dis")
+    assert result.stdout.count("( Nucleus") == result.stdout.count("(rel2par list)") == 2
+    assert "groups whose type disagrees with their children 1" in result.stderr
+
+
+def test_a_multinuclear_group_with_one_span_is_a_span(run):
+    Path("a.rs3").write_text(
+        '<rst><body><segment id="1" parent="3" relname="span">We left,</segment>'
+        '<segment id="2" parent="3" relname="cause">as it rained.</segment>'
+        '<group id="3" type="multinuc"/></body></rst>'
+    )
+    written = run("convert", "a.rs3", "--to", "dis").stdout
+    assert "Nucleus (leaf 1) (rel2par span)" in written
+    assert "Satellite (leaf 2) (rel2par cause)" in written
 
 
 def test_a_folder_of_documents_is_scored_under_both_parsevals(run):

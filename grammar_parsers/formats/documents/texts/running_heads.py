@@ -31,7 +31,9 @@ def without_running_heads(pages: list[list[Line]]) -> list[Line]:
             if _PAGE_NUMBER.fullmatch(line.text) and line.size < 1.5 * size:
                 left_out.add(line)
             is_small = line.size < 1.1 * size and not line.is_bold
-            is_text = line.size > 0.95 * size and (ends_sentence(line.text) or line.text[0].islower())
+            is_text = line.size > 0.95 * size and (
+                ends_sentence(line.text) or line.text[0].islower()
+            )
             if is_text and line.text.count(" ") > 5:
                 continue
             # "Chapter 1" and "Chapter 2" are headings.

@@ -29,8 +29,9 @@ _AROUND_ROLES = frozenset(
 _AROUND_NAMES = frozenset(
     """ad ads advert advertisement banner breadcrumb breadcrumbs catlinks comment comments consent
     cookie cookies disqus footer gdpr masthead menu modal nav navbar navbox navigation newsletter
-    noprint outbrain pager pagination player popup printfooter promo recommended related share sharing
-    sidebar signup skip social sponsored subscribe taboola tags toc toolbar""".split()  # noqa: SIM905
+    noprint outbrain pager pagination player popup printfooter promo recommended related share
+    sharing sidebar signup skip social sponsored subscribe taboola tags toc toolbar
+    """.split()  # noqa: SIM905
 )
 _NAME_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+")
 _COPYRIGHT = re.compile(r"©|Copyright (?:©|\(c\)|\d{4})")
