@@ -44,7 +44,8 @@ def _is_foreign(record: Any) -> bool:
         return False
     posts = next((record[key] for key in record if key.strip().lower() == "posts"), None)
     if not isinstance(posts, list):
-        return any(isinstance(value, dict | list) for value in record.values())
+        is_nested = any(isinstance(value, dict | list) for value in record.values())
+        return is_nested or "text" in fields_hinted(record)
     spelt = {key for post in posts if isinstance(post, dict) for key in post}
     keys = {key.strip().lower() for key in spelt}
     if "link" in keys or "tree" in record:

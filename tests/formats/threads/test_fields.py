@@ -146,7 +146,7 @@ SERVICES = {
         "descendants": [{"id": "2", "created_at": T1, "in_reply_to_id": "1", "spoiler_text": "",
                          "content": "<p>Yes &amp; no.</p>", "account": {"acct": "bo"}}]},
     "bluesky": {"thread": {"post": bluesky("a", "ann", T0, "Tea?"), "replies": [
-        {"post": bluesky("b", "bo", T1, "Yes & no.", reply={"parent": {"uri": "a", "cid": "c"}})}]}},
+        {"post": bluesky("b", "bo", T1, "Yes & no.", reply={"parent": {"uri": "a"}})}]}},
     "bluesky, from the reply": {"thread": {
         "post": bluesky("b", "bo", T1, "Yes & no.", reply={"parent": {"uri": "a", "cid": "c"}}),
         "parent": {"post": bluesky("a", "ann", T0, "Tea?")}, "replies": []}},
@@ -166,7 +166,8 @@ SERVICES = {
         {"id": "y", "object": {"id": "b", "attributedTo": "bo", "published": T1,
                                "content": "<p>Yes &amp; no.</p>", "inReplyTo": "a"}}]},
     "rocket.chat": {"success": True, "messages": [
-        {"_id": "b", "rid": "r", "msg": "Yes & no.", "ts": T1, "u": {"username": "bo"}, "tmid": "a"},
+        {"_id": "b", "rid": "r", "msg": "Yes & no.", "ts": T1, "u": {"username": "bo"},
+         "tmid": "a"},
         {"_id": "a", "rid": "r", "msg": "Tea?", "ts": T0, "u": {"username": "ann"}}]},
     "wordpress": [
         {"id": 1, "post": 9, "parent": 0, "author": 0, "author_name": "ann", "date": T0,
@@ -177,6 +178,31 @@ SERVICES = {
         {"id": "1_2", "from": {"name": "ann", "id": "7"}, "message": "Tea?", "created_time": T0},
         {"id": "1_3", "from": {"name": "bo", "id": "8"}, "message": "Yes & no.",
          "created_time": T1, "parent": {"id": "1_2", "message": "Tea?"}}]},
+    "discord": {"messages": [
+        {"id": "2", "channel_id": "9", "author": {"id": "8", "username": "bo"}, "timestamp": T1,
+         "content": "Yes & no.", "message_reference": {"channel_id": "9", "message_id": "1"}},
+        {"id": "1", "channel_id": "9", "author": {"id": "7", "username": "ann"}, "timestamp": T0,
+         "content": "Tea?"}]},
+    "lemmy": {"comments": [
+        {"comment": {"id": 1, "content": "Tea?", "published": T0, "path": "0.1"},
+         "creator": {"name": "ann"}, "post": {"id": 9, "body": "Drinks"}},
+        {"comment": {"id": 2, "content": "Yes & no.", "published": T1, "path": "0.1.2"},
+         "creator": {"name": "bo"}, "post": {"id": 9, "body": "Drinks"}}]},
+    "telethon": [
+        {"id": 1, "date": T0, "message": "Tea?", "from_id": {"_": "PeerUser", "user_id": "ann"}},
+        {"id": 2, "date": T1, "message": "Yes & no.", "from_id": {"_": "PeerUser", "user_id": "bo"},
+         "reply_to": {"_": "MessageReplyHeader", "reply_to_msg_id": 1}}],
+    "mongodb": [
+        {"_id": {"$oid": "a"}, "user": "ann", "text": "Tea?", "createdAt": {"$date": T0}},
+        {"_id": {"$oid": "b"}, "user": "bo", "text": "Yes & no.", "createdAt": {"$date": T1},
+         "parent": {"$oid": "a"}}],
+    "columns, with a link known by its values": {
+        "id": {"0": "a", "1": "b"}, "user": {"0": "ann", "1": "bo"}, "time": {"0": S0, "1": S1},
+        "text": {"0": "Tea?", "1": "Yes & no."}, "re": {"0": None, "1": "a"}},
+    "lists": {"id": [1, 2], "user": ["ann", "bo"], "time": [S0, S1], "parent": [None, 1],
+              "text": ["Tea?", "Yes & no."]},
+    "split": {"columns": ["id", "user", "time", "parent", "text"], "index": [0, 1],
+              "data": [[1, "ann", S0, None, "Tea?"], [2, "bo", S1, 1, "Yes & no."]]},
     "unknown": {"status": "ok", "message": "success", "result": {"page": {"rows": [
         {"noteId": "a", "writerNick": "ann", "stamp": T0, "noteText": "Tea?", "editedBy": "cy"},
         {"noteId": "b", "writerNick": "bo", "stamp": T1, "noteText": "Yes & no.",
@@ -191,6 +217,46 @@ def test_a_service_is_read_with_its_authors_times_and_link(tmp_path, service, in
     assert (first.author, first.time, first.text, first.parent) == ("ann", S0, "Tea?", None)
     assert (second.author, second.time, second.text) == ("bo", S1, "Yes & no.")
     assert second.parent == first.id
+
+
+def test_each_article_with_its_comments_is_a_thread(tmp_path):
+    comments = [{"id": 1, "user": "bo", "content": "Yes."}]
+    posts = [
+        {"id": n, "title": "Tea", "user": "ann", "content": "Tea?", "comments": comments}
+        for n in (1, 2)
+    ]
+    assert [one.parents for one in gp.read(saved(tmp_path, {"posts": posts}))] == [[-1, 0]] * 2
+
+
+def test_twitters_archive_is_a_script(tmp_path):
+    tweets = [{"tweet": {"id_str": "1", "full_text": "Tea &amp; jam", "created_at": T0}}]
+    (path := tmp_path / "tweets.js").write_text(f"window.YTD.tweets.part0 = {json.dumps(tweets)}")
+    assert [post.text for post in read(path, columns={"author": ""})[0]] == ["Tea & jam"]
+
+
+def test_a_tool_has_a_name_and_the_others_a_role(tmp_path):
+    turns = [*TURNS, {"role": "tool", "name": "kettle", "content": "Boiled."}]
+    [posts] = read(saved(tmp_path, {"messages": turns}))
+    assert [post.author for post in posts] == ["user", "assistant", "tool"]
+
+
+def test_posts_are_known_though_the_first_line_is_cut(tmp_path):
+    (path := tmp_path / "posts.jsonl").write_text('{"id": 1, "au\n{"author": "bo", "text": "Hi"}')
+    with pytest.warns(gp.InputWarning, match="line 1"):
+        assert [post.author for post in read(path, skip_bad=True)[0]] == ["bo"]
+
+
+def test_an_indented_export_that_is_cut_short_keeps_its_whole_messages(tmp_path):
+    path = saved(tmp_path, SERVICES["google chat"], indent=2)
+    path.write_text(path.read_text()[:-40])
+    with pytest.warns(gp.InputWarning, match="cut short"):
+        assert [post.text for post in read(path, skip_bad=True)[0]] == ["Tea?"]
+
+
+def test_a_nested_parent_may_first_show_far_down_the_file():
+    rows = [{"id": n, "user": {"name": "ann"}, "text": "Hi"} for n in range(1, 1500)]
+    rows[-1]["reference"] = {"message_id": 1}
+    assert read(rows)[0][-1].parent == "1"
 
 
 def test_each_topic_of_zulip_is_a_thread(tmp_path):

@@ -1,5 +1,6 @@
 """JSON records, streamed: one a line, indented, or the items of arrays, in any mixture."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,15 +8,22 @@ from grammar_parsers.formats.files.json import deep
 from grammar_parsers.formats.files.json.stream import JsonStream
 from grammar_parsers.formats.files.source import Source
 
+# Twitter's archive makes scripts of its JSON.
+ASSIGNMENT = re.compile(r"\s*window\.YTD\.[\w.]{1,100} ?=")
 
-def read_records(source: Source) -> Iterator[tuple[str, Any]]:
-    """Each record, after the place where it stands. A broken one goes to `Reading.skip`."""
+
+def read_records(source: Source, in_parts: bool = False) -> Iterator[tuple[str, Any]]:
+    """Each record, after the place where it stands. A broken one goes to `Reading.skip`.
+
+    `in_parts` is for records whose lists still make sense when an item is left out.
+    """
     # Strict, or a line that is cut inside a string would swallow the start of the next.
     stream = JsonStream.of(source, strict=True)
+    stream.pass_over(ASSIGNMENT)
     while mark := stream.peek():
         if mark != "[":
             place = stream.place
-            for record in stream.record():
+            for record in stream.record(in_parts):
                 yield place, record
             continue
         line = stream.line

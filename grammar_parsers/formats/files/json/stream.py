@@ -72,6 +72,11 @@ class JsonStream:
         self._move(found.start())
         return found[0]
 
+    def pass_over(self, pattern: re.Pattern[str]) -> None:
+        """Of a few characters, if they come next."""
+        if self.peek() and (found := pattern.match(self._text, self._at)):
+            self._move(found.end())
+
     def value(self) -> Any:
         self.peek()
         while True:
@@ -112,15 +117,21 @@ class JsonStream:
             for value in self.record():
                 yield place, value
 
-    def record(self) -> tuple[Any, ...]:
-        """The next value alone, or nothing if it is broken and was skipped."""
+    def record(self, in_parts: bool = False) -> tuple[Any, ...]:
+        """The next value alone, or nothing if it is broken and was skipped. With `in_parts`, an
+        indented object loses only the broken items of its lists."""
         try:
             return (self.value(),)
         except _BrokenError as error:
-            self._pass_over(error)
+            if in_parts and self._text.startswith("{\n ", self._at):
+                return ({key: self._part() for key in self.keys()},)
+            self._resume(error)
             return ()
 
-    def _pass_over(self, error: _BrokenError) -> None:
+    def _part(self) -> Any:
+        return [item for _, item in self.records()] if self.peek() == "[" else self.value()
+
+    def _resume(self, error: _BrokenError) -> None:
         """Goes to the next line that opens a record and is indented no further than this one."""
         first, indent = self.line, self._column_here()
         before = self._text[max(self._at - indent, 0) : self._at]

@@ -42,6 +42,8 @@ def looks_like_export(head: str) -> bool:
         return True
     first = first_message(head)
     is_message = {"id", "timestamp", "content"} <= first.keys() and bool(part(first, "author"))
+    # The API has other names for authors and links.
+    is_message = is_message and "channel_id" not in first
     return is_message or bool({"timestampEdited", "callEndedTimestamp"} & first.keys())
 
 

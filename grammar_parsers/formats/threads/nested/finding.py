@@ -65,6 +65,23 @@ def _holds_replies(key: str) -> bool:
     return not _REPLIES.isdisjoint(parts_of(key)[-1:]) and not _is_aside(key)
 
 
+@lru_cache(maxsize=4096)
+def _may_hold_posts(key: str) -> bool:
+    return key == "parent" or name_key(key) in _LISTS or _holds_replies(key)
+
+
+@lru_cache(maxsize=64)
+def _text_keys(keys: tuple[str, ...]) -> list[str]:
+    """Empty unless the keys also name an author or a time."""
+    is_post = fields_named(keys) & {"author", "time"}
+    return [key for key in keys if is_post and fields_named([key]) == {"text"}]
+
+
+def _is_plain_post(record: Message) -> bool:
+    """A quick test, for the many records of a dump."""
+    return any(type(record[key]) is str for key in _text_keys(tuple(record)))
+
+
 def _word(record: Any, paths: tuple[str, ...]) -> str | None:
     values = (value_at(record, path) for path in paths)
     return next((str(one) for one in values if type(one) in (str, int) and one != ""), None)
@@ -72,6 +89,24 @@ def _word(record: Any, paths: tuple[str, ...]) -> str | None:
 
 def _has_id(record: Message) -> bool:
     return any(rank("id", key) for key in record)
+
+
+def _transposed(record: Message) -> list[Message]:
+    """The rows of a table that is stored by its columns, as pandas and R can write one."""
+    names, rows = record.get("columns"), record.get("data")
+    if isinstance(names, list) and isinstance(rows, list) and all(type(r) is list for r in rows):
+        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
+    first, *others = record.values()
+    if isinstance(first, dict) and all(map(str.isdecimal, first)):
+        if not all(isinstance(one, dict) and one.keys() == first.keys() for one in others):
+            return []
+        return [{name: record[name][key] for name in record} for key in first]
+    columns = list(record.values())
+    if not all(isinstance(one, list) and len(one) == len(first) for one in columns):
+        return []
+    is_flat = not any(isinstance(cell, dict | list) for column in columns for cell in column)
+    cells = zip(*columns, strict=True) if is_flat else ()
+    return [dict(zip(record, row, strict=True)) for row in cells]
 
 
 class Finder:
@@ -102,8 +137,11 @@ class Finder:
 
     def messages(self, record: Message) -> Iterator[Message]:
         """A record that holds no list of messages is taken to be one."""
-        if not any(isinstance(value, dict | list) for value in record.values()):
+        inner = [key for key, value in record.items() if type(value) in (dict, list)]
+        if not inner or (not any(map(_may_hold_posts, inner)) and _is_plain_post(record)):
             return iter([record])
+        if rows := _transposed(record):
+            return iter(rows)
         return self._within(record, _Holder(), 0, is_listed=True)
 
     def _within(
@@ -214,11 +252,16 @@ class Finder:
     def _with_replies(self, top: Message, holder: _Holder) -> Iterator[Message]:
         """The post, and then the replies that it holds, each with the id of its holder."""
         waiting: list[tuple[Message, Any]] = [(top, None)]
+        ids: set[Any] = set()
+        is_article = self.is_export and "title" in top and any(map(_holds_replies, top))
         while waiting:
             post, parent = waiting.pop()
             replies = [reply for key in list(post) for reply in self._taken_replies(post, key)]
             if replies or parent is not None or (holder.key and "question_id" in post):
-                post[KNOWN["id"]] = id_ = self._id_of(post)
+                id_ = self._id_of(post)
+                # Posts and their comments are often numbered apart.
+                post[KNOWN["id"]] = id_ = f"{id_}#{len(ids)}" if id_ in ids else id_
+                ids.add(id_)
                 waiting += [(self._unwrapped(reply), id_) for reply in reversed(replies)]
             above = post.get("parent")
             if isinstance(above, dict) and (earlier := self._unwrapped(above)) is not above:
@@ -228,7 +271,9 @@ class Finder:
                 post[KNOWN["parent"]] = parent
             if name := holder.people.get(_word(post, _PERSON_IDS) or "") if holder.people else None:
                 post[KNOWN["author"]] = name
-            if holder.key in _CHATS:
+            if is_article and post is top:
+                post[KNOWN["thread"]] = str(post.get(KNOWN["id"]) or self._id_of(post))
+            elif holder.key in _CHATS:
                 post[KNOWN["channel"]] = holder.title or holder.id or ""
             elif holder.id:
                 post[KNOWN["thread"]], post[KNOWN["title"]] = holder.id, holder.title

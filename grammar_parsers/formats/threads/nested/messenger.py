@@ -63,7 +63,7 @@ def read_chats(sources: Iterator[Source], ignore_links: bool) -> Iterator[Any]:
 def _records(first: Source, others: Iterator[Source]) -> Iterator[tuple[str, Any]]:
     source: Source | None = first
     while source:
-        for place, record in read_records(source):
+        for place, record in read_records(source, in_parts=True):
             if isinstance(record, dict) and record.get("messages") == []:
                 source.tally.skipped("chats with no messages")
             else:

@@ -9,7 +9,7 @@ from typing import Any
 
 from grammar_parsers.formats.files.json.deep import encode
 from grammar_parsers.formats.files.json.head import completed_record, first_record
-from grammar_parsers.formats.files.json.records import read_records
+from grammar_parsers.formats.files.json.records import ASSIGNMENT, read_records
 from grammar_parsers.formats.files.scratch import spooled
 from grammar_parsers.formats.files.source import Reading, Source, source_of
 from grammar_parsers.formats.files.tally import Tally
@@ -30,6 +30,7 @@ _SLACK_TS = re.compile(r"\d{9,10}\.\d{6}")
 
 
 def looks_like_posts(head: str) -> bool:
+    head = head[found.end() :] if (found := ASSIGNMENT.match(head)) else head
     record = first_record(head)
     if any(key.lower() in _LISTS_OF_OTHERS and not _is_count(record[key]) for key in record):
         return False
@@ -54,7 +55,7 @@ def _is_count(value: Any) -> bool:
 
 
 def read_posts(source: Source, ignore_links: bool = False) -> Iterator[Thread | ChatLog]:
-    return read_messages(read_records(source), source, ignore_links)
+    return read_messages(read_records(source, in_parts=True), source, ignore_links)
 
 
 def read_messages(
@@ -77,12 +78,16 @@ def read_nested(
     stem: str | None,
 ) -> Iterator[Thread | ChatLog]:
     names: dict[str, str] = {}
+    spelt: set[str] = set()
     finder, samples = Finder(reading.columns, reading.tally), Samples()
 
     def rows() -> Iterator[Record]:
         for at, message in _messages(records, finder, reading):
             # A key may be spelt in two ways, and a parent may first show far down the file.
-            row = {names.setdefault(key.lower(), key): message[key] for key in message}
+            row = message
+            if not spelt.issuperset(message):
+                row = {names.setdefault(key.lower(), key): message[key] for key in message}
+                spelt.update(row)
             samples.add(row)
             yield at, row
 
@@ -110,8 +115,10 @@ def _messages(
             # Each array of turns is a conversation.
             if message is record and "role" in record and (array := _ARRAY.search(place)):
                 record[KNOWN["thread"]] = array[1]
-            finder.is_export |= is_of_a_service(message)
-            if kept := adapted(message, reading.tally):
+            if not is_of_a_service(message):
+                yield at, message
+            elif kept := adapted(message, reading.tally):
+                finder.is_export = True
                 yield at, kept
 
 

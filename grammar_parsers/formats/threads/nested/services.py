@@ -22,7 +22,9 @@ _GOOGLE_ID = re.compile(r"((?:spaces/)?[\w-]+/(?:messages/)?)([\w-]+)([./])([\w-
 
 
 def is_of_a_service(message: Message) -> bool:
-    return not _SIGNS.isdisjoint(message)
+    if not _SIGNS.isdisjoint(message) or message.get("type") == "m.presence":
+        return True
+    return ("creator" in message and "topic_id" in message) or _lemmy_parent(message) is not None
 
 
 def adapted(message: Message, tally: Tally) -> Message | None:
@@ -35,9 +37,20 @@ def adapted(message: Message, tally: Tally) -> Message | None:
         _twitter(message)
     elif ("creator" in message and "topic_id" in message) or "createTime" in message:
         _google_chat(message)
-    elif "@odata.context" in message or "messageType" in message:
+    elif "messageType" in message:
         _teams(message)
+    elif parent := _lemmy_parent(message):
+        message[KNOWN["parent"]] = parent
     return message
+
+
+def _lemmy_parent(comment: Message) -> str | None:
+    """Its path lists the ids from the top down, after a 0."""
+    path = comment.get("path")
+    is_listed = (
+        isinstance(path, str) and path[:2] == "0." and path.endswith(f".{comment.get('id')}")
+    )
+    return str(path).split(".")[-2] if is_listed else None
 
 
 def _matrix(event: Message, tally: Tally) -> Message | None:

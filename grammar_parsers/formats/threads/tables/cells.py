@@ -28,6 +28,8 @@ def unguarded(cell: Any, is_id: bool = False) -> Any:
 
 
 def id_in(cell: Any, column: str, place: str) -> str | None:
+    if isinstance(cell, dict) and list(cell) in (["$oid"], ["$numberLong"]):
+        [cell] = cell.values()  # As MongoDB exports it.
     if isinstance(cell, str):
         cell = cell.strip()
         if cell.isalnum() or not cell:

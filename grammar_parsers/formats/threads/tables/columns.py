@@ -168,7 +168,8 @@ def choose_columns(
         found = ([name for name in free if keys[name] in tier.split()] for tier in tiers)
         usable = ([n for n in tier if _is_usable(field, n, samples, is_export)] for tier in found)
         rivals = next(filter(None, usable), [])
-        if len(rivals) > 1 and not is_export:
+        values = [samples.values.get(name, name) for name in rivals]
+        if any(one != values[0] for one in values) and not is_export:
             raise InputError(
                 f'{place}: both "{rivals[0]}" and "{rivals[1]}" could be the {field} column.'
                 f' Choose one, as in --columns "{field}={rivals[0]}".'
@@ -186,7 +187,7 @@ def choose_columns(
         empty = [name for name in names if name not in samples.values and rank("text", name)]
         if "title" in chosen or empty:
             chosen["text"] = chosen.get("title") or empty[0]
-    if "text" not in chosen and len(chosen) > 1 and (best := samples.wordiest(chosen.values())):
+    if "text" not in chosen and chosen and (best := samples.wordiest(chosen.values())):
         warn(f'{place}: "{best}" is taken for the text. To name another, pass --columns text=NAME.')
         chosen["text"] = best
     if "text" not in chosen:
@@ -240,7 +241,11 @@ def _guess_the_rest(chosen: dict[str, str], given: Mapping[str, str], samples: S
             continue
         found = samples.guess(field, chosen.values())
         if held and field == "author":
-            found = [path for path in found if name_key(path).endswith("name")]
+            # In a chat with a model, only a tool has a name.
+            better = ("name", "role") if len(values) < len(samples.first) else ("name",)
+            found = [path for path in found if name_key(path).endswith(better)]
+        if field == "parent" and not found and "\0parent" not in samples.values:
+            found = samples.links_to(chosen["id"], chosen.values())
         if held and field == "time":
             found = [path for path in found if not _is_date_of(held, path, samples)]
         if found:

@@ -8,7 +8,7 @@ from grammar_parsers.formats.files.times import readings
 from grammar_parsers.formats.threads.tables.cells import NULLS
 from grammar_parsers.formats.threads.tables.name_parts import is_of_another, rank
 
-SAMPLE = 100
+SAMPLE, _REVIEW = 100, 1000
 _MAX_DEPTH, _MAX_PATHS = 4, 2000
 # From 1980 to 2100.
 _LIKELY_TIMES = (3.2e8, 4.1e9)
@@ -27,6 +27,8 @@ def leaves(record: Mapping[str, Any], above: str = "", depth: int = 0) -> Iterat
 
 def value_at(record: Any, path: str) -> Any:
     """A key may itself have dots, as Matrix's do. A number picks an item of a list."""
+    if type(record) is dict and "." not in path:
+        return record.get(path)
     while isinstance(record, dict | list):
         if isinstance(record, list):
             key, _, path = path.partition(".")
@@ -52,15 +54,22 @@ class Samples:
         self.values: dict[str, list[Any]] = {}
         self.first: list[Mapping[str, Any]] = []
         self._full: set[str] = set()
+        self._count = 0
         for record in records:
             self.add(record)
 
     def add(self, record: Mapping[str, Any]) -> None:
         if len(self.first) < SAMPLE:
             self.first.append(record)
-        if self._full.issuperset(record):
-            return
-        for path, value in leaves({k: v for k, v in record.items() if k not in self._full}):
+        self._count += 1
+        if self._count % _REVIEW == 0:
+            # From here on, only a link is still looked for inside the objects that were seen.
+            seen = {path.partition(".")[0] for path in self.values if "." in path}
+            self._full |= {key for key in seen if not _may_hold_a_link(key)}
+        unfilled = {
+            key: record[key] for key in record if key not in self._full and record[key] is not None
+        }
+        for path, value in leaves(unfilled) if unfilled else ():
             if value in (None, "", []) or (isinstance(value, str) and value in NULLS):
                 continue
             if path in self.values or len(self.values) < _MAX_PATHS:
@@ -85,6 +94,21 @@ class Samples:
             dated = [path for path in dated if self.fits(field, path)]
             return dated if len(dated) == 1 else []
         return []
+
+    def links_to(self, id_column: str, taken: Iterable[str]) -> list[str]:
+        """The columns that hold the ids of earlier or later rows. Small numbers may by chance."""
+        ids = [value_at(row, id_column) for row in self.first]
+        known = {str(one) for one in ids if not str(one).isdecimal() or len(str(one)) > 5}
+
+        def is_link(path: str) -> bool:
+            pairs = [(value_at(row, path), id_) for row, id_ in zip(self.first, ids, strict=True)]
+            filled = [(str(one), str(id_)) for one, id_ in pairs if one not in (None, "", 0, "0")]
+            found = sum(one in known for one, _ in filled)
+            is_never_own = all(one != id_ for one, id_ in filled)
+            return is_never_own and 2 * found > len(filled) and len(filled) < len(ids)
+
+        free = [path for path in self.values if path not in set(taken) and path[:1] != "\0"]
+        return [path for path in free if not is_of_another(path) and is_link(path)]
 
     def wordiest(self, taken: Iterable[str]) -> str | None:
         """The one column of sentences, under a header that is not itself a row."""
@@ -114,7 +138,12 @@ class Samples:
             return can_be(field, value) or bool(re.search(r"\d:\d\d|\bago\b", str(value)[:60]))
 
         free = (path for path in self.values if path not in set(taken) and path[:1] != "\0")
-        return [path for path in free if all(map(is_likely, self.values[path]))][:8]
+        filled = (path for path in free if 2 * len(self.values[path]) > len(self.first))
+        return [path for path in filled if all(map(is_likely, self.values[path]))][:8]
+
+
+def _may_hold_a_link(key: str) -> bool:
+    return bool(rank("parent", f"{key}.id") or rank("text", key))
 
 
 def can_be(field: str, value: Any) -> bool:

@@ -22,9 +22,10 @@ _TIME = ("timestamp", "created", "create", "creation", "createdat", "posted", "p
          "publish", "sent", "datetime", "time", "date", "ts", "utc", "epoch", "when", "written",
          "submitted", "received", "inserted", "arrival", "originalarrivaltime")  # fmt: skip
 _TEXT = ("text", "body", "content", "message", "msg", "comment", "plaintext", "utterance", "tweet",
-         "review", "reply", "post", "note", "parts", "html", "markdown", "value")  # fmt: skip
+         "review", "reply", "post", "note", "parts", "html", "markdown", "com",
+         "value")  # fmt: skip
 _TEXT_FORMS = _set("plain raw full original display rendered clean cleaned str string md")
-_ID = ("id", "uuid", "guid", "uri", "mid", "pk", "ts", "no", "number")
+_ID = ("id", "uuid", "guid", "uri", "mid", "pk", "key", "ts", "no", "number")
 _LINK = ("parent", "reply", "replied", "replying", "replies", "inreplyto", "response", "reference",
          "referenced", "tmid", "quoted", "quote", "root")  # fmt: skip
 _THREAD = ("thread", "conversation", "conv", "discussion", "dialogue", "dialog", "topic")
@@ -57,9 +58,13 @@ def _first(parts: tuple[str, ...], words: tuple[str, ...]) -> int | None:
 def rank(field: str, name: str) -> tuple[int, ...] | None:
     """How well the name suits the field, where less is better. None if it does not."""
     parts = parts_of(name)
-    if parts[-1:] in (("str",), ("$oid",), ("oid",)):
+    if parts[-1:] in (("str",), ("oid",)):
         parts = parts[:-1]
-    if not parts or (field != "parent" and is_of_another(name)):
+    if (
+        not parts_of(name.rpartition(".")[2])
+        or not parts
+        or (field != "parent" and is_of_another(name))
+    ):
         return None
     last, person, depth = parts[-1], _first(parts, _PERSON), name.count(".")
     if field == "author":
@@ -86,6 +91,7 @@ def rank(field: str, name: str) -> tuple[int, ...] | None:
     is_id = last in _ID
     if field == "id":
         is_own = is_id and not depth and _POST.issuperset(parts[:-1]) and "chat" not in parts
+        is_own = is_own and parts != ("key",)
         return (_ID.index(last), len(parts)) if is_own else None
     link = _first(parts, _LINK)
     if field == "thread":

@@ -81,7 +81,9 @@ class RowReader:
         speakers = samples.values.get(self.columns.get("author", ""), ())
         is_with_model = not _MODELS.isdisjoint(map(str, speakers))
         is_plain = "text" in self._known or is_with_model
-        self._plain = None if is_plain else plain_text_of(text, list(filter(None, sample)))
+        self._plain = (
+            None if is_plain else plain_text_of(text, list(filter(None, sample)), is_export)
+        )
         others = [n for n in names if n not in self.columns.values() and n not in KNOWN.values()]
         self._date = column_named(others, DATES)
         self._selftext = column_named(others, "selftext")
