@@ -95,6 +95,31 @@ def test_zooms_replies_and_reactions_in_another_language(read):
     assert posts[2].parent == "0"
 
 
+def test_zooms_other_ways_to_write_replies_and_reactions(read):
+    posts = read(
+        '00:01:00\tAnn:\t"The shed" has a ladder in it\n'
+        '00:02:00\tBo:\tReplying to ""The shed" has a lad..." Which shed?\n'
+        '00:03:00\tAnn:\tReplying to "Which shed?":\nMine\nBo:👍\n'
+        '00:04:00\tBo:\tReplying to "Before I came in, di..."\n\nYes\n'
+    )
+    assert [(post.parent, post.text) for post in posts[1:]] == [
+        ("0", "Which shed?"),
+        ("1", "Mine"),
+        (None, "Yes"),
+    ]
+    assert posts[3].extra == {"quote": "Before I came in, di"}
+
+
+def test_in_a_chat_of_two_on_ios_the_other_person_is_no_group(read):
+    lines = [
+        "Bo: \u200eMessages and calls are end-to-end encrypted.",
+        "Ann: hello",
+        "Bo: \u200eCe message a été supprimé.",
+    ]
+    posts = read("".join(f"[24/03/2025 10:02:00] {line}\n" for line in lines))
+    assert [post.author for post in posts] == [None, "Ann", "Bo"]
+
+
 def test_a_reply_in_element_is_a_link(read):
     stamp = "Mon, Mar 24, 2025, 21:15:21 -"
     posts = read(f'{stamp} @ann:a.example: tea?\n{stamp} Bo: <@ann:a.example "tea?"> yes\n')
@@ -109,6 +134,9 @@ LAYOUTS = {
     "whatsapp, Thai": ("", "24/3/68 21:15 น. - {}: {}\n"),
     "whatsapp, Buddhist year": ("", "[24/3/2568 BE, 21:15:00] {}: {}\n"),
     "whatsapp, Japanese era": ("", "[R7/03/24 21:15:00] {}: {}\n"),
+    "whatsapp, Japanese era last": ("", "[3/24/R7, 21:15:00] {}: {}\n"),
+    "irc, epoch seconds": ("", "1742850900 <{}> {}\n"),
+    "irc, compact date": ("", "[20250324 21:15:00] <{}> {}\n"),
     "whatsapp, Taiwanese year": ("", "[114/3/24 晚上9:15:00] {}: {}\n"),
     "whatsapp, Canadian French": ("", "2025-03-24 21 h 15 - {}: {}\n"),
     "whatsapp of 2014": ("", "Mar 24, 2025, 9:15 PM - {}: {}\n"),
@@ -128,6 +156,9 @@ LAYOUTS = {
     "kakaotalk, iOS": ("대화\n\n2025년 3월 24일 월요일\n", "2025. 3. 24. 오후 9:15, {} : {}\n"),
     "viber": ("", '24/03/2025,21:15:00,{},+447700900123,"{}"\n'),
     "skype": ("", "[24.03.2025 21:15:00] {}: {}\n"),
+    "skype, edited": ("", "[24.03.2025 21:15:00 | Edited 21:16:00] {}: {}\n"),
+    "zoom, another language": ("", "2025-03-24 21:15:00 Alkaen {} kohde Kaikki:\n\t{}\n"),
+    "a sentence": ("", "{} at 21:15 on 24 March 2025: {}\n"),
     "teams": ("", "[3/24/2025 9:15 PM] {}\n    {}\n"),
     "teams, name first": ("", "{} 3/24/2025 9:15 PM\n{}\n\n"),
     "yahoo": ("", "{} (3/24/2025 9:15:00 PM): {}\n"),
@@ -265,6 +296,18 @@ def test_a_late_line_of_an_irc_log_settles_day_and_month(read):
     assert when(posts[0]) == "2025-03-04 10:02"
 
 
+def test_an_article_that_quotes_a_log_is_a_document(tmp_path):
+    prose = "This is how a log of the garden club looks, when it is saved.\n"
+    (tmp_path / "a.txt").write_text(f"{prose}[10:02] <ann> tea?\n[10:03] <bo> yes\n{prose * 3}")
+    assert isinstance(next(gp.read(tmp_path / "a.txt")), gp.Document)
+
+
+@pytest.mark.parametrize("layout", ["[10:02] {}: {}\n", "2025-03-24 10:02:00 <{}> {}\n"])
+def test_a_line_with_no_stamp_continues_a_message(read, layout):
+    talk = [("ann", "a ladder?\nand a saw"), ("bo", "yes")]
+    assert said(read("".join(layout.format(*turn) for turn in talk))) == talk
+
+
 def test_the_chat_in_a_games_log(read):
     lines = ["Starting server", "<ann> tea?", "bo joined the game", "<bo> yes", "Saving chunks"]
     posts = read("".join(f"[10:02:00] [Server thread/INFO]: {line}\n" for line in lines))
@@ -292,6 +335,10 @@ def test_a_bad_date_can_be_skipped(read, layout):
         "[10:02:{0:02}] [Server thread/INFO]: Preparing the spawn area for everyone",
         "[Mon Mar 24 10:02:{0:02}.123 2025] [core:notice] [pid 1] AH00094: Command line follows",
         "2025/03/24 10:02:{0:02} the server is listening on its usual port",
+        "03-24 10:02:{0:02}.811  1702  2395 D WindowManager: the display is frozen",
+        "[03.24 10:02:{0:02}] chrome.exe - the connection is open through the proxy",
+        "2025-03-24 10:02:{0:02} status installed libgarden{0}:amd64 and all the rest",
+        "[2025-03-24 10:02:{0:02}] Could not open file{0}.txt: there is no such thing",
         "10:{0:02} Welcome and coffee in the hall, number {0}",
     ],
 )
@@ -312,6 +359,7 @@ def test_a_log_with_no_speakers_is_refused_as_that(read, line, count):
         "time\tauthor\ttext\n" + "2025-03-24 10:02\tAnn Lee\tx\n" * 3,
         "2025-03-24 10:02\nWent to the shop.\n\n2025-03-25 10:02\nStayed at home all day.\n",
         "09:00 Welcome\nIn the hall.\n10:00 Keeping bees\nA talk.\n11:00 Coffee\nOutside.\n",
+        "Notes\n" + "Fixed a fault.\n -- Ann Lee  Mon, 24 Mar 2025 10:02:00 +0100\nMore\n" * 3,
         "She showed me what the two of them had written that day:\n"
         "31/12/24, 21:15 - Ann: no\n31/12/24, 21:16 - Bo: yes\nThat was all.\nWe left.\n",
     ],

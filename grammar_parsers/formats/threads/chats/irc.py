@@ -30,7 +30,7 @@ _SPEECH = re.compile(
     r"""\s*(?:[-|:]\s+|(?:\[[^\[\]]{1,40}\]:?\ ){1,3})?  # a separator, or a game's tags
         <[ @+%&~]?([^\s<>][^<>]{0,39})>(?:\s|$)          # <nick> text
       | \t[@+%&~]?([^\s<>*=-][^\t]{0,39})\t              # WeeChat's columns
-      | \s*[*•]\s+([^\s*]+?):?(?:\s|$)                   # * nick acts
+      | \s*(?:[*•]|Action:)\s+([^\s*]+?):?(?:\s|$)                   # * nick acts
       | \s+-([^\s!:<>-][^\s:]{0,39})-\s                  # -nick- a notice
       | \s+[(-]([^\s/:!]+)[/:]\#\S+[)-](?:\s|$)          # a notice to the channel
       | \s+([^\s:<>*=-][^\s:]{0,39}):\s                  # nick: text""",
@@ -89,10 +89,18 @@ def looks_like_log(head: str) -> bool:
 
 def is_irc(head: str, layout: Layout) -> bool:
     """Whether a chat in this layout has a message on each line, with IRC's actions and events."""
-    if layout.style not in ("colon", "tabbed"):
-        return layout.style == "angled"
+    if layout.style not in ("angled", "colon", "tabbed"):
+        return False
     lines = plain_lines(head)
     stamped = [(line, stamp.end) for line in lines if (stamp := _stamp(line))]
+    if layout.style == "angled":
+        # Other programs write <Ann Lee> too, and their messages run over lines.
+        later = [line for line in lines[lines.index(stamped[0][0]) :] if not _stamp(line)]
+        has_marks = any(
+            _heading(one, 0) or _EVENT.match(one) or _SPEECH.match(one) for one in later
+        )
+        is_speech = all(line[end:].lstrip().startswith("<") for line, end in stamped)
+        return has_marks or not (later and is_speech and layout.frame.is_dated)
     if layout.has_days or len(stamped) + sum(map(bool, map(_is_own_heading, lines))) < len(lines):
         return False
     if layout.style == "tabbed":
@@ -180,7 +188,7 @@ def _dates(lines: Iterable[tuple[int, str]]) -> dict[str, int]:
 def _heading(line: str, start: int) -> tuple[str, int] | None:
     if HEADING.match(text := line[start:].lstrip()):
         return date_in_heading(text)
-    is_plain = not start and not text.startswith(("=== ", "<"))
+    is_plain = text.startswith("--- ") if start else not text.startswith(("=== ", "<"))
     return (day, 0) if is_plain and (day := date_alone(text)) else None
 
 

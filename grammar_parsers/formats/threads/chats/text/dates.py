@@ -15,8 +15,9 @@ from grammar_parsers.structures.errors import InputError, warn
 WORD = r"['’]?[^\W\d_](?:[^\s\d,،:：;/|<>\[\]()–—-]|-(?=[^\W\d_])){0,19}"
 _NTH = r"\d\d?(?:\.|st|nd|rd|th|er)?"
 FULL_DATE = rf"""(?:
-    (?:[RH]|令和|民國)?\d{{1,4}}(?:[-/.]\s?\d\d?[-/.]\s?\d{{1,4}}\.?
+    (?:[RH]|令和|民國)?\d{{1,4}}(?:[-/.]\s?\d\d?[-/.]\s?[RH]?\d{{1,4}}\.?
                                | \s?[年년]\s?\d\d?\s?[月월]\s?\d\d?\s?[日일])
+  | (?:19|20)\d\d[01]\d[0-3]\d
   | {_NTH}(?:\s(?:de|of)\s|[\s/-]?){WORD}(?:\s\d\d?,)?
     (?:\s{WORD}\s\d{{4}}|(?:\sde\s|,?\s|[/-])(?:\d{{4}}\.?|\d\d))
   | {WORD}[\s-]\s?{_NTH}(?:,?\s|-)\d{{4}}
@@ -26,6 +27,7 @@ YEARLESS_DATE = rf"(?:{WORD}\s\s?{_NTH}|{_NTH}\s{WORD}|\d\d?[/-]\d\d?|\d\d?\.\d\
 # A leap year, so that any day of any month is in it.
 _NO_YEAR = 1972
 _ERAS = {"R": 2018, "令和": 2018, "H": 1988}
+_ERA = re.compile(r"(?<!\w)(R|令和|H)(\d\d?)(?!\d)")
 _BUDDHIST, _TAIWANESE = -543, 1911
 _SOLAR_HIJRI, _LUNAR_HIJRI = range(1380, 1421), range(1421, 1480)
 
@@ -42,12 +44,11 @@ class Day(NamedTuple):
 
 @lru_cache(4096)
 def read_day(text: str) -> Day:
-    figures = re.findall(r"\d+", text)
+    text = _ERA.sub(lambda found: str(_ERAS[found[1]] + int(found[2])), text)
+    figures = [text[:4], text[4:6], text[6:]] if text.isdecimal() else re.findall(r"\d+", text)
     words = re.findall(WORD, text)
     if len(figures) == 3:
         a, b, c = figures
-        if era := next((year for name, year in _ERAS.items() if text.startswith(name)), 0):
-            return _day({"": (str(era + int(a)), b, c)})
         if len(a) > 2 or re.search("[年년]", text):
             return _day({"": (a, b, c)})
         if words:
@@ -122,7 +123,8 @@ def settle_order(first_lines: Mapping[str, int], source: Source) -> str:
             source.tally.repaired("chats whose dates fit best as ymd (--dates overrides that)")
             return "ymd"
         orders = others
-    unclear = next((text for text, one in found.items() if one.get("dmy") != one.get("mdy")), "")
+    both = ((text, one) for text, one in found.items() if "dmy" in one and "mdy" in one)
+    unclear = next((text for text, one in both if one["dmy"] != one["mdy"]), "")
     # No country writes month.day.year with dots.
     if len(orders) == 1 or not unclear or "." in unclear:
         return orders[0]

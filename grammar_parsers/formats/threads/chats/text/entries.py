@@ -15,6 +15,7 @@ from grammar_parsers.structures.errors import warn
 # The line, date, seconds, zone, sender, text, and whether it is marked: plain data, as it waits on
 # disk. A heading has no text, and a notice with no stamp has no seconds.
 Entry = tuple[int, str, int | None, int, str, str | None, bool]
+_NOON = 43_200
 _MARKED = re.compile(r"\[[^\]]{1,60}\].{1,120}?:\s\u200e")
 
 
@@ -50,8 +51,11 @@ def entries(source: Source, layout: Layout) -> Iterator[Entry]:
             sender, text = parted or ("", line[stamp.body :])
             if layout.style == "above":
                 sender = _name_above(message.lines if message else above)
-                # Later messages of one sender may have only a stamp.
-                sender = sender or (message.sender if message else "")
+                # In Slack, a sender's next message has only a time, with no AM or PM.
+                if message and not sender:
+                    is_late = 0 <= stamp.seconds < _NOON <= (message.seconds or 0)
+                    stamp = stamp._replace(seconds=stamp.seconds + _NOON * is_late)
+                    sender = message.sender
             if message:
                 yield message.entry()
             size.restart()

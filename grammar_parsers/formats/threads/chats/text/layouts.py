@@ -15,8 +15,10 @@ from grammar_parsers.formats.threads.chats.text.clock import date_alone
 from grammar_parsers.formats.threads.chats.text.senders import (
     STYLES,
     Parted,
+    author,
     is_from_a_program,
     is_like_a_name,
+    is_notice,
 )
 from grammar_parsers.formats.threads.chats.text.stamps import CLOCK, Stamp, stamp_at
 
@@ -26,7 +28,9 @@ INVISIBLE = re.compile(
     r"|\x03(?:\d\d?(?:,\d\d?)?)?"
 )
 # What may stand between a name and a stamp that follows it.
-_JOINT = re.compile(r"\s?([,—–·•|-])\s{1,3}|(\t)|\s{1,8}|(?<=\S)(?=[\[(])")
+_JOINT = re.compile(r"\s?([,—–·•|-])\s{1,3}|(\t)|\s(?:at|on)\s(?=\d)|\s{1,8}|(?<=\S)(?=[\[(])")
+_PHRASE = re.compile(r"\s(?!(?:de|van|von) )[a-z]\S*\s(?:[a-z]|\S*[\d/.])")
+_FIGURES = re.compile(r"\W{0,2}[\d\s./T_-]{4,30}\d:\d\d:\d\d")
 _NAME_REACH, _STAMP_REACH = 64, 140
 # Marks that other texts have too, so that the names must recur.
 _WEAK = ("tabbed", "barred", "bracketed", "dashed", "alone", "above", "below", "first", "spaced")
@@ -72,6 +76,8 @@ class Layout:
     # Whether lines that hold only a date part the days.
     has_days: bool = False
     names: tuple[str, ...] = ()
+    # The words for "from" and "to" around each name, in a language that is not known.
+    around: tuple[str, str] | None = None
 
     @property
     def has_text_below(self) -> bool:
@@ -101,6 +107,9 @@ class Layout:
             name = next(known, body.partition(" ")[0])
             return found, (name, body[len(name) :])
         parted = STYLES[self.style](body)
+        if parted and self.around:
+            name = parted[0].removeprefix(self.around[0])
+            parted = name.rpartition(self.around[1])[0] or name, parted[1]
         # With so little to show a stamp, a line with no sender is text that starts with a time.
         is_text = self.style in ("alone", "addressed") and not found.bracket and not found.date
         return None if is_text and not parted else (found, parted)
@@ -117,7 +126,10 @@ def is_timed(head: str) -> bool:
     outer = [line for line in lines if not line[0].isspace()] or [one.lstrip() for one in lines]
     if 2 * sum(bool(CLOCK.search(line, 0, _STAMP_REACH)) for line in outer) <= len(outer):
         return False
-    timed = sum(bool(one and _is_sure(_frame(None, one))) for one in map(stamp_at, outer))
+    timed = sum(
+        bool(_FIGURES.match(line) or ((one := stamp_at(line)) and _is_sure(_frame(None, one))))
+        for line in outer
+    )
     return timed > 1 and 2 * timed > len(outer)
 
 
@@ -143,7 +155,9 @@ def infer_layout(head: str, is_chat: bool = False) -> Layout | None:
     for frame in sorted(filter(_is_sure, votes), key=weight, reverse=True)[:3]:
         has_days = any(map(date_alone, lines[: votes[frame][0]]))
         for layout in _candidates(Layout(frame, "", has_days), lines, votes[frame]):
-            if _is_a_chat(layout, lines) or (is_chat and layout.style not in _WEAK):
+            if _is_a_chat(layout, lines):
+                return layout
+            if is_chat and any(name for _, name, _ in _messages(layout, lines)):
                 return layout
         # What is left are the odd lines of a program's log.
         if 2 * len(votes[frame]) > len(lines) and len(votes[frame]) > 2:
@@ -170,7 +184,7 @@ def _after_names(line: str) -> Iterator[tuple[Frame, Stamp, str]]:
             continue
         in_brackets = name[0] + name[-1] in ("[]", "<>")
         is_closed = stamp.separator or (stamp.bracket and (in_brackets or stamp.bracket == "["))
-        if stamp.body == len(line) or (is_closed and (mark or stamp.bracket)):
+        if stamp.body == len(line) or (is_closed and (mark or stamp.bracket or stamp.date)):
             name = name[1:-1] if in_brackets else name.removeprefix("> ")
             if is_like_a_name(name) or (stamp.bracket and (in_brackets or (mark and stamp.date))):
                 yield _frame(mark + "[" * in_brackets, stamp), stamp, name
@@ -192,19 +206,25 @@ def _candidates(layout: Layout, lines: list[str], stamped: list[int]) -> Iterato
     fits = {style: sum(bool(part(body)) for body in bodies) for style, part in STYLES.items()}
     # "Ann:" and "<ann>" would also pass for a name that stands alone.
     fits["alone"] -= max(fits["angled"], fits["colon"])
-    fits["addressed"] *= 2 if 2 * fits["addressed"] > len(bodies) and _is_zoom(layout) else 0
+    # One who is called De Wit may write much of a chat, but Zoom's word opens every message.
+    is_zoom = not layout.frame.bracket and 10 * fits["addressed"] > 9 * fits["colon"]
+    fits["addressed"] *= 2 * (is_zoom and layout.frame.separator in ("", "\t"))
     # HexChat puts a tab after the star of each event.
     fits["tabbed"] *= not fits["angled"]
     ranked = sorted(filter(lambda style: fits[style] > 0, fits), key=lambda style: -fits[style])
     if layout.has_days and layout.frame[1:] == ("", ":", "") and 2 * fits["colon"] < len(bodies):
         yield replace(layout, style="spaced", names=_common_starts(bodies))
     for style in dict.fromkeys([*ranked[:2], *({"angled"} & set(ranked)), "colon"]):
-        yield replace(layout, style=style)
+        yield replace(layout, style=style, around=_around(bodies) if style == "colon" else None)
 
 
-def _is_zoom(layout: Layout) -> bool:
-    """One who is called De Wit may write most of a chat, but not in a stamp like Zoom's."""
-    return not layout.frame.bracket and layout.frame.separator in ("", "\t")
+def _around(bodies: list[str]) -> tuple[str, str] | None:
+    labels = {tuple(parted[0].split()) for parted in map(STYLES["colon"], bodies) if parted}
+    if len(labels) < 2 or min(map(len, labels)) < 4 or len({label[0] for label in labels}) > 1:
+        return None
+    first = min(labels)
+    shared = (word for word in first[2:-1] if all(word in label[2:-1] for label in labels))
+    return next(((f"{first[0]} ", f" {word} ") for word in shared if word.islower()), None)
 
 
 def _common_starts(bodies: list[str]) -> tuple[str, ...]:
@@ -240,7 +260,7 @@ def _messages(layout: Layout, lines: list[str]) -> Iterator[tuple[int, str, str]
         if not text and layout.has_text_below:
             text = below[0] if below and at + 1 not in openings else ""
         if name or text or layout.has_text_below:
-            yield at, name.strip(), text
+            yield at, author(name), text
 
 
 def _is_a_chat(layout: Layout, lines: list[str]) -> bool:
@@ -251,18 +271,26 @@ def _is_a_chat(layout: Layout, lines: list[str]) -> bool:
     frame, start = layout.frame, messages[0][0] - (layout.style == "above")
     names = Counter(name for name, _ in spoken)
     if layout.style == "angled":
-        return 2 * len(spoken) > len(lines) or len(names) > 1
+        return 2 * len(spoken) > len(lines) or (len(names) > 1 and 2 * len(messages) > len(lines))
+    # Such as "could not open a.txt: no such file". People's names recur.
+    phrases = [name for name, n in names.items() if n == 1 and _PHRASE.search(name)]
+    if layout.style != "addressed" and 2 * len(phrases) > len(spoken) > 2:
+        return False
     if layout.style == "colon" and frame.is_dated and not start:
         is_whatsapp = frame.bracket == "[" or frame.separator in ("-", ":")
         notices = [text for _, name, text in messages if not name]
         is_log = 2 * sum(is_from_a_program(text[:30], text) for text in notices) > len(messages)
         if is_whatsapp and not is_log and (spoken or "end-to-end" in lines[0]):
             return True
-    if not spoken or 2 * len(spoken) < len(messages) or _is_table(lines, start):
+    is_bare = layout.style == "colon" and not (frame.bracket or frame.separator)
+    if is_bare and 2 * sum(n for name, n in names.items() if _PHRASE.search(name)) > len(spoken):
+        return False
+    others = sum(not (name or is_notice(text[:100])) for _, name, text in messages)
+    if len(spoken) < max(others, 1) or _is_table(lines, start):
         return False
     if layout.style in _WEAK:
         is_marked = layout.has_days or (frame.bracket == "[" and layout.has_text_below)
-        is_marked = is_marked or (frame.is_dated and frame.joint in ("—", "-") and len(spoken) < 4)
+        is_marked = is_marked or (frame.is_dated and layout.style == "first" and len(spoken) < 4)
         recur = 5 * len(names) <= 4 * len(spoken) and (len(names) > 1 or frame.is_dated)
         with_text = sum(bool(text) for _, text in spoken)
         if not (recur or is_marked) or 3 * with_text < 2 * len(spoken):

@@ -64,10 +64,8 @@ def _posts(source: Source, layout: Layout, ignore_links: bool) -> Iterator[Post]
     """No date can be read before all are seen, so the entries wait on disk."""
     first_lines: dict[str, int] = {}
     phones: dict[str, str] = {}
-    marks, quotes = (
-        Marks(),
-        Quotes(layout.style == "addressed" or bool(_TABBED.search(source.head))),
-    )
+    is_zoom = layout.style == "addressed" or bool(_TABBED.search(source.head))
+    marks, quotes = Marks(), Quotes(is_zoom, source.tally)
     is_discord = DISCORD_HEAD.match(source.head)
     if layout.style == "spaced":
         warn(f"{source.name}: only a space ends each name here, so check the authors.")
@@ -103,8 +101,6 @@ def _posts(source: Source, layout: Layout, ignore_links: bool) -> Iterator[Post]
                 text, extra = discord_message(text)
             else:
                 text, parent, extra = quotes.read(id_, _unquoted(text, layout))
-                if "quote" in extra:
-                    source.tally.repaired("replies to a message that is not in the file")
             yield message(id_, text, sender, time, "" if ignore_links else parent, **extra)
 
 

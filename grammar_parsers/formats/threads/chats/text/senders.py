@@ -31,7 +31,8 @@ _LEVELS = "trace|debug|info|notice|warn|warning|error|err|fatal|critical|severe|
 _LEVEL = re.compile(rf"\b(?:{_LEVELS}|pid)\b", re.IGNORECASE)
 _PROGRAM = re.compile(
     rf"\b(?:{_LEVELS.upper()})\b|\w\[\d+\]|\w=\w|\b\d+\.\d+\.\d+\.\d+\b|^[a-z]\w*(?:\.\w+){{2}}"
-    rf"|\.(?:py|go|rs|js|java|c|cpp)\b|^[VDIWE][ /]\w+|\bkernel$|(?i:^\W?(?:{_LEVELS}|server"
+    rf"|\.(?:py|go|rs|js|java|c|cpp|exe)\b|^[VDIWE]/\w|\d [VDIWEF] \w|:(?:{_LEVELS})$"
+    rf"|\bkernel$|(?i:^\W?(?:{_LEVELS}|server"
     r"|client|system|systemd|worker|main|app|db|database|http|api|auth|cache|scheduler|cron|sshd"
     r"|nginx|status|stdout|stderr|step|epoch|thread|job|task)[\W\d]*$)"
 )
@@ -40,6 +41,7 @@ _PROGRAM_TEXT = re.compile(
     r"|(?i:\b(?:start(?:ed|ing)|stopp(?:ed|ing)|(?:dis)?connect(?:ed|ion|ing)|listening|load(?:ed"
     r"|ing)|initiali[sz]\w+|failed|completed?|finished|received|request|timeout|retrying)\b)"
 )
+_HOST = re.compile(r"(?<=\w)!~?[\w.-]{1,40}@\S{1,100}$")
 _TALK = re.compile(r"[?？]|(?i:\b(?:i|you|we|me|my|it|yes|ok|hi|thanks|lol)\b)")
 
 
@@ -53,7 +55,7 @@ def _after_colon(body: str) -> Parted:
         is_time = follows.isdigit() and tight[1][-1].isdigit()
         if not is_time and (not found or follows.isalpha()):
             found = tight
-    return (found[1], body[found.end() :]) if found and not _is_notice(found[1]) else None
+    return (found[1], body[found.end() :]) if found and not is_notice(found[1]) else None
 
 
 def _addressed(body: str) -> Parted:
@@ -83,32 +85,34 @@ STYLES: dict[str, Callable[[str], Parted]] = {
     "tabbed": _by(r"(?!<[^<>\t]+>\t)([^\t]{1,60})\t"),
     "arrow": _by(r"([^>:]{1,60}?) [>»] "),
     "barred": _by(r"([^|:]{1,40}?) \| "),
-    "bracketed": _by(r"\[([^\[\]]{1,40})\]:? "),
+    "bracketed": _by(r"[\[(]([^\[\]()]{1,40})[\])]:? "),
     "dashed": _by(r"([^\s:]{1,30}(?: [^\s:]{1,30}){0,2}?) [-–—] "),
     "alone": _alone,
 }
 
 
 @lru_cache(4096)
-def _is_notice(name: str) -> bool:
+def is_notice(name: str) -> bool:
     return bool(_NOTICE.search(name)) or sum(map(name.count, '"“”„«»「」')) % 2 == 1
 
 
 @lru_cache(4096)
 def author(name: str) -> str:
     """One spelling for a name. WhatsApp puts a tilde before one that is not in the contacts."""
-    words = unicodedata.normalize("NFC", name).split()
+    words = unicodedata.normalize("NFC", _HOST.sub("", name[:400])).split()
     return " ".join(words[1:] if words[1:] and words[0] == "~" else words)
 
 
 def is_like_a_name(text: str) -> bool:
     """For where no mark shows that it is one."""
-    words = text.split()
+    words = (text := author(text) if len(text) < 200 else text).split()
     return (
         0 < len(words) <= 6
         and len(text) <= 60
         and sum(word.islower() for word in words) <= 3
-        and not re.search(r'[:="{};]|[,?]$|^[-#>] |^[\d\W]+$(?<![\d\U0001f000-\U0001ffff])', text)
+        and not re.search(
+            r'[:="{};]|[,?]$|^(?:-+|[#>]|From) |^[\d\W]+$(?<![\d\U0001f000-\U0001ffff])', text
+        )
     )
 
 

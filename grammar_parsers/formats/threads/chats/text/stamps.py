@@ -1,6 +1,7 @@
 """Finds a stamp: a time of day, perhaps with a date before or after it, perhaps in brackets."""
 
 import re
+import time
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,12 +13,13 @@ from grammar_parsers.formats.threads.chats.text.dates import (
 )
 from grammar_parsers.formats.threads.chats.text.words import FILLERS, day_part, is_weekday, key
 
-CLOCK = re.compile(r"\d(?:[:.]|\s?h\s?)\d\d")
+CLOCK = re.compile(r"\d(?:[:.]|\s?h\s?)\d\d|^\[?1\d{9}\b")
+_EPOCH_SECONDS = re.compile(r"(\[)?(1[0-9]{9})(?:\.\d{1,6})?(?(1)\])( +|$)")
 _STAMP = re.compile(
     rf"""(?:(?P<open>[\[(])\ ?)?
     (?:
         (?:(?P<weekday>{WORD})[,،]?\s)??
-        (?: (?P<date>{FULL_DATE})(?:\s?\({WORD}\))?(?:T|_|\]\s?\[|\s[-–@|]\s|[,،]\s?|\s{{1,8}})
+        (?: (?P<date>{FULL_DATE})(?:\s?\({WORD}\))?(?:[T_-]|\]\s?\[|\s[-–@|]\s|[,،]\s?|\s{{1,8}})
             (?P<between>(?:{WORD}[,،]?\s){{0,3}}?(?:{WORD})??)
           | (?P<yearless>{YEARLESS_DATE})(?:,|\sat)?\s )
       | (?P<relative>(?i:today|yesterday|(?:mon|tues|wednes|thurs|fri|satur|sun)day))(?:,|\sat)?\s
@@ -39,9 +41,10 @@ _SIMPLE = re.compile(
 _AFTER = re.compile(
     rf"[^\S\t]?({WORD}(?:[^\S\t]{WORD}){{0,3}}?)(?=(\]|\)|\s[-–]\s)|[,،]|:\s|\t|$|\s\d+[-/.]\d)"
 )
-_DATE_AFTER = re.compile(rf"(?:[,،]|\s-)?\s({FULL_DATE})", re.VERBOSE)
+_DATE_AFTER = re.compile(rf"(?:[,،]|\s-|\son)?\s({FULL_DATE})", re.VERBOSE)
 _YEAR_AFTER = re.compile(r"(?: [A-Z]{3,4})? ((?:19|20)\d\d)\b")
-_CLOSE = re.compile(r" ?[\])]")
+# Skype adds when a message was edited or removed.
+_CLOSE = re.compile(r"(?: \| [^\[\]]{1,50})? ?[\])]")
 _SEPARATOR = re.compile(r"[^\S\t]?([-–—|:](?=\s|$)|,)\s?|(\t)|\s+|$|(?<=[\])])|(?=<)")
 
 
@@ -66,11 +69,18 @@ class Stamp(NamedTuple):
 def stamp_at(line: str, start: int = 0) -> Stamp | None:
     if not (simple := _SIMPLE.match(line, start)):
         found = _STAMP.match(line, start)
-        return _read(found, line) if found else None
+        return _read(found, line) if found else _in_epoch_seconds(line, start)
     bracket, date, hour, minute, second, space = simple.groups("")
-    time = 3600 * int(hour) + 60 * int(minute) + int(second or 0)
+    total = 3600 * int(hour) + 60 * int(minute) + int(second or 0)
     shape = "date-" if date else "::" if second else ":"
-    return Stamp(date, time, 0, "", *simple.span(6), bracket, space.strip(" "), shape)
+    return Stamp(date, total, 0, "", *simple.span(6), bracket, space.strip(" "), shape)
+
+
+def _in_epoch_seconds(line: str, start: int) -> Stamp | None:
+    if not (found := _EPOCH_SECONDS.match(line, start)):
+        return None
+    day = time.strftime("%Y-%m-%d", time.gmtime(seconds := int(found[2])))
+    return Stamp(day, seconds % 86_400, 0, "", *found.span(3), found[1] or "", "", "epoch")
 
 
 def _read(found: re.Match[str], line: str) -> Stamp | None:
@@ -113,14 +123,14 @@ def _read(found: re.Match[str], line: str) -> Stamp | None:
     if first_hour is not None and hours <= 12:
         hours = (first_hour + (hours - first_hour) % 12) % 24
     east = 3600 * int(zone[:3]) + 60 * int(zone[0] + zone[-2:]) if zone else 0
-    time = 3600 * hours + 60 * minutes + seconds if is_valid else -1
+    total = 3600 * hours + 60 * minutes + seconds if is_valid else -1
     mark = separator[1] or separator[2] or ""
-    return Stamp(date, time, east, strange, end, separator.end(), bracket, mark, shape)
+    return Stamp(date, total, east, strange, end, separator.end(), bracket, mark, shape)
 
 
 @lru_cache(1024)
 def _shape(date: str) -> str:
-    return "named" if re.search(r"[^\d\s./-]", date[1:]) else f"date{re.findall('[-/.]', date)[0]}"
+    return "named" if re.search(r"[^\d\s./RH-]", date) else "date" + re.sub(r"[\w\s]", "", date)[:1]
 
 
 @lru_cache(1024)
