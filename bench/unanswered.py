@@ -1,5 +1,6 @@
 """`summary --by unanswered` with every link hidden, against the same rule on the gold links."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -20,12 +21,15 @@ def unanswered(threads: Iterable[Any], judged: set[str]) -> dict[str, float]:
     return {q.post.id: q.probability for q in found if not q.is_answered and q.post.id in judged}
 
 
-def chained(threads: list[gp.Thread]) -> gp.Thread:
-    """The simplest rule: each message answers the one before."""
-    posts = next(channels_of(threads)).posts.values()
-    posts = [post for post in posts if "system" not in post.extra]
-    parents = [None, *(post.id for post in posts)]
-    return gp.Thread([replace(p, parent=up) for p, up in zip(posts, parents, strict=False)])
+def by_rule(threads: list[gp.Thread], is_chat: bool) -> gp.Thread:
+    """A post answers the last one of the person it names, or else in a thread the one before."""
+    posts, last = [], {}
+    for post in next(channels_of(threads)).posts.values():
+        named = (last.get(word) for word in re.findall(r"[\w|^`-]+", post.text.lower()))
+        before = posts[-1].id if posts and not is_chat else None
+        posts.append(replace(post, parent=next(filter(None, named), before)))
+        last[str(post.author).lower()] = post.id
+    return gp.Thread(posts)
 
 
 def row(name: str, records: list[Any]) -> list[Any]:
@@ -40,7 +44,7 @@ def row(name: str, records: list[Any]) -> list[Any]:
             gold, judged = [record], {post.id for post in record.posts}
         right = unanswered(gold, judged).keys()
         found = unanswered(gp.parse_all(record, ignore_links=True), judged)
-        simple = unanswered([chained(gold)], judged)
+        simple = unanswered([by_rule(gold, isinstance(record, gp.ChatLog))], judged)
         ours += MatchCounts(len(right), len(found), len(right & found))
         rule += MatchCounts(len(right), len(simple), len(right & simple))
         outcomes += [(probability, id_ in right) for id_, probability in found.items()]

@@ -44,7 +44,8 @@ def report(
         first, records = peek(records)
         if is_ready(first, options):
             warn(
-                f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links to parse it."
+                f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links"
+                " to parse it."
             )
     to.write_all(progress(parsed_if_need_be(records, options, counts), "drawn"))
     for line in counts.lines():

@@ -21,7 +21,7 @@ from grammar_parsers.report.summaries.tables import SUMMARIES
     type=click.Choice(list(SUMMARIES)),
     default="conversations",
     metavar="WHAT",
-    help="A row for each of the conversations (the default), unanswered questions, people or pairs.",
+    help="What the rows are: conversations (the default), unanswered, people or pairs.",
 )
 @click.option("-o", "--output", metavar="OUT", help="The file to write.")
 @click.option(

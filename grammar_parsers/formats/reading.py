@@ -171,8 +171,8 @@ def _records(parts: Iterator[_Part], reading: Reading, ignore_links: bool) -> It
 
 def _opened(name: str, reading: Reading, plain_text: str | None) -> Iterator[_Part]:
     wholes, files = _contents(name, reading.format)
-    for format, path in wholes:
-        yield format if reading.format else as_wanted(format, reading.wanted, plain_text), path
+    for whole, path in wholes:
+        yield whole if reading.format else as_wanted(whole, reading.wanted, plain_text), path
     is_empty = not wholes
     if os.path.isdir(name):
         for part in _members(files, open_source, reading, plain_text, bool(wholes)):

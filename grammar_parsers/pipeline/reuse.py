@@ -29,7 +29,7 @@ def parsed_if_need_be(
         if not ready:
             yield from counts.counting(parse(map(record_of, run), options))
         else:
-            yield from _with_alternatives(run) if with_alternatives else run
+            yield from _with_alternatives(run) if with_alternatives else run  # noqa: B031
 
 
 def _with_alternatives(items: Iterable[Any]) -> Iterator[Any]:

@@ -45,6 +45,5 @@ class TableOutput:
         lines = WRITERS[self._format](table, self._width)
         with replace_text(self._path) if self._path else nullcontext(self._stream) as stream:
             is_binary = isinstance(stream, io.RawIOBase | io.BufferedIOBase)
-            stream.writelines(
-                (line.encode(errors="backslashreplace") for line in lines) if is_binary else lines
-            )
+            chunks: Any = (line.encode(errors="backslashreplace") for line in lines)
+            stream.writelines(chunks if is_binary else lines)

@@ -50,7 +50,7 @@ def channel_name(thread: Thread) -> str | None:
 
 
 def in_order_written(posts: list[Post]) -> list[Post]:
-    """A log's messages, from its conversations. Where times tie or are absent, numbered ids tell."""
+    """A log's messages, from its conversations. Numbered ids tell where times do not."""
     if all(str(post.id).isdecimal() for post in posts):
         posts = sorted(posts, key=lambda post: (len(str(post.id)), str(post.id)))
     if not any(post.time is not None for post in posts):

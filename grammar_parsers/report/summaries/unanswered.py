@@ -19,7 +19,8 @@ _PAUSE = 120
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """`post` is the first of its turn that asks. `probability` is that of having no reply."""
+    """`post` is the first of its turn that asks. `probability` is that it is no answer itself,
+    and has no reply."""
 
     post: Post
     turn: list[Post]
@@ -48,17 +49,20 @@ def questions(channel: Channel) -> Iterator[Question]:
         for first, probability in replies.items():
             unanswered[first] *= max(1 - probability, 0)
 
-    def is_answer(first: Post) -> bool:
-        """ "Have you tried a restart?" is help, where it goes to the one who asked for that."""
-        parent, opening = channel.parent(first), channel.thread_of[first.id].posts[0]
+    def is_answer(first: Post, parent: Post | None) -> bool:
+        """A question to the one who asked for help is help: "Have you tried a restart?"."""
         if parent is None or not are_others(first, parent):
             return False
+        opening = channel.thread_of[parent.id].posts[0]
         is_to_opener = not are_others(parent, opening) and first_of.get(opening.id) in asking
         return is_to_opener or (first_of.get(parent.id) in asking and are_others(first, opening))
 
     for first, post in asking.items():
-        if not is_answer(channel.posts[first]):
-            yield Question(post, turns[first], first in answered, unanswered[first])
+        opener = channel.posts[first]
+        if not is_answer(opener, channel.parent(opener)):
+            as_answer = sum(p for up, p in channel.likely_parents(opener) if is_answer(opener, up))
+            probability = unanswered[first] * max(1 - as_answer, 0)
+            yield Question(post, turns[first], first in answered, probability)
 
 
 def _asks(channel: Channel, post: Post) -> bool:

@@ -27,7 +27,7 @@ _SHOWN = {
         "median_seconds_to_reply": "median time to reply",
     },
 }  # fmt: skip
-_WIDEST = 20
+_WIDEST = 14
 
 
 def _drawn(table: Table, width: int) -> Iterator[str]:
@@ -35,15 +35,15 @@ def _drawn(table: Table, width: int) -> Iterator[str]:
     names = [name for name in shown if any(row[name] is not None for row in table)] or list(shown)
     if "channel" in names and len({row["channel"] for row in table}) < 2:
         names.remove("channel")
-    columns = []
+    is_cut = table.columns[names[-1]] == "text"
+    columns, widest = [], _WIDEST if is_cut else 2 * _WIDEST
     for name in names:
-        kind, room = table.columns[name], width if name == names[-1] else _WIDEST
+        kind, room = table.columns[name], width if name == names[-1] else widest
         cells = [shown[name], *(_shown(name, kind, row[name], room) for row in table)]
         size = 0 if name == names[-1] and kind == "text" else max(map(cells_of, cells))
         pads = (" " * (size - cells_of(cell)) for cell in cells)
         is_number = kind in ("int", "float")
         columns.append([p + c if is_number else c + p for c, p in zip(cells, pads, strict=True)])
-    is_cut = table.columns[names[-1]] == "text"
     for cells_in_row in zip(*columns, strict=True):
         *fixed, last = cells_in_row
         start = "".join(f"{cell}  " for cell in fixed)
@@ -95,7 +95,8 @@ def _network(table: Table, width: int) -> Iterator[str]:
         data = "".join(
             f'<data key="{key}">{row.get(key, row["expected"])}</data>' for key in fields
         )
-        yield f'<edge source="{node[row["author"]]}" target="{node[row["replies_to"]]}">{data}</edge>\n'
+        source, target = node[row["author"]], node[row["replies_to"]]
+        yield f'<edge source="{source}" target="{target}">{data}</edge>\n'
     yield "</graph>\n</graphml>\n"
 
 
