@@ -12,7 +12,7 @@ from grammar_parsers.converters.discourse_units import split_units
 from grammar_parsers.formats.files.limits import RecordSize
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.threads.chats.irc import looks_like_log
-from grammar_parsers.formats.threads.chats.text.layouts import is_timed
+from grammar_parsers.formats.threads.chats.text.layouts import infer_layout, is_timed
 from grammar_parsers.structures.dialogue import Dialogue, Unit
 from grammar_parsers.structures.errors import InputError, warn
 
@@ -85,6 +85,9 @@ def looks_like_transcript(head: str) -> bool:
         return False
     # A chat log has this shape too if it has times, but its nicks have no spaces.
     if not any(" " in speaker for speaker in speakers) and (looks_like_log(head) or is_timed(head)):
+        return False
+    # A program's log has colons too, but nobody who speaks twice.
+    if len(speakers) == len(turns) > 2 and is_timed(head) and not infer_layout(head):
         return False
     spoken = sum(turn.sounds_spoken for turn in turns)
     if 5 * len(speakers) <= len(turns) and 2 * len(turns) > written:

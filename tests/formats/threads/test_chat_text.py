@@ -308,6 +308,14 @@ def test_a_line_with_no_stamp_continues_a_message(read, layout):
     assert said(read("".join(layout.format(*turn) for turn in talk))) == talk
 
 
+def test_a_named_format_needs_no_proof(read):
+    notices = "24/03/2025, 10:02 - Ann se připojila\n" * 250
+    last = read(f"{notices}24/03/2025, 10:03 - Bo: ahoj\n", format="whatsapp")[-1]
+    assert (last.author, last.text) == ("Bo", "ahoj")
+    untimed = read("<ann> see you at 10:30\n<bo> fine\n", format="chat")
+    assert said(untimed) == [("ann", "see you at 10:30"), ("bo", "fine")]
+
+
 def test_the_chat_in_a_games_log(read):
     lines = ["Starting server", "<ann> tea?", "bo joined the game", "<bo> yes", "Saving chunks"]
     posts = read("".join(f"[10:02:00] [Server thread/INFO]: {line}\n" for line in lines))

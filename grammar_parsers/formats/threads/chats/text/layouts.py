@@ -20,6 +20,7 @@ from grammar_parsers.formats.threads.chats.text.senders import (
     is_like_a_name,
     is_notice,
 )
+from grammar_parsers.formats.threads.chats.text.services import ENCRYPTED
 from grammar_parsers.formats.threads.chats.text.stamps import CLOCK, Stamp, stamp_at
 
 # Marks of direction, terminal colours, and IRC's own colours, bold and so on.
@@ -138,7 +139,7 @@ def infer_layout(head: str, is_chat: bool = False) -> Layout | None:
     """With `is_chat`, the user has said that it is one, and the best layout needs no proof."""
     lines = plain_lines(head)
     timed = [at for at, line in enumerate(lines) if CLOCK.search(line, 0, _STAMP_REACH)]
-    if not timed or not (is_chat or timed[0] <= _MOST_LINES_A_MESSAGE):
+    if not timed or not (is_chat or timed[0] <= max(_MOST_LINES_A_MESSAGE, len(timed))):
         return None
     votes: dict[Frame, list[int]] = defaultdict(list)
     for at in timed:
@@ -157,7 +158,9 @@ def infer_layout(head: str, is_chat: bool = False) -> Layout | None:
         for layout in _candidates(Layout(frame, "", has_days), lines, votes[frame]):
             if _is_a_chat(layout, lines):
                 return layout
-            if is_chat and any(name for _, name, _ in _messages(layout, lines)):
+            # In a large group, the first lines may all be notices.
+            is_whatsapp = layout.style == "colon" and frame.is_dated and frame.separator == "-"
+            if is_chat and (is_whatsapp or any(name for _, name, _ in _messages(layout, lines))):
                 return layout
         # What is left are the odd lines of a program's log.
         if 2 * len(votes[frame]) > len(lines) and len(votes[frame]) > 2:
@@ -280,7 +283,7 @@ def _is_a_chat(layout: Layout, lines: list[str]) -> bool:
         is_whatsapp = frame.bracket == "[" or frame.separator in ("-", ":")
         notices = [text for _, name, text in messages if not name]
         is_log = 2 * sum(is_from_a_program(text[:30], text) for text in notices) > len(messages)
-        if is_whatsapp and not is_log and (spoken or "end-to-end" in lines[0]):
+        if is_whatsapp and not is_log and (spoken or ENCRYPTED.search(lines[0])):
             return True
     is_bare = layout.style == "colon" and not (frame.bracket or frame.separator)
     if is_bare and 2 * sum(n for name, n in names.items() if _PHRASE.search(name)) > len(spoken):
@@ -304,7 +307,9 @@ def _is_a_chat(layout: Layout, lines: list[str]) -> bool:
         return 3 * len(messages) > 2 * len(lines)
     is_sure = layout.style == "addressed" or (frame.is_dated and bool(frame.bracket))
     is_dense = _MOST_LINES_A_MESSAGE * len(messages) >= len(lines) or is_sure
-    return is_dense and start <= min(_MOST_LINES_A_MESSAGE, 2 * len(messages) + 4)
+    return is_dense and start <= max(
+        min(_MOST_LINES_A_MESSAGE, 2 * len(messages) + 4), len(messages)
+    )
 
 
 def _is_table(lines: list[str], start: int) -> bool:

@@ -25,6 +25,7 @@ from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.thread import Post
 
+_FORCE = "If it is a chat, pass --from chat."
 _PHONE_MENTION = re.compile(r"@(\d{7,15})\b")
 _TABBED = re.compile(r"^[\d:]{7,8}\s[^\t\n]{1,100}:\t", re.MULTILINE)
 
@@ -40,24 +41,22 @@ def looks_like_chat(head: str) -> bool:
 
 
 def read_chat(source: Source, ignore_links: bool = False) -> Iterator[ChatLog]:
-    layout = infer_layout(source.head) or infer_layout(source.head, True)
-    if irc.is_annotated(source) or (layout and irc.is_irc(source.head, layout)):
-        yield from irc.read_log(source, ignore_links)
-    elif layout:
-        discord = DISCORD_HEAD.match(source.head)
+    head, named = source.head, source.reading.format
+    is_irc = irc.is_annotated(source) or irc.looks_like_log(head)
+    layout = None if is_irc else infer_layout(head) or infer_layout(head, bool(named))
+    if layout and not irc.is_irc(head, layout):
+        discord = DISCORD_HEAD.match(head)
         name = discord[1].strip() if discord else source.stem or "chat"
         posts = _posts(source, layout, ignore_links)
         if log := channel_log(posts, name, source.name, source.tally, by_time=False):
             yield log
-    elif source.reading.format == "whatsapp" or (
-        is_timed(source.head) and not irc.looks_like_log(source.head)
-    ):
+    elif is_irc or layout or not (named == "whatsapp" or is_timed(head)):
+        yield from irc.read_log(source, ignore_links)
+    else:
         raise InputError(
             f'{source.name}: no lines have a time and a speaker, as in "31/12/2025, 21:15 - Ann:"'
-            ' or "[21:15] <ann>". Check that this is a chat.'
+            f' or "[21:15] <ann>". {"Check that it is a chat." if named else _FORCE}'
         )
-    else:
-        yield from irc.read_log(source, ignore_links)
 
 
 def _posts(source: Source, layout: Layout, ignore_links: bool) -> Iterator[Post]:

@@ -18,14 +18,18 @@ UNTIMED_NOTICE = re.compile(
     r"|.{1,60} (?:joined|left) this chatroom\."
 )
 
+# How WhatsApp opens a chat.
+ENCRYPTED = re.compile(
+    "end-to-end|Ende-zu-Ende|extremo a extremo|bout en bout|ponta a ponta|uçtan uca|сквозн|端到端"
+)
 # WhatsApp on iOS gives a notice a sender, and starts it with a direction mark. It starts what
 # stands in for a member's message so too, in any language, and now and then a member's own words.
 _STAND_IN = re.compile(
     r"<|POLL|.*(?:omitted|message was deleted|deleted this message|https?://|\bcall\b)"
 )
 _IOS_NOTICE = re.compile(
-    r"end-to-end|Ende-zu-Ende|extremo a extremo|bout en bout|ponta a ponta|uçtan uca|сквозн|端到端"
-    r"|security code|Sicherheitsnummer|código de segur|code de sécurité|codice di sicurezza"
+    rf"{ENCRYPTED.pattern}|security code|Sicherheitsnummer"
+    r"|código de segur|code de sécurité|codice di sicurezza"
     r"|[Dd]isappearing messages|[Ss]elbstlöschende|mens\w+ tempor|messages éphémères"
     r"|\b(?:this|the) group\b|\bgroup (?:name|description)|created group|invite link|message timer"
     r"|phone number|pinned a message|(?:this|a|business) (?:contact|account)\b|now an admin"
