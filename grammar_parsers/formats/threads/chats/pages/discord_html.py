@@ -14,7 +14,7 @@ from typing import Any
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.times import Times
 from grammar_parsers.formats.threads.chats.channels import channel_log
-from grammar_parsers.formats.threads.chats.messages import Names, message
+from grammar_parsers.formats.threads.chats.messages import Names, lines_of, message
 from grammar_parsers.formats.threads.chats.pages.markup import (
     attribute,
     classes,
@@ -168,13 +168,13 @@ def _text(root: Any) -> str:
             mark.decompose()
         if text := shown_text(content, keeps_lines=True):
             return text
-    quoted = (
-        ": ".join(filter(None, (shown_text(one, keeps_lines=True) for one in node.iter())))
-        if "chatlog__embed-field" in classes(node)
-        else shown_text(node, keeps_lines=True)
-        for node in root.css(_QUOTED)
-    )
-    return "\n".join(filter(None, quoted))
+    quoted = []
+    # Each is removed once it is read, so that none is read again as a part of another.
+    for node in reversed(root.css(_QUOTED)):
+        cells = node.iter() if "chatlog__embed-field" in classes(node) else [node]
+        quoted.append(": ".join(filter(None, (shown_text(one, keeps_lines=True) for one in cells))))
+        node.decompose()
+    return lines_of(reversed(quoted))
 
 
 def _attachment(node: Any) -> str:
