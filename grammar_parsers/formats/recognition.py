@@ -73,10 +73,12 @@ def _by_content(source: Source, setting: Setting) -> Format | None:
     # Markdown may open with HTML, and its questions and answers look like a transcript.
     is_markdown = suffix in markdown.SUFFIXES
     is_article = is_markdown and wanted != "dialogues" and _HEADING.search(source.head)
+    is_other_json = setting.in_folder and '"posts"' not in source.head.lower()
     for format in INPUTS.values():
         is_ruled_out = (
             (format.is_plain and setting.plain_text)
             or (format.is_prose and is_markdown)
+            or (format.name == "jsonl" and is_other_json)
             or (format.name == "transcript" and (is_article or wanted == "documents"))
         )
         if not is_ruled_out and format.recognises(source.head):

@@ -18,6 +18,7 @@ _BINARY = {
     ),
     rb"SQLite format 3": ("an SQLite database", "Export its table of messages as CSV."),
     rb"\{\\rtf": ("an RTF document", "Save it as .docx or as text."),
+    rb"PAR1": ("a Parquet file", "Save it as a plain file, and name that."),
     rb"bplist0": ("an Apple property list", "Export it as HTML, text or JSON."),
     rb"PK\x03\x04": ("a zip or a workbook", "Extract it, and name that."),
     rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar": ("a 7z, RAR or tar archive", _UNPACK),

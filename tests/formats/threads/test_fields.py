@@ -249,7 +249,7 @@ def test_posts_are_known_though_the_first_line_is_cut(tmp_path):
 def test_an_indented_export_that_is_cut_short_keeps_its_whole_messages(tmp_path):
     path = saved(tmp_path, SERVICES["google chat"], indent=2)
     path.write_text(path.read_text()[:-40])
-    with pytest.warns(gp.InputWarning, match="cut short"):
+    with pytest.warns(gp.InputWarning, match="cut short|left out"):
         assert [post.text for post in read(path, skip_bad=True)[0]] == ["Tea?"]
 
 
@@ -257,6 +257,30 @@ def test_a_nested_parent_may_first_show_far_down_the_file():
     rows = [{"id": n, "user": {"name": "ann"}, "text": "Hi"} for n in range(1, 1500)]
     rows[-1]["reference"] = {"message_id": 1}
     assert read(rows)[0][-1].parent == "1"
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        {"message": "Not Found"},
+        {"properties": [{"name": f"n{n}", "value": "true"} for n in range(2)]},
+        {"properties": [{"name": f"n{n}", "value": "true"} for n in range(200)]},
+    ],
+)
+def test_other_json_is_refused_alone_and_skipped_in_a_folder(tmp_path, record):
+    with pytest.raises(gp.InputError, match="no messages were found"):
+        read(saved(tmp_path, record, indent=1))
+    saved(tmp_path, SERVICES["teams"], name="teams.json")
+    with pytest.warns(gp.InputWarning, match=r"export\.json: skipped"):
+        assert len(read(tmp_path)) == 1
+
+
+def test_pages_are_joined_and_an_empty_one_is_counted(tmp_path):
+    pages = [{"value": [message]} for message in SERVICES["teams"]["value"]]
+    tally = Tally()
+    [thread] = gp.read(saved(tmp_path, *pages, {"value": []}), tally=tally)
+    assert thread.parents == [-1, 0]
+    assert tally.counts["skipped"]["records with no messages"] == 1
 
 
 def test_each_topic_of_zulip_is_a_thread(tmp_path):

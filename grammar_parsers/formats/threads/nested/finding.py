@@ -82,6 +82,14 @@ def _is_plain_post(record: Message) -> bool:
     return any(type(record[key]) is str for key in _text_keys(tuple(record)))
 
 
+def _names_a_person(leaf: tuple[str, Any]) -> bool:
+    return "author" in _fields_of(leaf[0]) and name_key(leaf[0]) not in ("name", "displayname")
+
+
+def _is_own_text(item: tuple[str, Any]) -> bool:
+    return isinstance(item[1], str) and item[0][:1].isalpha() and fields_named(item[:1]) == {"text"}
+
+
 def _word(record: Any, paths: tuple[str, ...]) -> str | None:
     values = (value_at(record, path) for path in paths)
     return next((str(one) for one in values if type(one) in (str, int) and one != ""), None)
@@ -117,6 +125,8 @@ class Finder:
         self._posts, self._conversations = count(), count(1)
         # Whether any record was more than one plain post.
         self.is_export = False
+        # Whether anything but its place at the top of the file spoke for a message.
+        self.is_sure = False
 
     def fields(self, record: Message) -> set[str]:
         """Which of a text, an author and a time it has."""
@@ -130,6 +140,9 @@ class Finder:
                 else can_be(name, value)
             )
         }
+        # All manner of things have a name and a value, or a name and a comment.
+        if found == {"text", "author"} and not any(map(_names_a_person, leaves(record))):
+            found = {"text"}
         for name, path in self._columns.items():
             if any(value_at(record, end) is not None for end in endings(path)):
                 found.add(name)
@@ -139,8 +152,10 @@ class Finder:
         """A record that holds no list of messages is taken to be one."""
         inner = [key for key, value in record.items() if type(value) in (dict, list)]
         if not inner or (not any(map(_may_hold_posts, inner)) and _is_plain_post(record)):
+            self.is_sure = True
             return iter([record])
         if rows := _transposed(record):
+            self.is_sure = True
             return iter(rows)
         return self._within(record, _Holder(), 0, is_listed=True)
 
@@ -159,8 +174,11 @@ class Finder:
         ]
         own = [key for key in keys if not _holds_replies(key)]
         if not keys or (not own and (is_post or ("text" in fields and "id" in record))):
-            if is_listed or is_post:
+            if not depth and len(fields) < 2 and self._is_empty_page(record, fields):
+                self._tally.skipped("records with no messages")
+            elif is_listed or is_post:
                 self.is_export |= post is not record or depth > 0
+                self.is_sure |= is_post or depth > 0 or any(map(_is_own_text, post.items()))
                 yield from self._with_replies(post, holder)
             return
         self.is_export = True
@@ -180,6 +198,10 @@ class Finder:
                     yield from self._within(item, inner, depth + 1, is_listed=True)
                 else:
                     self._tally.skipped("items that are no messages")
+
+    def _is_empty_page(self, record: Message, fields: set[str]) -> bool:
+        empty = (key for key in record if record[key] == [] and not _holds_replies(key))
+        return any(name_key(key) in _LISTS for key in empty) or (self.is_export and not fields)
 
     def _items(self, value: Any) -> list[Any] | None:
         """Of a list, of a list of lists, or of an object that has its items by their ids."""
@@ -217,7 +239,7 @@ class Finder:
         wrappers = [key for key in _WRAPPERS if isinstance(record.get(key), dict)]
         if not wrappers or depth > _MAX_DEPTH:
             return record
-        if any(isinstance(v, str) and fields_named([k]) == {"text"} for k, v in record.items()):
+        if any(map(_is_own_text, record.items())):
             return record
         for key in wrappers:
             if "text" in self.fields(inner := self._unwrapped(record[key], depth + 1)):

@@ -8,7 +8,11 @@ from itertools import chain
 from typing import Any
 
 from grammar_parsers.formats.files.json.deep import encode
-from grammar_parsers.formats.files.json.head import completed_record, first_record
+from grammar_parsers.formats.files.json.head import (
+    completed_record,
+    first_record,
+    is_one_whole_record,
+)
 from grammar_parsers.formats.files.json.records import ASSIGNMENT, read_records
 from grammar_parsers.formats.files.scratch import spooled
 from grammar_parsers.formats.files.source import Reading, Source, source_of
@@ -36,7 +40,9 @@ def looks_like_posts(head: str) -> bool:
         return False
     flat = [key for key, value in record.items() if not isinstance(value, dict | list)]
     fields = fields_named(flat) - {"title"}
-    if "text" in fields and (len(fields) > 1 or len(flat) == len(record)):
+    # A lone {"message": "Not Found"} is no post.
+    is_one_of_many = head.lstrip()[:1] == "[" or not is_one_whole_record(head)
+    if "text" in fields and (len(fields) > 1 or (len(flat) == len(record) and is_one_of_many)):
         return True
     # A thread whose line is broken before its posts must not pass for a post.
     if '"posts"' in head:
@@ -92,6 +98,12 @@ def read_nested(
             yield at, row
 
     with spooled(rows(), place) as replay:
+        if names and not (finder.is_sure or reading.columns):
+            raise InputError(
+                f"{place}: no messages were found in this JSON (its keys start with"
+                f" {', '.join(list(names.values())[:5])[:200]}). If it has some, name their"
+                " text, as in --columns text=PATH.TO.KEY."
+            )
         if names:
             yield from read_table(
                 list(names.values()), replay(), place, reading, ignore_links,

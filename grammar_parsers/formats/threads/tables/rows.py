@@ -169,10 +169,12 @@ class RowReader:
         if self.channel:
             thread = id_in(cells.get(self.channel), self.channel, place)
         if self._known:
-            known = {field: cells.get(KNOWN[field]) for field in self._known}
+            known = {
+                field: id_in(cells.get(KNOWN[field]), field, place)
+                for field in self._known - {"author", "text", "title"}
+            }
             thread = known.get("thread") or thread or known.get("channel")
-            id_ = id_in(known.get("id"), "id", place) or id_
-            parent = parent or id_in(known.get("parent"), "parent", place)
+            id_, parent = known.get("id") or id_, parent or known.get("parent")
             # A nested reply comes just after a post of its thread.
             is_nested = KNOWN["parent"] in cells and KNOWN["id"] in cells and not self.channel
             thread = self._above = self._above if is_nested and self._above else thread
