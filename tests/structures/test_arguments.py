@@ -53,13 +53,15 @@ def test_integer_ids_come_back_as_integers(integer, tmp_path):
 
 @pytest.mark.parametrize("dtype", ["int64", "Int64", "object"])
 def test_a_frames_integer_ids_come_back_as_integers(dtype):
-    frame = pd.DataFrame({"id": pd.Series([7, 8], dtype=dtype), "text": ["Tea?", "Yes."]})
+    frame = pd.DataFrame(
+        {"id": pd.Series([7, 8], dtype=dtype), "text": ["Tea?", "Yes."], "by": "ann"}
+    )
     found = gp.to_frame(gp.parse_all(frame))
     assert typed([*found["id"].tolist(), found["parent"].tolist()[1]]) == typed([7, 8, 7])
 
 
 def test_ids_that_only_look_like_integers_stay_text():
-    frame = pd.DataFrame({"id": ["07", "8"], "text": ["Tea?", "Yes."]})
+    frame = pd.DataFrame({"id": ["07", "8"], "text": ["Tea?", "Yes."], "by": "ann"})
     assert gp.to_frame(gp.parse_all(frame))["id"].tolist() == ["07", "8"]
 
 

@@ -167,7 +167,7 @@ SERVICES = {
                                "content": "<p>Yes &amp; no.</p>", "inReplyTo": "a"}}]},
     "rocket.chat": {"success": True, "messages": [
         {"_id": "b", "rid": "r", "msg": "Yes & no.", "ts": T1, "u": {"username": "bo"},
-         "tmid": "a"},
+         "tmid": "a", "parent": "room"},
         {"_id": "a", "rid": "r", "msg": "Tea?", "ts": T0, "u": {"username": "ann"}}]},
     "wordpress": [
         {"id": 1, "post": 9, "parent": 0, "author": 0, "author_name": "ann", "date": T0,

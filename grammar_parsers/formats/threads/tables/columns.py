@@ -237,6 +237,8 @@ def _guess_the_rest(chosen: dict[str, str], given: Mapping[str, str], samples: S
         is_poor = field in ("time", "text") and bool(values) and not samples.fits(field, held)
         is_poor |= field == "author" and bool(values) and all(str(v).isdecimal() for v in values)
         is_poor |= field == "author" and name_key(held) in (*_NAMES[field][3].split(), "name")
+        ids = set(map(str, samples.values.get(chosen.get("id", ""), ())))
+        is_poor |= field == "parent" and bool(values) and ids.isdisjoint(map(str, values))
         if field in given or (held and not is_poor) or (field == "parent" and "id" not in chosen):
             continue
         found = samples.guess(field, chosen.values())
@@ -244,7 +246,9 @@ def _guess_the_rest(chosen: dict[str, str], given: Mapping[str, str], samples: S
             # In a chat with a model, only a tool has a name.
             better = ("name", "role") if len(values) < len(samples.first) else ("name",)
             found = [path for path in found if name_key(path).endswith(better)]
-        if field == "parent" and not found and "\0parent" not in samples.values:
+        if held and field == "parent":
+            found = [path for path in found if ids.issuperset(map(str, samples.values[path]))]
+        elif field == "parent" and not found and "\0parent" not in samples.values:
             found = samples.links_to(chosen["id"], chosen.values())
         if held and field == "time":
             found = [path for path in found if not _is_date_of(held, path, samples)]
