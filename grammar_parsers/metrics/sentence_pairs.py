@@ -56,8 +56,10 @@ def sentence_pairs(
             idle[0].clear()
         if is_end or not (pairs or idle):
             break
-    rests = ([one.sentence for one in _entries(lines, False)[:1]] for lines in seen)
-    yield from paired(*rests, "sentence")
+    spare_gold, spare_predicted = (
+        [one.sentence for one in _entries(lines, False)[:1]] for lines in seen
+    )
+    yield from paired(spare_gold, spare_predicted, "sentence")
 
 
 def _lines(sentences: Iterable[Sentence]) -> Iterator[_Line]:

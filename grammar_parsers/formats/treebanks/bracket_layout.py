@@ -9,10 +9,9 @@ from typing import Literal, NamedTuple
 from grammar_parsers.formats.files.limits import MAX_PARTS, MAX_TREE, too_large
 from grammar_parsers.formats.files.source import Lines, Source
 from grammar_parsers.formats.treebanks.bracket_words import (
-    depth_of,
     may_close_words,
+    measured,
     with_closings_escaped,
-    with_openings_escaped,
 )
 
 COMMENT_MARKS = ("#", "%%", "*x*", ";")
@@ -51,12 +50,12 @@ class _Run:
     def add(self, number: int, line: str) -> None:
         self.lines.append((number, line))
         self.size += len(line)
-        text = with_openings_escaped(line)
-        tab = "\t" in text and _REMARK.search(text)
-        if tab and self.depth + depth_of(tree := text[: tab.start() + 1]) <= 0:
-            text, self.remark = tree + "\n", line[len(line) - len(text) + tab.end() :].strip()
+        tab = "\t" in line and _REMARK.search(line)
+        if tab and self.depth + measured(tree := line[: tab.start() + 1])[1] <= 0:
+            line, self.remark = tree + "\n", line[tab.end() :].strip()
+        text, depth = measured(line)
         self.texts.append(text)
-        self.depth += depth_of(text)
+        self.depth += depth
 
     def indent_of(self, line: str) -> int:
         """Relative to the first line."""
@@ -89,11 +88,15 @@ def chunks(lines: Lines, source: Source) -> Iterator[Chunk]:
     run, reread_to = _Run(), 0
     while True:
         number, line = again.popleft() if again else next(lines, (0, ""))
+        is_large = run.size + len(line) > MAX_TREE or len(run.lines) >= MAX_PARTS
+        # Most lines are indented ones in the middle of a tree.
+        if run.depth > 0 and line[:1] == " " and number > reread_to and not is_large:
+            run.add(number, line)
+            continue
         trusts_margin = bool(run.lines) and run.lines[0][0] < reread_to
         if run.lines and (run.ends_before(line, trusts_margin) if line else run.depth <= 0):
             yield run.chunk(source)
-            run = _Run()
-        is_large = run.size + len(line) > MAX_TREE or len(run.lines) >= MAX_PARTS
+            run, is_large = _Run(), len(line) > MAX_TREE
         if (is_large or not line) and len(run.lines) > 1 and not trusts_margin:
             again.extendleft(reversed(run.lines + [(number, line)] * bool(line)))
             run, reread_to = _Run(), run.lines[-1][0]

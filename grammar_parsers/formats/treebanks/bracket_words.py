@@ -12,11 +12,14 @@ TOKEN = re.compile(
     | (?P<bare>[^ \t\n()]+))""",
     re.VERBOSE,
 )
-_LONE_PARENTHESIS = re.compile(r"[ \t=][()][ \t]*+\)|\$\(|\([ \t]*+[()][ \t]")
+# Any parenthesis that may be a word's or a tag's. Most lines have none, and need only counting.
+_DOUBTFUL = re.compile(
+    r"[()](?:(?<=[ \t=].)[ \t]*+\)|(?<=[$\\]\()|"
+    r"(?<=\()(?:[ \t]*+(?:\)|\([ \t])|\(|[-'^]?[:;=][ \t]?\)))"
+)
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "#LRB#": "(", "#RRB#": ")", "*LRB*": "(", "*RRB*": ")"}
 _ESCAPE = re.compile("|".join(map(re.escape, _ESCAPES)))
 _EYES = r"[>}]?[:;=][-'^o*]{0,2}"
-_MAY_OPEN = re.compile(r"\((?:[()]|[ \t]\)|[-'^]?[:;=][ \t]?\))")
 _OPENING_FACE = re.compile(
     rf"(?<=[^() \t][ \t])(?:\d{{1,9}}=)?(?:{_EYES}\(++|\([-'^]?[:;=])(?=[ \t]?\))"
 )
@@ -41,19 +44,14 @@ def escaped(word: str) -> str:
     return word.replace("(", "-LRB-").replace(")", "-RRB-")
 
 
-def depth_of(text: str) -> int:
-    """How many more nodes the text opens than it closes."""
-    if not _LONE_PARENTHESIS.search(text):
-        return text.count("(") - text.count(")")
-    tokens = TOKEN.finditer(text.rstrip(" \t\n"))
-    return sum((token["label"] is not None) - (token["close"] is not None) for token in tokens)
-
-
-def with_openings_escaped(line: str) -> str:
-    """The "(" of a sad face, or one behind a backslash, can never open a node."""
-    if _MAY_OPEN.search(line):
-        line = _OPENING_FACE.sub(lambda face: escaped(face[0]), line)
-    return line.replace("\\(", "-LRB-")
+def measured(line: str) -> tuple[str, int]:
+    """The line with each "(" escaped that can never open a node, as in a sad face or behind a
+    backslash, and how many more nodes it opens than it closes."""
+    if not _DOUBTFUL.search(line):
+        return line, line.count("(") - line.count(")")
+    line = _OPENING_FACE.sub(lambda face: escaped(face[0]), line).replace("\\(", "-LRB-")
+    tokens = TOKEN.finditer(line.rstrip(" \t\n"))
+    return line, sum((one["label"] is not None) - (one["close"] is not None) for one in tokens)
 
 
 def may_close_words(text: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from grammar_parsers.formats.files.limits import MAX_TREE, too_large
 from grammar_parsers.formats.files.source import Source
@@ -129,22 +130,26 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
     words: list[str] = []
     start = counted = 0
     for token in TOKEN.finditer(text.rstrip(" \t\n")):
-        here = token.end() - len(token[0].lstrip())
         if not stack:
-            start, words = here, []
+            start, words = _start(token), []
         if token["label"] is not None:
             stack.append((_unescape_label(token["label"]), []))
             continue
         node: Tree | Leaf
         if token["close"]:
             if not stack:
-                raise fault(here, 'this ")" closes nothing. Remove it, or in a word write -RRB-.')
+                raise fault(
+                    _start(token), 'this ")" closes nothing. Remove it, or in a word write -RRB-.'
+                )
             if not stack[-1][1]:
-                raise fault(here, f'the node "({stack[-1][0][:40]})" has no word. Remove it.')
+                raise fault(
+                    _start(token), f'the node "({stack[-1][0][:40]})" has no word. Remove it.'
+                )
             label, children = stack.pop()
             node = Tree(label, tuple(children))
         else:
-            words.append(_BLANKS.sub(" ", token["bare"] or token["word"]))
+            word = token["bare"] or token["word"]
+            words.append(word if word.isalnum() else _BLANKS.sub(" ", word))
             node = Leaf(len(words) - 1, unescaped(words[-1]))
             if token["tag"]:
                 node = Tree(_unescape_label(token["tag"]), (node,))
@@ -152,10 +157,11 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
             stack[-1][1].append(node)
         elif isinstance(node, Leaf):
             raise fault(
-                here, f'"{words[-1][:40]}" is outside any tree. Check the parentheses before it.'
+                _start(token),
+                f'"{words[-1][:40]}" is outside any tree. Check the parentheses before it.',
             )
         else:
-            numbers = [_NUMBERED.fullmatch(word) for word in words]
+            numbers = takewhile(bool, map(_NUMBERED.fullmatch, words))
             positions = [int(match[1]) for match in numbers if match]
             is_numbered = len(positions) == len(words)
             if is_numbered:
@@ -166,6 +172,10 @@ def parse_trees(text: str, name: str, line: int) -> Iterator[tuple[int, Tree, bo
             yield line, node, is_numbered
     if stack:
         raise fault(start, f'the tree that starts here is not closed. It lacks {len(stack)} ")".')
+
+
+def _start(token: re.Match[str]) -> int:
+    return token.end() - len(token[0].lstrip())
 
 
 def _renumbered(tree: Tree, positions: list[int]) -> Tree:

@@ -14,7 +14,7 @@ from grammar_parsers.formats.treebanks.nltk_grammar import read_nltk_grammar
 from grammar_parsers.grammar.rules import Grammar, Rule
 from grammar_parsers.structures.errors import InputError, warn
 
-_START = re.compile(r'\s*[#%]|.*(?:->|→|productions \(start state|[\t;,]"?\d[\d.eE+-]*"?\s*$)')
+_START = re.compile(r'\s*[#%]|.*(?:->|→|productions\s\(start|[\t;,]"?\d[\d.eE+-]*"?\s*$)')
 
 
 def read_grammar(path: str | Path, encoding: str | None = None) -> Any:

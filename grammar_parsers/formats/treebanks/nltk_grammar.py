@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 
 from grammar_parsers.structures.errors import InputError, warn
 
-HEADING = re.compile(r"(?:Grammar|P?CFG) with (\d{1,9}) productions \(start state = (\S*)\)\s*$")
+HEADING = re.compile(
+    r"(?:Grammar|P?CFG)\swith\s(\d{1,9})\sproductions\s\(start\sstate\s=\s(\S*)\)\s*$"
+)
 _DIRECTIVE = re.compile(r"%\s*start\s+(\S+)")
 _ARROWS = re.compile(r"(?<!\S)(?:-{1,2}>|→)(?!\S)"), re.compile("->|→")
 _WEIGHT = r"\[\s*+((?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)\s*+\]"
@@ -121,7 +123,7 @@ def _parse(line: str, is_printed: bool, symbol: Any) -> tuple[str, list[tuple[An
     lhs, rest = line[: arrow.start()].strip(), line[arrow.end() :]
     if re.search(r"\[[^\[\]=]*+=", line) and "[" in lhs + _HAS_WEIGHT.sub("", _unquoted(rest)):
         raise ValueError("this is a feature grammar, and only plain labels are read")
-    if len(lhs.split()) != 1 and (lhs or not is_printed):
+    if len(lhs.split()) != 1 and (lhs or not _ENDS_IN_WEIGHT.search(line)):
         raise ValueError("a rule's left side is one label")
     alternatives: list[Any] = [[[], None]]
     tokens = _PRINTED if is_printed else _WRITTEN[bool(_HAS_WEIGHT.search(rest))]
