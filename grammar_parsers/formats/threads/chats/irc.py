@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from grammar_parsers.formats.files.source import Reading, Source, open_source
@@ -136,7 +137,17 @@ def _is_event(line: str, start: int) -> bool:
     return bool(_EVENT.match(line, start) or _WORDED_EVENT.match(line, start))
 
 
+@lru_cache(16)
+def _stamp_alone(start: str) -> Stamp | None:
+    return stamp_at(start)
+
+
 def _stamp(line: str) -> Stamp | None:
+    # In a busy channel, most lines have the stamp of the line above.
+    if line[6:9] == "] <":
+        return _stamp_alone(line[:9])
+    if line.startswith("=== "):
+        return None
     return stamp_at(line, len(line) - len(line.lstrip()))
 
 
@@ -222,7 +233,7 @@ def _messages(source: Source, order: str, is_checked: bool = False) -> Iterator[
                 source.reading.skip(InputError(f"{source.place(number)}: {error}"), "messages")
             continue
         nick, extra = None, {}
-        if day := _heading(line, start):
+        if not line.startswith(" <", start) and (day := _heading(line, start)):
             clock.start_day(*day)
             extra["system"] = "heading"
         elif _WORDED_EVENT.match(line, start):

@@ -160,7 +160,7 @@ def infer_layout(head: str, is_chat: bool = False) -> Layout | None:
                 return layout
             # In a large group, the first lines may all be notices.
             is_whatsapp = layout.style == "colon" and frame.is_dated and frame.separator == "-"
-            if is_chat and (is_whatsapp or any(name for _, name, _ in _messages(layout, lines))):
+            if is_chat and (is_whatsapp or any(all(one[1:]) for one in _messages(layout, lines))):
                 return layout
         # What is left are the odd lines of a program's log.
         if 2 * len(votes[frame]) > len(lines) and len(votes[frame]) > 2:
@@ -218,12 +218,15 @@ def _candidates(layout: Layout, lines: list[str], stamped: list[int]) -> Iterato
     if layout.has_days and layout.frame[1:] == ("", ":", "") and 2 * fits["colon"] < len(bodies):
         yield replace(layout, style="spaced", names=_common_starts(bodies))
     for style in dict.fromkeys([*ranked[:2], *({"angled"} & set(ranked)), "colon"]):
-        yield replace(layout, style=style, around=_around(bodies) if style == "colon" else None)
+        may_be_zoom = style == "colon" and not layout.frame.bracket
+        yield replace(layout, style=style, around=_around(bodies) if may_be_zoom else None)
 
 
 def _around(bodies: list[str]) -> tuple[str, str] | None:
     labels = {tuple(parted[0].split()) for parted in map(STYLES["colon"], bodies) if parted}
     if len(labels) < 2 or min(map(len, labels)) < 4 or len({label[0] for label in labels}) > 1:
+        return None
+    if 2 * max(Counter(label[-1] for label in labels).values()) <= len(labels):
         return None
     first = min(labels)
     shared = (word for word in first[2:-1] if all(word in label[2:-1] for label in labels))
