@@ -7,6 +7,8 @@ from grammar_parsers.structures.sentence import Sentence, SentenceParse
 from grammar_parsers.structures.tree import Leaf, Tree
 
 # NLTK's drawing takes time that grows fast with the nodes, and more would not fit across anyway.
+# NLTK wraps a longer one. Its older versions have no way to turn that off.
+_WIDEST_LABEL = 200
 _MOST_DRAWN_NODES = 120
 
 
@@ -42,7 +44,7 @@ def _drawn(tree: Tree, words: list[str]) -> list[str]:
     ):
         return []
     numbered = tree.map_leaves(lambda leaf: Leaf(leaf.position)).to_nltk()
-    text = TreePrettyPrinter(numbered, words).text(unicodelines=True, maxwidth=10**6)
+    text = TreePrettyPrinter(numbered, words).text(unicodelines=True, maxwidth=_WIDEST_LABEL)
     return [line.rstrip() for line in text.rstrip().split("\n")]
 
 
