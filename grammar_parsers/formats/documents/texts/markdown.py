@@ -28,6 +28,7 @@ _DIRECTIVE_LINE = re.compile(
 )
 _TAB_OR_FOLD = re.compile(r'^( *)(?:===|\?\?\?\+?|!!!)(?: [\w-]+){0,3}(?= ")', re.MULTILINE)
 _ATTRIBUTES = re.compile(r"\{(?:: ?| ?[#.])[\w.#-][^{}\n]{0,200}\}")
+_INLINE_NOTE = re.compile(r"\^\[([^\[\]]{1,500})\]")
 _LABEL = re.compile(r"\[(?:[ xX]|![A-Za-z]{3,12})\](?:\s|$)")
 # Browsers show nothing after one of these, and GitHub shows the tag.
 _RAW_TAG = re.compile(r"<(?=(title|textarea|xmp|plaintext|script|style|iframe|select)\b)", re.I)
@@ -66,6 +67,7 @@ def _clean(inlines: list[Any]) -> None:
         if token.type == "text":
             label = None if at else _LABEL.match(token.content)
             token.content = _ATTRIBUTES.sub("", token.content[label.end() if label else 0 :])
+            token.content = _INLINE_NOTE.sub(r" (\1)", token.content)
         elif token.type == "html_inline" and (tag := _RAW_TAG.match(token.content)):
             token.type = token.type if tag[1].lower() in closed else "text"
         elif token.type.startswith("math_inline"):
@@ -80,6 +82,8 @@ def _reader() -> Any:
     from mdit_py_plugins.dollarmath import dollarmath_plugin
     from mdit_py_plugins.footnote import footnote_plugin
 
-    reader = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+    reader = MarkdownIt("commonmark", {"maxNesting": 30}).enable(["table", "strikethrough"])
     reader.use(footnote_plugin).use(deflist_plugin).use(admon_plugin)
+    # This rule takes time by the square of the brackets that are left open.
+    reader.disable("footnote_inline")
     return reader.use(dollarmath_plugin, allow_space=False, allow_digits=False)

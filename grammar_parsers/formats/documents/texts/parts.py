@@ -13,7 +13,10 @@ from grammar_parsers.structures.errors import InputError
 Kind = Literal["paragraph", "item", "heading"]
 CODE, TABLES, FORMULAS = "blocks of code", "tables of data", "formulas"
 CONTENTS = "tables of contents"
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u2060\ufeff\ud800-\udfff]")
+# With the codes that colour text in a terminal.
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]{0,20}m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u2060\ufeff\ud800-\udfff]"
+)
 _STOP = re.compile(r"""[.!?…。！？][\s"'”’»«“)\]」』⁰¹²³⁴-⁹]*$""")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WORD = re.compile("[\u3040-\u30ff\u3400-\u9fff]{1,2}|\\S+")
@@ -78,19 +81,24 @@ def _is_title(text: str) -> bool:
     return count_words(text) <= 12 and not text.rstrip().endswith((".", ",", ";"))
 
 
-def document_of(
-    parts: Iterable[Part], source: Source, format: str, lack: str
-) -> Iterator[Document]:
-    """A blank line stands between the parts. `lack` is what to say where there are none."""
+def laid_out(parts: Iterable[Part]) -> tuple[str, tuple[Block, ...]]:
+    """A blank line stands between the parts."""
     texts, blocks, at = [], [], 0
     for part in parts:
         if any(map(str.isalnum, text := tidy(part.text))):
             blocks.append(Block(at, at + len(text), part.kind, part.level))
             texts.append(text)
             at += len(text) + 2
+    return "\n\n".join(texts), tuple(blocks)
+
+
+def document_of(
+    parts: Iterable[Part], source: Source, format: str, lack: str
+) -> Iterator[Document]:
+    """`lack` is what to say where there is no text."""
+    text, blocks = laid_out(parts)
     if blocks:
-        text, extra = "\n\n".join(texts), {"format": format}
-        yield Document(text, (), None, tuple(blocks), (), source.stem, extra, source.name)
+        yield Document(text, (), None, blocks, (), source.stem, {"format": format}, source.name)
     elif source.is_one_of_several:
         source.tally.skipped(f'files with no prose ("{source.name}")')
     elif source.head.strip():

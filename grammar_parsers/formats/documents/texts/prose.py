@@ -6,15 +6,16 @@ from dataclasses import replace
 from itertools import pairwise
 
 from grammar_parsers.formats.files.limits import RecordSize
-from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.files.source import PDF_START, Source
 from grammar_parsers.structures.document import Block, Document, Segment
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, warn
 
 Span = tuple[int, int]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _MARKUP = re.compile(
     r"""\s*(?:<[?!]|<[\w:-]+(?:\s*/?>\s*(?:<|$)|\s+[\w:-]+=)|\[\s*[\[{"]|%PDF|\{)"""
 )
+_PAGE = re.compile(r"\s*<(?:!doctype html|html)", re.IGNORECASE)
 _LINE = re.compile(r"\S(?:[^\n]*\S)?")
 _ITEM = re.compile(r"(?:[-*•–]|\d{1,3}[.)])[ \t]+\S")
 _ENDS_SENTENCE = re.compile(r"""[.!?:…。！？：][\s"'”’»«“)\]」』]*$""")
@@ -34,6 +35,8 @@ def looks_like_prose(head: str) -> bool:
 
 def whole_text(source: Source, lines: Iterable[tuple[int, str]] | None = None) -> str:
     """The text of all the source's lines, or of these that stand for them."""
+    if source.zipped or source.head == PDF_START.decode():
+        raise InputError(f"{source.name}: this is a PDF or a zip, not text. Leave out --from.")
     watched = RecordSize(source.name, "document").watch(lines or source.lines())
     text = "".join(line for _, line in watched).removesuffix("\x1a")
     if "\0" in text:
@@ -44,6 +47,8 @@ def whole_text(source: Source, lines: Iterable[tuple[int, str]] | None = None) -
 
 def read_text(source: Source, ignore_links: bool = False) -> Iterator[Document]:
     text = whole_text(source)
+    if _PAGE.match(text):
+        warn(f"{source.name}: this is a web page, and its tags are read as text. Leave out --from.")
     if text.strip():
         blocks, extra = find_blocks(text), {"format": "text"}
         yield Document(text, blocks=blocks, name=source.stem, extra=extra, origin=source.name)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
+from grammar_parsers.formats.documents.texts.html_parts import page_of
+from grammar_parsers.formats.documents.texts.parts import laid_out, prose_of
 from grammar_parsers.formats.documents.texts.prose import find_blocks
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.structures.document import Document
@@ -19,6 +21,7 @@ _NAMES = {
     "id": "id docid documentid textid articleid reviewid essayid name filename uid uuid",
 }
 _SAMPLE = 50
+_HTML = re.compile(r"<br ?/?>|<p>|</(?:p|div|span|a|b|i|em|strong|li|h[1-6])>", re.IGNORECASE)
 
 
 def documents_of_rows(rows: Iterable[Row], place: str, reading: Reading) -> Iterator[Document]:
@@ -38,6 +41,11 @@ def documents_of_rows(rows: Iterable[Row], place: str, reading: Reading) -> Iter
         except InputError as error:
             reading.skip(error, "rows")
             continue
+        blocks = None
+        if _HTML.search(text):
+            reading.tally.repaired("texts in HTML, read as a browser shows them")
+            pieces = page_of(text.replace("\n", "<br>")).pieces
+            text, blocks = laid_out(prose_of([piece.part for piece in pieces], reading.tally))
         if not any(map(str.isalnum, text)):
             reading.tally.skipped("rows with no words")
             continue
@@ -48,7 +56,9 @@ def documents_of_rows(rows: Iterable[Row], place: str, reading: Reading) -> Iter
             seen[name] += 1
             name = name if seen[name] == 1 else f"{name}-{seen[name]}"
         extra = {"row": {k: v for k, v in row.items() if k not in (text_column, id_column)}}
-        yield Document(text, blocks=find_blocks(text), name=name, extra=extra, origin=row_place)
+        yield Document(
+            text, blocks=blocks or find_blocks(text), name=name, extra=extra, origin=row_place
+        )
 
 
 def _key(name: str) -> str:

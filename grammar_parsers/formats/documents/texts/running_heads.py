@@ -39,7 +39,8 @@ def without_running_heads(pages: list[list[Line]]) -> list[Line]:
             # "Chapter 1" and "Chapter 2" are headings.
             words = re.sub(r"\d+", "0", line.text) if is_small and not is_text else line.text
             alike[words, line.size].append(line)
-            for number in _OUTER_NUMBER.findall(line.text) if line.size < 1.1 * size else ():
+            may_be_heading = line.size >= 1.1 * size and len(line.text) < 50
+            for number in () if may_be_heading else _OUTER_NUMBER.findall(line.text):
                 alike[int(number) - line.page].append(line)
     for group in alike.values():
         for one, other in pairwise(sorted(group, key=lambda line: line.y)):

@@ -73,3 +73,9 @@ def test_a_guess_at_the_column_is_reported(run):
 def test_a_table_with_no_text_is_refused(run):
     Path("a.csv").write_text("x,y\n1,2\n")
     assert "--columns text=NAME" in run("parse", "a.csv", "--from", "documents", status=1).stderr
+
+
+def test_a_text_in_html_loses_its_tags(run):
+    found, notes = converted(run, f"id,review\na,{ONE}<br /><br /><i>Tea</i> &amp; jam.\n")
+    assert found == [("a", f"{ONE}\n\nTea & jam.")]
+    assert "texts in HTML" in notes

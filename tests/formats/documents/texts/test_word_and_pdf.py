@@ -185,3 +185,10 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, format):
         except gp.InputError:
             continue
     assert read
+
+
+def test_a_page_or_a_pdf_is_not_taken_for_plain_text_silently():
+    with pytest.warns(gp.InputWarning, match="this is a web page"):
+        next(gp.read(INPUTS / "01-page.html", "text"))
+    with pytest.raises(gp.InputError, match="this is a PDF"):
+        next(gp.read(INPUTS / "01-bees.pdf", "text"))
