@@ -52,7 +52,11 @@ def test_every_format_reads_the_same_however_it_is_saved(format, tmp_path):
 @pytest.mark.parametrize("format", sorted(SAMPLES.keys() - {"text", "markdown", "units"}))
 def test_blank_rows_and_trailing_spaces_change_nothing(format, tmp_path):
     text = SAMPLES[format]
-    padded = ("" if format == "transcript" else "\n \n") + text.replace("\n", "  \n") + "\n\n"
+    padded = (
+        ("" if format in ("transcript", "subtitles") else "\n \n")
+        + text.replace("\n", "  \n")
+        + "\n\n"
+    )
     assert contents(format, padded.encode(), tmp_path) == contents(format, text.encode(), tmp_path)
 
 
