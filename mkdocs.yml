@@ -62,6 +62,7 @@ nav:
       - reference/tables.md
       - reference/documents.md
       - reference/files.md
+      - reference/summaries.md
       - reference/page.md
       - reference/evaluation.md
       - reference/model-card.md

@@ -44,7 +44,7 @@ TELEGRAM = telegram_page(
     said(2, "Bo", reply(1), div("text", "Yes.<br>It’s open.")),
 )
 
-_QUESTION = "who has a <em>ladder</em>?\n  1 &lt; 2 <img class=emoji alt=wave><img alt=👍>"
+_QUESTION = "who has a <em>ladder</em>?\n  1 &lt; 2 <img class=emoji alt=wave><img alt=&#x1F44D;>"
 _HEAD = "<!DOCTYPE html><html lang=en><head><title>Club - tools</title></head><body>\n"
 _PREAMBLE = (
     "<div class=preamble><div class=preamble__entry>Club</div>"

@@ -8,7 +8,7 @@ from grammar_parsers.formats.documents.texts import markdown, markup, prose
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.format import Format
-from grammar_parsers.formats.refusals import is_code, what_it_is
+from grammar_parsers.formats.refusals import is_code, is_wrapped_json, what_it_is
 from grammar_parsers.formats.table import INPUTS
 from grammar_parsers.formats.threads.chats import irc
 from grammar_parsers.formats.threads.chats.text.layouts import is_timed
@@ -82,7 +82,8 @@ def _by_content(source: Source, setting: Setting) -> Format | None:
             or (format.name == "transcript" and (is_article or wanted == "documents"))
         )
         if not is_ruled_out and format.recognises(source.head):
-            return format
+            is_chat = format.name == "transcript" and wanted == "threads" and is_timed(source.head)
+            return INPUTS["chat"] if is_chat else format
     # A broken mail, or a table whose column names are all strange, shows nothing of its kind.
     if suffix in (".eml", ".mbox", ".csv", ".tsv") and not setting.in_folder:
         return named
@@ -96,7 +97,7 @@ def _as_text(source: Source, setting: Setting) -> Format | None:
         return INPUTS["docx"] if suffix == ".docx" else None
     if setting.plain_text not in (None, "text"):
         return INPUTS[str(setting.plain_text)]
-    if suffix in markdown.SUFFIXES:
+    if suffix in markdown.SUFFIXES and not is_wrapped_json(source.head):
         return INPUTS["markdown"]
     is_text = source.head.strip() and "\0" not in source.head
     if is_text and suffix in INPUTS["html"].suffixes:

@@ -1,6 +1,7 @@
 """Says what a file in no known format seems to be, and what to do with it."""
 
 import re
+from collections.abc import Callable
 
 from grammar_parsers.formats.files.output import format_suffix
 from grammar_parsers.formats.files.source import Source
@@ -48,15 +49,34 @@ _CODE_SUFFIXES = """
     .yml
 """.split()  # noqa: SIM905
 _CODE_LINE = re.compile(r"[{}]\s*$|\);\s*$|^\s*[\w.\[\]]+ ?[:+]?= ?\S")
+_JSON_LINE = re.compile(r'\s*(?:"[^"]{0,60}"\s*:|[\[\]{}],?\s*$|[\[{].{0,20}"\s*:)')
+_CLOCK = re.compile(r"\d\d[:.]\d\d[:.]\d\d")
+
+
+def _most_lines(head: str, matches: Callable[[str], object], share: float = 0.5) -> bool:
+    lines = [line[:200] + line[200:][-2:] for line in head.splitlines() if line.strip()]
+    return sum(bool(matches(line)) for line in lines) > share * len(lines)
+
+
+def is_wrapped_json(head: str) -> bool:
+    """JSON that was pasted into a code block, or under a comment."""
+    return head.lstrip().startswith(("```", "//", "/*")) and _most_lines(
+        head, _JSON_LINE.match, 0.3
+    )
+
+
+def _is_server_log(head: str) -> bool:
+    return head.count("\n") > 2 and _most_lines(head, _CLOCK.search, 0.8)
 
 
 def is_code(source: Source) -> bool:
     """Whether it is written for a program, though it is made of words."""
-    lines = [line[:200] + line[200:][-2:] for line in source.head.splitlines() if line.strip()]
     return (
         format_suffix(source.name) in _CODE_SUFFIXES
         or source.head.startswith("#!/")
-        or 2 * sum(bool(_CODE_LINE.search(line)) for line in lines) > len(lines)
+        or _most_lines(source.head, lambda line: _CODE_LINE.search(line) or _JSON_LINE.match(line))
+        or is_wrapped_json(source.head)
+        or _is_server_log(source.head)
         or any(re.search(start, source.head[:4000], re.MULTILINE) for start in _SETTINGS)
     )
 
@@ -79,6 +99,8 @@ def what_it_is(source: Source) -> tuple[str, str]:
             "a log or a timetable: its lines start with times, but have no speakers",
             'If they have, as in "10:02 Ann: text", pass --from chat. For prose, pass --from text.',
         )
+    if is_wrapped_json(head):
+        return "JSON under a comment or in a code block", "Remove the lines around the JSON."
     if re.match(r'\{\s*["}]|\[\s*[\[\]{"\d]', head):
         keys = list(dict.fromkeys(re.findall(r'"([\w .-]{1,30})"\s*:', head)))[:8]
         named = f" (its keys start with {', '.join(keys)})" if keys else ""
@@ -88,6 +110,8 @@ def what_it_is(source: Source) -> tuple[str, str]:
         )
     if root := re.match(r"(?:<[?!][^>]*>\s*)*<([\w:.-]+)[\s/>]", head):
         return f"XML of an unknown kind, with the root <{root[1]}>", "Convert it to CSV or JSON."
+    if _is_server_log(head):
+        return "a program's log, with no speakers", "To read it as prose, pass --from text."
     if is_code(source):
         return "program code or settings", "To read it as prose, pass --from text."
     lines = [line for line in head.splitlines() if line.strip()][:20]

@@ -25,6 +25,7 @@ SAMPLES = {
     "threads": "threads.jsonl",
     "chat": "chat.log",
     "chats": "chats.jsonl",
+    "club": "club.txt",
     "dialogue": "dialogue.txt",
     "dialogues": "dialogues.jsonl",
     "article": "article.txt",
@@ -118,7 +119,7 @@ def sample_path(name: str = "thread") -> Path:
     Parameters
     ----------
     name : str
-        An input ("thread", "chat", "dialogue", "article"), a tiny corpus ("threads", "chats",
+        An input ("thread", "chat", "club", "dialogue", "article"), a corpus ("threads", "chats",
         "dialogues", "documents", "treebank"), or a grammar ("grammar", "rules-en", "rules-de").
 
     Returns

@@ -1,6 +1,7 @@
 """Sums up conversations, and writes the table."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, Literal
 
 from threadpoolctl import threadpool_limits
@@ -61,6 +62,7 @@ _READING = ("format", "encoding", "columns", "dates", "skip_bad")
 def summary_of(inputs: Any, by: str, reading: Reading, options: Options, counts: Counts) -> Table:
     if by not in SUMMARIES:
         raise UsageError(f"by must be {listed(list(SUMMARIES))}, not {by!r}.")
+    reading = replace(reading, wanted="threads")
     items = _conversations(items_of(inputs, reading, options.ignore_links))
     return Table(by, parsed_if_need_be(items, options, counts, SUMMARIES[by].needs_alternatives))
 

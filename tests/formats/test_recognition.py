@@ -86,6 +86,9 @@ def test_a_bad_file_in_a_folder_can_be_skipped(run, bad):
         ("a.json", b'{"name": "x", "version": 2}', "JSON .*name, version"),
         ("a.xml", b'<?xml version="1.0"?>\n<smses count="1"/>', "root <smses>"),
         ("a.txt", b"version https://git-lfs.github.com/spec/v1\noid sha256:ab\n", "git lfs pull"),
+        ("a.md", b'```json\n{\n "name": "Garden",\n "messages": []\n}\n```\n', "code block"),
+        ("a.txt", b'// my chat\n{\n "name": "Garden club",\n "type": "group"\n}\n', "comment"),
+        ("a.log", b"gateway served the page at 10:02:03 without errors\n" * 5, "program's log"),
         ("a.dat", b"1\t2\t3\n4\t5\t6\n", "table"),
     ],
 )
@@ -99,3 +102,10 @@ def test_a_refusal_says_what_the_file_is_and_what_to_do(tmp_path, name, content,
 def test_a_model_given_as_input_is_named_as_one(run):
     gp.packaged().save("m.gp")
     assert "this is a model" in run("parse", "m.gp", status=1).stderr
+
+
+def test_timed_lines_are_a_chat_where_only_a_chat_will_do(run):
+    Path("a.txt").write_text(
+        "[10:02] Ann Lee: Any tea?\n[10:03] Bo Lind: Yes.\n[10:04] Ann Lee: Ta.\n"
+    )
+    assert len(run("summary", "a.txt", "--by", "people").stdout.splitlines()) == 2

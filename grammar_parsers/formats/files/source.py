@@ -308,7 +308,9 @@ def _encoding(start: bytes, named: str | None) -> str:
 def _page_charset(start: bytes) -> str:
     """What a web page declares. A Western one is left to the guess, as it is often untrue."""
     try:
-        name = codecs.lookup(found[1].decode()).name if (found := _PAGE_CHARSET.match(start)) else ""
+        name = (
+            codecs.lookup(found[1].decode()).name if (found := _PAGE_CHARSET.match(start)) else ""
+        )
     except LookupError:
         return "utf"
     # Browsers take these for their supersets.

@@ -117,8 +117,8 @@ def test_other_code_pages_are_read_where_they_are_clear(page):
     ],
 )
 def test_a_short_table_in_windows_1250_is_not_taken_for_western(texts, tmp_path):
-    rows = "".join(f"{at};{text}\n" for at, text in enumerate(texts))
-    (path := tmp_path / "posts.csv").write_bytes(f"id;text\n{rows}".encode("cp1250"))
+    rows = "".join(f"{at};u{at};{at};{text}\n" for at, text in enumerate(texts))
+    (path := tmp_path / "posts.csv").write_bytes(f"id;author;time;text\n{rows}".encode("cp1250"))
     with pytest.warns(gp.InputWarning, match="read as cp1250"):
         [thread] = gp.read(path)
     assert tuple(post.text for post in thread.posts) == texts
