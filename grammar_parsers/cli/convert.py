@@ -23,9 +23,11 @@ def convert(
     inputs: tuple[str, ...],
     output: str | None,
     output_format: str | None,
+    max_words: int | None,
     reading: Reading,
     **given: Any,
 ) -> None:
     """Write the input in another format, or draw it, without parsing."""
     options, to = Options.of(**given), Output(output, output_format, inputs)
+    to.limit(max_words)
     to.write_all(converted(items_of(inputs, reading, options.ignore_links), options))

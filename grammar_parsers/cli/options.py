@@ -21,6 +21,7 @@ from grammar_parsers.pipeline.inputs import items_of
 from grammar_parsers.pipeline.kinds import BASELINES, FORMALISMS
 from grammar_parsers.pipeline.options import DECODERS
 from grammar_parsers.pipeline.outputs import Output
+from grammar_parsers.report.passages.writing import MAX_WORDS
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -81,6 +82,12 @@ output_options = _together(
         metavar="FORMAT",
         help=f"One of {', '.join(OUTPUTS)}. By default it follows the suffix of -o, and a terminal"
         " gets a tree.",
+    ),
+    click.option(
+        "--max-words",
+        metavar="N",
+        type=click.IntRange(1),
+        help=f"For --to passages: the most words in one. By default, {MAX_WORDS}.",
     ),
 )
 # Each is None unless it is given, so that a model keeps its own.

@@ -33,6 +33,7 @@ def parse(
     inputs: tuple[str, ...],
     output: str | None,
     output_format: str | None,
+    max_words: int | None,
     gold: str | None,
     scheduler: str | None,
     reading: Reading,
@@ -49,12 +50,13 @@ def parse(
         from grammar_parsers.pipeline.cluster import parse_on_cluster
         from grammar_parsers.pipeline.shards import Shards
 
-        if gold or options.jobs > 1:
-            raise click.UsageError("--gold and -j do not go with --scheduler.")
+        if gold or max_words or options.jobs > 1:
+            raise click.UsageError("--gold, --max-words and -j do not go with --scheduler.")
         shards = Shards(output, output_format, inputs)
         parse_on_cluster(scheduler, options, records, shards, counts, progress)
     else:
         to = Output(output, output_format, inputs)
+        to.limit(max_words)
         mark_gold(to, gold, inputs, reading)
         as_lines = to.destination.format in (None, "jsonl")
         results = parsing.parse(records, replace(options, as_lines=as_lines))

@@ -23,6 +23,7 @@ class Destination:
     colour: bool = False
     title: str | None = None
     gold: Iterable[Any] | None = None
+    max_words: int | None = None
     _said: set[str] = field(default_factory=set)
 
     def warn_once(self, message: str) -> None:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from itertools import chain, islice
+from numbers import Integral
 from pathlib import Path
 from typing import IO, Any
 
@@ -31,6 +32,7 @@ def write(
     format: str | None = None,
     *,
     gold: Any = None,
+    max_words: int | None = None,
 ) -> None:
     """Write parses or records in any output format. A file appears whole or not at all.
 
@@ -45,6 +47,8 @@ def write(
         One of the names that `grammar-parsers formats` lists. By default the suffix tells.
     gold : anything that `read` takes, or records, optional
         For a page: the structures to mark its differences from.
+    max_words : int, optional
+        For "passages": the most words that one may have. By default, 200.
 
     Examples
     --------
@@ -68,6 +72,7 @@ def write(
         output = Output(None, format or SUFFIXES.get(suffix), stream=path)
     else:
         raise TypeError(f"path must be a path or an open file, not {type(path).__name__}.")
+    output.limit(max_words)
     if gold is not None:
         output.mark(items_of(gold, Reading()))
     items = [results] if isinstance(results, Record | Parse) else results
@@ -100,6 +105,10 @@ class Output:
                 f'-o {path}: "{suffix}" names no output format. Use one of'
                 f" {', '.join(SUFFIXES)}, or name the format with --to."
             )
+        if named == "passages":
+            if is_folder:
+                raise UsageError("passages go into one file. Name it, as in -o passages.jsonl.")
+            self._wants_folder = False
         self._write_folder = OUTPUTS[named].write_folder if named else None
         if self._write_folder and not self._path:
             raise UsageError(f"{OUTPUTS[str(named)].description} is a folder. Name it with -o.")
@@ -115,6 +124,15 @@ class Output:
         if self.destination.format != "html":
             raise UsageError("--gold marks a page. Name one, as in -o page.html.")
         self.destination.gold = list(gold)
+
+    def limit(self, max_words: int | None) -> None:
+        if max_words is None:
+            return
+        if self.destination.format != "passages":
+            raise UsageError("--max-words is the size of a passage. Add --to passages.")
+        if isinstance(max_words, bool) or not isinstance(max_words, Integral) or max_words < 1:
+            raise UsageError(f"max_words must be a whole number from 1 up, not {max_words!r}.")
+        self.destination.max_words = int(max_words)
 
     def write_all(self, items: Iterable[Any]) -> None:
         to, path, items = self.destination, self._path, iter(items)

@@ -7,6 +7,7 @@ from typing import Any
 from grammar_parsers.formats.format import Destination, Format, Writer, for_all
 from grammar_parsers.formats.table import FORMATS
 from grammar_parsers.report.page import format_page
+from grammar_parsers.report.passages import writing as passages
 from grammar_parsers.report.svg import draw_svg
 from grammar_parsers.report.terminal.dialogues import draw_dialogue
 from grammar_parsers.report.terminal.documents import draw_document
@@ -39,4 +40,5 @@ DRAWINGS = (
     replace(FORMATS["html"],
             write=for_all(lambda items, to: format_page(items, to.gold, to.title))),
     Format("svg", "A drawing of one record", (".svg",), write=for_all(_write_svg), best_only=True),
+    passages.FORMAT,
 )  # fmt: skip
