@@ -20,6 +20,7 @@ with atheris.instrument_imports(include=["grammar_parsers.formats"]):
     from text_mutations import mutated
 
     import grammar_parsers as gp
+    import grammar_parsers.pipeline.outputs  # So that every reader is instrumented.
 
 
 def mutate(data: bytes, most: int, seed: int) -> bytes:

@@ -20,6 +20,8 @@ _STRETCH = re.compile(r"(?<![A-Za-z])[A-Za-z]*[^\x00-\x7f][^\x00-@\[-`{-\x7f]{0,
 _PUNCTUATION = re.compile("[‘’‚“”„«»‹›–—…•·´×®™°\xa0\xad]+")
 _SYMBOLS = "€£¥¢©±²³¹¼½¾§¶¿¡µ÷†‡‰ªº"
 _LONG_ASCII = re.compile(rb"(?<![\0-\x7f])([\0-\x7f]{40})[\0-\x7f]+([\0-\x7f]{40})")
+# A table's ids and times say nothing of its language, and would water the rest down.
+_FIGURES = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]{0,20}\d[\t -@]*")
 _SAMPLE = 2**14
 # A reading is clear if chardet gives it this much, and any other at most this share of that.
 _LEAST_CONFIDENCE, _RIVAL_SHARE = 0.05, 0.75
@@ -35,7 +37,7 @@ def guess(data: bytes) -> str | None:
     is_damaged_utf8 = len(data) - len(as_utf8) > 2 * as_utf8.count("\ufffd")
     # A byte or two fit many code pages, and so do a Western word or two, such as "à".
     signs = set(_STRETCH.findall(western)) if is_western else [b for b in data if b > 127]
-    page = None if is_damaged_utf8 or len(signs) < 3 else _clear_page(data)
+    page = None if is_damaged_utf8 or len(signs) < 3 else _clear_page(_FIGURES.sub(b" ", data))
     if page and data.decode(page, "replace") != western:
         return page
     return WESTERN if is_western else None
