@@ -18,6 +18,7 @@ def parser():
     [
         ((INPUTS / "08-marks.txt").read_text("utf-8"), ["😀👍🏽", ":)", "1902.¹", "1950.[2]"]),
         ("🎉\n\nWe won!!! :-D\n\n* * *\n\nThey lost ;) and left.[a][3] 🇩🇪", [":-D", ";)", "🇩🇪"]),
+        ("This was shown before [2], and it was doubted later [3, 4].", ["before [2]"]),
         ("It shut.† It fell [citation needed]. <3 Go ^_^ now... (!)", ["shut.†", "<3", "^_^"]),
     ],
 )

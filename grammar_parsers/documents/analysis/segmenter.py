@@ -17,7 +17,7 @@ from grammar_parsers.text.tokens import NOTE_MARK, is_picture, plain, shape
 # F1 is highest at a threshold of about half its own value.
 THRESHOLD = 0.42
 VARIANCE = 0.3
-_CITED = re.compile(r" \[ ?\d")
+_CITED = re.compile(r" \[ \d")
 _OPENING = ("(", "[", "“", "‘")
 
 
@@ -111,7 +111,7 @@ class SentenceFinder(Stored):
 
 
 def _are_words(text: str, sentence: Sequence[Token]) -> Iterator[bool]:
-    """A number that is cited after a space stands for its source, and GUM makes it a unit."""
+    """A note's mark is none. But in tokenised corpora, such as GUM, "[ 2 ]" is a unit."""
     mark_end = 0
     for token in sentence:
         mark = NOTE_MARK.match(text, token.start)
