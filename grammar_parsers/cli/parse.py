@@ -60,6 +60,7 @@ def parse(
         mark_gold(to, gold, inputs, reading)
         as_lines = to.destination.format in (None, "jsonl")
         results = parsing.parse(records, replace(options, as_lines=as_lines))
-        to.write_all(counts.counting(results if to.on_terminal else progress(results, "parsed")))
+        counted = counts.counting(results if to.on_terminal else progress(results, "parsed"))
+        to.write_all(counted, options.parser)
     for line in counts.lines():
         say(line)

@@ -26,7 +26,7 @@ from grammar_parsers.structures.errors import warn
 def report(
     inputs: tuple[str, ...], output: str, gold: str | None, reading: Reading, **given: Any
 ) -> None:
-    """Write one HTML page to explore the input in, which works offline.
+    """Write one HTML page in which to read the input and correct its links, which works offline.
 
     The output of parse, and annotated dialogues, documents and sentences, are drawn as they are,
     unless an option chooses a parser. All else is parsed first.
@@ -47,7 +47,7 @@ def report(
                 f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links"
                 " to parse it."
             )
-    to.write_all(progress(parsed_if_need_be(records, options, counts), "drawn"))
+    to.write_all(progress(parsed_if_need_be(records, options, counts), "drawn"), options.parser)
     for line in counts.lines():
         say(line)
     if output != "-":

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from grammar_parsers.formats.files.output import format_suffix, replace_file, replace_text
+from grammar_parsers.formats.files.pipes import is_live
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.format import Destination
 from grammar_parsers.pipeline.folders import write_files, write_folder
@@ -134,8 +135,14 @@ class Output:
             raise UsageError(f"max_words must be a whole number from 1 up, not {max_words!r}.")
         self.destination.max_words = int(max_words)
 
-    def write_all(self, items: Iterable[Any]) -> None:
+    def write_all(self, items: Iterable[Any], parser: Any = None) -> None:
+        """A page estimates the accuracy of `parser`, or else of the packaged models."""
         to, path, items = self.destination, self._path, iter(items)
+        if to.format == "html":
+            from grammar_parsers.pipeline.page_scores import PageScores
+
+            scores = PageScores(to.gold, parser)
+            to.findings, items = scores.findings, scores.watching(items)
         first = list(islice(items, 1))
         items = chain(first, items)
         is_one_a_file = to.format == "svg" or any(kind_of(one).name == "documents" for one in first)
@@ -147,10 +154,14 @@ class Output:
             write_files(path, to, items, self._inputs)
         elif not path and isinstance(self._stream, io.RawIOBase | io.BufferedIOBase):
             chunks = (text.encode(errors="backslashreplace") for text in formatted(to, items))
-            self._stream.writelines(chunks)
+            _write_chunks(self._stream, chunks)
         else:
             with replace_text(Path(path)) if path else nullcontext(self._stream) as stream:
-                stream.writelines(formatted(to, items))
+                if path and format_suffix(path) != Path(path).suffix.lower():
+                    # A flush would change the compressed bytes.
+                    stream.writelines(formatted(to, items))
+                else:
+                    _write_chunks(stream, formatted(to, items))
 
     def _write_bytes(self, first: list[Any], items: Iterable[Any]) -> None:
         to, path = self.destination, self._path
@@ -165,3 +176,10 @@ class Output:
             )
         with replace_file(path) if path else nullcontext(stream) as binary:
             write(binary, fitting(to, items), to)
+
+
+def _write_chunks(stream: Any, chunks: Iterable[Any]) -> None:
+    for chunk in chunks:
+        stream.write(chunk)
+        if is_live():
+            stream.flush()

@@ -38,7 +38,7 @@ DRAWINGS = (
                   "sentences": _lines(lambda item, width, colour: draw_sentence(item, width)),
                   "documents": _lines(draw_document)}),
     replace(FORMATS["html"],
-            write=for_all(lambda items, to: format_page(items, to.gold, to.title))),
+            write=for_all(lambda items, to: format_page(items, to.gold, to.title, to.findings))),
     Format("svg", "A drawing of one record", (".svg",), write=for_all(_write_svg), best_only=True),
     passages.FORMAT,
 )  # fmt: skip

@@ -38,7 +38,7 @@ def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]
     sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
     for side, listed in enumerate((records, list(map(record_of, gold)))):
         for record in listed:
-            sides[_kind(record)][side].append(record)
+            sides[kind_name(record)][side].append(record)
     found: dict[int, Any] = {}
     for kind, (ours, right) in sides.items():
         if not ours or not right:
@@ -61,7 +61,7 @@ def _recorded_links(record: Any) -> int:
     return sum(one.link == "recorded" for one in links)
 
 
-def _kind(record: Any) -> str:
+def kind_name(record: Any) -> str:
     if not isinstance(record, Thread | ChatLog | Dialogue | Document | Sentence):
         raise TypeError(f"a {type(record).__name__} cannot be compared with gold")
     return type(record).__name__.lower() if log_of(record) is None else "chat log"

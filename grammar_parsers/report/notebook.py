@@ -16,6 +16,7 @@ def notebook_html(item: Any) -> str:
     if size <= _MOST_DRAWN and not getattr(item, "runners_up", None):
         return f'<div style="overflow:auto;max-height:640px">{draw_svg(item)}</div>'
     return (
-        '<iframe sandbox="allow-scripts" title="Parse" style="width:100%;height:640px;border:0"'
+        '<iframe sandbox="allow-scripts allow-downloads" title="Parse"'
+        ' style="width:100%;height:640px;border:0"'
         f' srcdoc="{escape("".join(format_page([item])))}"></iframe>'
     )

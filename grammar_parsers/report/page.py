@@ -7,32 +7,44 @@ page's policy runs no script but the one whose hash it names, and loads nothing.
 import json
 import re
 from base64 import b64encode
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from hashlib import sha256
 from string import Template
 from typing import Any
 
+from grammar_parsers.converters.chat import log_name
 from grammar_parsers.formats.files.xml.text import xml_text
 from grammar_parsers.report.drawings.elements import asset
-from grammar_parsers.report.gold import log_of, with_gold
+from grammar_parsers.report.gold import with_gold
 from grammar_parsers.report.page_figures import figure_entry
-from grammar_parsers.report.page_threads import lone_entry, thread_entry
+from grammar_parsers.report.page_threads import chat_entry, thread_entry
 from grammar_parsers.report.terminal.lines import printable
 from grammar_parsers.structures.records import record_of
-from grammar_parsers.structures.thread import Post, Thread
+from grammar_parsers.structures.thread import Thread
 
-_STYLES = ("drawing.css", "page.css")
-_SCRIPTS = ("elements.js", "rows.js", "links.js", "thread.js", "figure.js", "page.js")
+_STYLES = ("drawing.css", "page.css", "outline.css", "conversations/conversations.css")
+_CONVERSATIONS = "talk flow lanes post view chooser corrections saving activity overview"
+_SCRIPTS = (
+    *("elements.js", "rows.js", "outline.js", "figure.js"),
+    *(f"conversations/{name}.js" for name in _CONVERSATIONS.split()),
+    *("route.js", "search.js", "contents.js", "page.js"),
+)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # The drawings' own tags cannot end a script element, and are too many to escape.
 _OPENING = re.compile("<(?!/?(?:g|path|rect|text)[ >])")
 
 
 def format_page(
-    items: Iterable[Any], gold: Iterable[Any] | None = None, title: str | None = None
+    items: Iterable[Any],
+    gold: Iterable[Any] | None = None,
+    title: str | None = None,
+    findings: Callable[[], dict[str, Any]] | None = None,
 ) -> Iterator[str]:
-    """The file, in chunks. The items stream, unless there is gold to pair them with first."""
+    """The file, in chunks. The items stream, unless there is gold to pair them with first.
+
+    `findings` gives the scores and the estimates of accuracy, once all the items have passed.
+    """
     pairs = ((item, None) for item in items) if gold is None else with_gold(items, gold)
     style = "".join(map(asset, _STYLES))
     script = '"use strict";\n' + "".join(map(asset, _SCRIPTS))
@@ -44,26 +56,44 @@ def format_page(
         script_hash=_hash(script),
     )
     for entry in _entries(pairs):
-        record = json.dumps(entry, ensure_ascii=False, separators=(",", ":"))
-        record = _OPENING.sub(r"\\u003c", _SURROGATE.sub("\ufffd", record))
-        yield f'<script type="application/json">{record}</script>\n'
+        yield f'<script type="application/json">{_json(entry)}</script>\n'
+    found = _json(findings() if findings else {})
+    yield f'<script type="application/json" id="findings">{found}</script>\n'
     yield Template(tail).substitute(script=script)
 
 
+def _json(value: dict[str, Any]) -> str:
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return _OPENING.sub(r"\\u003c", _SURROGATE.sub("\ufffd", text))
+
+
+@dataclass(slots=True)
+class _Log:
+    gold: Any
+    conversations: list[Any] = field(default_factory=list)
+    ids: set[str] = field(default_factory=set)
+
+
 def _entries(pairs: Iterable[tuple[Any, Any]]) -> Iterator[dict[str, Any]]:
-    lone: dict[str, list[Post]] = defaultdict(list)
-    gold_of = {}
+    """A log's conversations may come in any order, so the logs wait until the end."""
+    logs: list[_Log] = []
+    latest: dict[str, _Log] = {}
     for item, gold in pairs:
         record = record_of(item)
         if not isinstance(record, Thread):
             yield figure_entry(item, gold)
-        elif (log := log_of(record)) is not None and len(record.posts) == 1:
-            lone[log] += record.posts
-            gold_of[log] = gold
-        else:
+        elif (name := log_name(record)) is None:
             yield thread_entry(item, gold)
-    for log, messages in lone.items():
-        yield lone_entry(log, messages, gold_of[log])
+        else:
+            ids = [post.id for post in record.posts]
+            # Files in two folders can give their logs one name.
+            if name not in latest or not latest[name].ids.isdisjoint(ids):
+                logs.append(_Log(gold))
+                latest[name] = logs[-1]
+            latest[name].conversations.append(item)
+            latest[name].ids.update(ids)
+    for log in logs:
+        yield chat_entry(log.conversations, log.gold)
 
 
 def _hash(source: str) -> str:

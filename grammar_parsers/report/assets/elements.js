@@ -6,17 +6,18 @@ function fill(node, attributes, children) {
     else if (name.startsWith("on")) node[name] = value;
     else if (value !== undefined) node.setAttribute(name, value);
   }
-  for (const child of children.flat()) if (child) node.append(child);
+  for (const child of children.flat(2)) if (child) node.append(child);
   return node;
 }
 
+const byId = (id) => document.getElementById(id);
 const html = (tag, attributes = {}, ...children) =>
   fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const number = (value) => value.toLocaleString("en");
-const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count, noun) => `${number(count)} ${count === 1 ? noun : noun === "person" ? "people" : `${noun}s`}`;
 const button = (label, onclick, attributes = {}) => html("button", { onclick, ...attributes }, label);
 const badge = (kind, label, title) => html("span", { class: `badge ${kind}`, title }, label);
 const stroke = (kind) => html("span", { class: `stroke ${kind}` });

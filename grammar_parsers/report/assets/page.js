@@ -1,52 +1,82 @@
-// The index, the search, and the entry that is open.
+// The page: what is open, and the way from one place to another.
 
-const byId = (id) => document.getElementById(id);
-const viewOf = (entry) => (entry.kind === "thread" ? ThreadView : FigureView);
+const viewOf = (entry) => (entry.posts ? TalkView : FigureView);
 
 class Page {
-  constructor(entries) {
-    this.entries = entries;
-    this.matches = null;
-    this.index = new Rows({
-      id: "index", role: "listbox", label: "Index",
-      row: (at) => this.indexRow(at),
-      choose: (at, event) => {
-        this.open(at);
-        if (this.matches) this.showMatch(this.matches.get(at)[0]);
-        if (event) this.browse(false);
-      },
-    });
-    onKeys(this.index.node, { Enter: () => this.enter() });
-    byId("contents").append(this.index.node);
-    byId("contents").hidden = byId("menu").hidden = entries.length < 2;
-    if (entries.every((entry) => entry.differences === null)) byId("order").lastElementChild.remove();
-    byId("order").onchange = () => this.list();
+  constructor(entries, about) {
+    Object.assign(this, { entries, about, route: {} });
+    for (const entry of entries) if (entry.posts) entry.talk = new Talk(entry);
+    this.talks = entries.flatMap((entry) => entry.talk ?? []);
+    this.search = new Search(this);
+    this.corrections = new Corrections(this);
+    this.contents = new Contents(this);
+    this.address = new Address((route) => this.arrive(route), () => this.view.scrolled?.());
     byId("menu").onclick = () => this.browse(!document.body.classList.contains("browsing"));
-    this.listenToSearch();
-    this.list();
-    const linked = () => (Number(location.hash.slice(1)) - 1 in entries ? location.hash.slice(1) - 1 : 0);
-    addEventListener("hashchange", () => this.open(linked()));
-    this.open(linked());
+    byId("overview").hidden = !this.talks.length && !about.scores?.length;
+    byId("overview").textContent = this.talks.length ? "Overview" : "Scores";
+    byId("overview").onclick = () => {
+      this.go(this.route.overview ? (this.reading ?? { entry: 0 }) : { overview: true });
+      this.browse(false);
+    };
+    this.arrive(this.address.read());
     // A notebook's frame may get its size only after this has run.
     if (!innerWidth || !innerHeight) addEventListener("resize", () => this.build(), { once: true });
   }
 
-  listenToSearch() {
-    const box = byId("search");
-    let timer;
-    box.oninput = () => {
-      clearTimeout(timer);
-      timer = setTimeout(() => this.search(), 150);
+  // What stays as it is on the way to another record: the view, and what narrows the index.
+  kept() {
+    const { view, day, person, channel } = this.route;
+    return { view, day, person, channel };
+  }
+
+  go(route, replaces = false) {
+    if (!this.route.overview) this.reading = { ...this.route, top: this.view.scrolled?.() };
+    if (!replaces) this.address.push(this.route, route);
+    this.arrive(route);
+    if (replaces) this.address.replace(this.route);
+  }
+
+  // An address may have been typed, or be older than a correction.
+  checked(route) {
+    const entry = route.entry in this.entries ? route.entry : 0;
+    const { talk } = this.entries[entry];
+    const facet = facetOf(route);
+    const isKnown = facet && this.contents.values[facet].some(({ value }) => value === route[facet]);
+    return {
+      entry, top: route.top, ...(isKnown && { [facet]: route[facet] }),
+      overview: route.overview && !byId("overview").hidden,
+      view: route.view === "timeline" ? route.view : undefined,
+      conversation: talk?.isChat ? talk.roots[route.conversation] : undefined,
+      post: talk?.posts[route.post] && route.post,
     };
-    onKeys(box, { Enter: (event) => this.search() || this.step(event.shiftKey ? -1 : 1) });
-    byId("previous").onclick = () => this.step(-1);
-    byId("next").onclick = () => this.step(1);
-    addEventListener("keydown", (event) => {
-      if (event.key !== "/" || event.target === box || event.ctrlKey || event.metaKey) return;
-      event.preventDefault();
-      box.focus();
-      box.select();
-    });
+  }
+
+  arrive(given) {
+    const [before, route] = [this.route, this.checked(given)];
+    const { top } = route;
+    this.route = { ...route, top: undefined };
+    if (this.corrections.picking && (route.entry !== before.entry || route.overview)) this.corrections.picking = undefined;
+    this.build(top);
+    const isSameList = this.contents.listed && Object.keys(FACETS).every((facet) => route[facet] === before[facet]);
+    if (isSameList) this.contents.follow();
+    else this.contents.list();
+  }
+
+  // Opens an entry, in a view that shows the post, unless the open one does.
+  visit(entry, post) {
+    const { route, view } = this;
+    const isOpen = !route.overview && route.entry === entry;
+    if (isOpen && (!view.talk || view.has(post))) return;
+    const { talk } = this.entries[entry];
+    const conversation = isOpen && route.conversation !== undefined && !this.corrections.picking ? post : undefined;
+    const kept = talk && passes(route, talk.posts[post], talk.entry) ? this.kept() : { view: route.view };
+    this.go({ ...kept, entry, conversation: talk?.roots[conversation], post: talk && post });
+  }
+
+  // The reader has moved within the view.
+  chose(post) {
+    this.route.post = post;
+    this.address.replace(this.route);
   }
 
   // On a narrow screen the index takes the place of the entry.
@@ -54,106 +84,46 @@ class Page {
     const wasBrowsing = document.body.classList.contains("browsing");
     document.body.classList.toggle("browsing", isBrowsing);
     byId("menu").setAttribute("aria-expanded", isBrowsing);
-    if (isBrowsing) this.index.node.focus();
+    if (isBrowsing) this.contents.rows.node.focus();
     // A view that was built while hidden could not measure itself.
     else if (wasBrowsing) this.build();
   }
 
   enter() {
     this.browse(false);
-    [...document.querySelectorAll("#tree, #timeline, .canvas")].findLast((node) => node.offsetWidth).focus();
+    const views = document.querySelectorAll("main :is(.flow, .canvas, [role=tree], .overview)");
+    [...views].findLast((node) => node.offsetWidth)?.focus();
   }
 
-  list() {
-    const key = byId("order").value;
-    const listed = [...(this.matches ?? this.entries).keys()];
-    if (key) listed.sort((a, b) => this.entries[b][key] - this.entries[a][key]);
-    const kinds = new Set(this.entries.map((entry) => entry.kind));
-    const all = counted(this.entries.length, kinds.size === 1 ? [...kinds][0] : "item");
-    byId("listed").textContent = this.matches ? `${number(listed.length)} of ${number(this.entries.length)}` : all;
-    this.index.list(listed);
-    this.index.node.scrollTop = 0;
-    this.index.draw();
-  }
-
-  indexRow(at) {
-    const entry = this.entries[at];
-    const byline = html(
-      "div", { class: "byline" },
-      html("span", { class: "dim" }, entry.notes[0]),
-      entry.doubtful > 0 && badge("doubtful", `? ${number(entry.doubtful)}`, "Doubtful links"),
-      entry.differences > 0 && badge("differs", `≠ ${number(entry.differences)}`, "Differences from gold"),
-      this.matches && badge("hits", `${number(this.matches.get(at).length)} found`),
-    );
-    const title = html("div", { class: "line-of-text", dir: "auto" }, marked(entry.title, this.pattern));
-    return html("div", { role: "option" }, title, byline);
-  }
-
-  open(at) {
-    if (at === this.opened) return;
-    this.opened = at;
-    this.match = undefined;
-    this.build();
-    this.index.select(at);
-    // A notebook's frame has no address to change.
-    if (this.entries.length > 1 && location.protocol !== "about:") history.replaceState(null, "", `#${at + 1}`);
-  }
-
-  build() {
-    const entry = this.entries[this.opened];
-    const { differences, title } = entry;
+  build(top) {
+    const { route, search } = this;
+    const entry = this.entries[route.entry];
+    const { differences } = entry;
     const verdict = differences ? `${counted(differences, "difference")} from gold` : "same as gold";
-    this.view = new (viewOf(entry))(differences === null ? entry : { ...entry, notes: [...entry.notes, verdict] });
-    this.view.pattern = this.pattern;
+    const main = document.querySelector("main");
+    const hadFocus = main.contains(document.activeElement);
+    const judged = differences === null ? entry : { ...entry, notes: [...entry.notes, verdict] };
+    this.view = route.overview ? new Overview(this) : new (viewOf(entry))(judged, this);
+    this.view.pattern = search.pattern;
+    const title = this.view.title ?? entry.title;
     const heading = html("h2", { dir: "auto", title }, title);
-    document.querySelector("main").replaceChildren(heading, ...this.view.nodes.filter(Boolean));
-    this.view.start();
-    if (this.match !== undefined) this.view.showMatch(this.match);
+    main.replaceChildren(...[!route.overview && this.scores(), heading, ...this.view.nodes].filter(Boolean));
+    byId("overview").setAttribute("aria-pressed", Boolean(route.overview));
+    this.view.start(top);
+    if (!entry.talk && !route.overview && search.shown?.entry === route.entry) this.view.showMatch(search.shown.match);
+    if (hadFocus) this.enter();
   }
 
-  // Says whether the query is a new one.
-  search() {
-    const query = byId("search").value.trim();
-    if (query === (this.query ?? "")) return false;
-    this.query = query;
-    const source = query.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replace(/\s+/g, "\\s+");
-    this.pattern = query ? new RegExp(source, "giu") : undefined;
-    this.matches = query ? new Map() : null;
-    this.match = undefined;
-    for (const [at, entry] of query ? this.entries.entries() : []) {
-      const found = viewOf(entry).matches(entry, this.pattern);
-      if (found.length || entry.title.search(this.pattern) >= 0) this.matches.set(at, found.length ? found : [0]);
-    }
-    byId("previous").disabled = byId("next").disabled = !this.matches?.size;
-    byId("found").textContent = query ? "No match" : "";
-    this.list();
-    this.view.search(this.pattern);
-    this.step(1);
-    return true;
-  }
-
-  // Goes to the next match or the one before, in this entry or another.
-  step(way) {
-    if (!this.matches?.size) return;
-    const here = this.matches.get(this.opened) ?? [];
-    const within = here[here.indexOf(this.match) + way];
-    if (within !== undefined) return this.showMatch(within);
-    const { items, places } = this.index;
-    this.open(items.at(((places.get(this.opened) ?? (way > 0 ? -1 : 0)) + way) % items.length));
-    this.showMatch(this.matches.get(this.opened).at(way > 0 ? 0 : -1));
-  }
-
-  showMatch(match) {
-    this.view.showMatch((this.match = match));
-    let [before, total] = [0, 0];
-    for (const at of this.index.items) {
-      if (at === this.opened) before = total + this.matches.get(at).indexOf(match);
-      total += this.matches.get(at).length;
-    }
-    byId("found").textContent = `${number(before + 1)} of ${number(total)}`;
+  scores() {
+    const figures = this.about.scores?.find(({ kind }) => kind.startsWith(this.entries[this.route.entry].kind))?.figures;
+    if (!figures?.length) return null;
+    const shown = figures.map(([name, value]) => fact(name, html("b", {}, value.toFixed(1))));
+    const more = button("All scores", () => this.go({ overview: true }), { class: "link" });
+    return html("div", { class: "facts scores" }, html("span", {}, "The whole input against gold:"), shown, more);
   }
 }
 
-const records = [...document.querySelectorAll('script[type="application/json"]')];
-if (records.length) new Page(records.map((record) => JSON.parse(record.textContent)));
+const records = [...document.querySelectorAll('script[type="application/json"]:not([id])')].map((one) => one.textContent);
+const findings = JSON.parse(byId("findings").textContent);
+if (records.length) new Page(records.map((record) => JSON.parse(record)), { ...findings, key: fingerprint(records) });
 else document.querySelector("main").append(html("p", { class: "empty" }, "The input is empty."));

@@ -6,10 +6,9 @@ const SPARE_ROWS = 12;
 const SHORT_LIST = 150;
 
 class Rows {
-  // `row(item)` builds a row, `choose(item, event)` hears of a click or a key, and `links(first,
-  // stop)` gives the shapes to draw over those rows.
-  constructor({ id, role, label, row, choose, links }) {
-    Object.assign(this, { id, row, choose, links, items: [], places: new Map(), chosen: -1 });
+  // `row(item)` builds a row, and `choose(item, event)` hears of a click or a key.
+  constructor({ id, role, label, row, choose }) {
+    Object.assign(this, { id, row, choose, items: [], places: new Map(), chosen: -1 });
     this.sheet = html("div", { class: "sheet", role: "none" });
     const attributes = { id, role, class: "rows", tabindex: 0, "aria-label": label };
     this.node = html("div", attributes, this.sheet);
@@ -28,7 +27,6 @@ class Rows {
 
   resized() {
     this.reveal();
-    this.width = this.node.clientWidth;
     this.draw();
   }
 
@@ -41,12 +39,6 @@ class Rows {
     this.items = items;
     this.places = new Map(items.map((item, at) => [item, at]));
     this.sheet.style.height = `${items.length * ROW}px`;
-  }
-
-  select(item) {
-    this.chosen = item;
-    this.reveal();
-    this.draw();
   }
 
   reveal() {
@@ -75,9 +67,6 @@ class Rows {
     this.sheet.replaceChildren(...shown.map((item) => this.placed(item)));
     if (isListed) this.node.setAttribute("aria-activedescendant", `${this.id}-${this.chosen}`);
     else this.node.removeAttribute("aria-activedescendant");
-    if (!this.links) return;
-    const style = { top: `${first * ROW}px`, height: `${(stop - first) * ROW}px` };
-    this.sheet.append(svg("svg", { class: "links", "aria-hidden": true, style }, this.links(first, stop)));
   }
 
   placed(item) {
