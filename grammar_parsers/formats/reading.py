@@ -181,7 +181,7 @@ def _opened(name: str, reading: Reading, plain_text: str | None) -> Iterator[_Pa
         if is_empty:
             raise InputError(f"{name}: nothing in this folder can be read. Name a file to see why.")
     for file in files if is_empty else ():
-        with open_source(file, reading) as source:
+        with open_source(file, reading, plain_text) as source:
             is_empty = not source.head.strip()
             if source.zipped:
                 yield from _unzipped(source, plain_text)

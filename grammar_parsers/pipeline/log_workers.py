@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import Any
 
 from grammar_parsers.formats.files.drafts import temporary_folder
+from grammar_parsers.formats.files.pipes import is_live
 from grammar_parsers.formats.files.scratch import no_room
 from grammar_parsers.pipeline.workers import map_in_order
 from grammar_parsers.structures.chat import ChatLog
@@ -23,7 +24,8 @@ def map_logs(
 ) -> Iterator[Any]:
     """The results of each log in turn."""
     logs = iter(logs)
-    ahead = list(islice(logs, min(jobs, 2)))
+    # The second log of a pipe may not come until the first is answered.
+    ahead = list(islice(logs, 1 if is_live() else min(jobs, 2)))
     if len(ahead) < 2:
         yield from chain.from_iterable(map(function, chain(ahead, logs)))
         return

@@ -10,19 +10,22 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from grammar_parsers.formats.files.drafts import temporary_folder
+from grammar_parsers.formats.files.pipes import is_live
+from grammar_parsers.pipeline.arrivals import Arrivals
 from grammar_parsers.structures.errors import InputError, InputWarning, warn
 
 # The results of a batch, and its warnings.
 Done = tuple[list[Any], list[str]]
 _function: Callable[[Any], Any]
+_POLL = 0.002
+_END = object()
 
 
 def map_in_order(
@@ -34,8 +37,8 @@ def map_in_order(
     # Unlike the standard library's, these workers do not run the user's script again.
     from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-    records = iter(records)
     pending: deque[Future[Done]] = deque()
+    batches = _batches(iter(records), batch_size, lambda: bool(pending))
     with temporary_folder() as folder:
         # Through a pipe, a model would block this process if the worker died before reading it.
         (path := folder / "function").write_bytes(pickle.dumps(function))
@@ -43,17 +46,44 @@ def map_in_order(
             started = path, os.getpid(), gc.get_threshold()
             pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=started)
         try:
-            while batch := list(islice(records, batch_size)):
-                with _deferred_interrupt():
-                    pending.append(pool.submit(_run, batch))
-                if len(pending) > 4 * jobs:
+            for batch in batches:
+                if batch:
+                    with _deferred_interrupt():
+                        pending.append(pool.submit(_run, batch))
+                while len(pending) > 4 * jobs or (pending and not batch and pending[0].done()):
                     yield from _results(pending)
             while pending:
                 yield from _results(pending)
         except (BrokenProcessPool, BrokenPipeError):
             raise InputError("a worker died, perhaps for lack of memory. Lower -j.") from None
         finally:
+            batches.close()
             pool.shutdown(kill_workers=bool(pending))
+
+
+def _batches(
+    records: Iterator[Any], size: int, is_busy: Callable[[], bool]
+) -> Generator[list[Any], None, None]:
+    """From a pipe, a batch is what has arrived. An empty one gives finished work its turn."""
+    batch: list[Any] = []
+    while not is_live():
+        if (record := next(records, _END)) is _END:
+            yield batch
+            return
+        batch.append(record)
+        if len(batch) == size:
+            yield batch
+            batch = []
+    yield batch
+    with closing(Arrivals(records, 4 * size)) as arrivals:
+        while not arrivals.have_ended:
+            yield arrivals.take(size, _POLL if is_busy() else None)
+        # The records before a bad one are answered first.
+        while arrivals.error and is_busy():
+            time.sleep(_POLL)
+            yield []
+        if arrivals.error:
+            raise arrivals.error
 
 
 @contextmanager

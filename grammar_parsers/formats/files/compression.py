@@ -16,7 +16,7 @@ class _Replay(io.RawIOBase):
     """A stream with the bytes already taken from it put back. Closing it leaves the stream open."""
 
     def __init__(self, start: bytes, rest: Any) -> None:
-        self._start, self._rest = start, rest
+        self._start, self._rest = memoryview(start), rest
 
     def readable(self) -> bool:
         return True
@@ -60,7 +60,11 @@ class _Zstandard(io.RawIOBase):
 def peek(stream: Any) -> tuple[bytes, Any]:
     """The first bytes, and a stream that still has them."""
     start = stream.read(2**12)
-    return start, io.BufferedReader(_Replay(start, stream), 2**16)
+    return start, put_back(start, stream)
+
+
+def put_back(start: bytes, stream: Any) -> Any:
+    return io.BufferedReader(_Replay(start, stream), 2**16)
 
 
 def decompressed(raw: Any) -> Any:

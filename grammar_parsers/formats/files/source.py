@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from grammar_parsers.formats.files.code_pages import WESTERN, count_odd, guess, wide_encoding
-from grammar_parsers.formats.files.compression import DAMAGE, decompressed, peek
+from grammar_parsers.formats.files.compression import DAMAGE, decompressed, peek, put_back
 from grammar_parsers.formats.files.limits import MAX_BLANK_LINES, MAX_LINE, too_large
 from grammar_parsers.formats.files.output import bare_name
 from grammar_parsers.formats.files.overwriting import refuse_to_replace
+from grammar_parsers.formats.files.pipes import Pipe, descriptor_of, first_line, starts_records
 from grammar_parsers.formats.files.tally import Tally
 from grammar_parsers.structures.errors import InputError, warn
 
@@ -29,6 +30,8 @@ _MAX_BINARY = 2**30
 _PDF = re.compile(rb"(?:\xef\xbb\xbf)?\s*%PDF-\d")
 _HEAD_CHARACTERS, _HEAD_LINES = 2**16, 200
 _LOOK_AHEAD = 2**18
+# A writer that is silent for this many seconds is taken to be waiting for a result.
+_PAUSE = 0.1
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -85,10 +88,19 @@ class Source:
     # Its first bytes, after any decompression.
     start = b""
     is_one_of_several = False
+    # Whether it is a pipe that paused before the head was full.
+    is_live = False
 
     def __init__(
-        self, name: str, path: Path | None, text: io.TextIOWrapper, reading: Reading, binary: Any
+        self,
+        name: str,
+        path: Path | None,
+        text: io.TextIOWrapper,
+        reading: Reading,
+        binary: Any,
+        pipe: Pipe | None = None,
     ) -> None:
+        self.pipe, self._whole_lines = pipe, 0
         self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
         self.name, self.path, self._encoding = name, path, text.encoding
         self._may_guess = text.errors == "surrogateescape" and reading.encoding is None
@@ -98,6 +110,13 @@ class Source:
         self.zipped = binary if binary and binary.peek().startswith(ZIP_START) else None
         mark = ZIP_START if self.zipped else PDF_START
         self.head = mark.decode() if binary else self._read_head()
+
+    def has_paused(self, seconds: float = _PAUSE) -> bool:
+        """Whether it is a pipe of records, all that it has sent is read, and no more comes."""
+        return not self._ahead and self._is_waiting(seconds)
+
+    def _is_waiting(self, seconds: float = _PAUSE) -> bool:
+        return self.pipe is not None and self.pipe.pauses_after(self._whole_lines, seconds)
 
     def whole_bytes(self) -> bytes:
         """All of a zip or a PDF, and nothing of any other file."""
@@ -160,6 +179,9 @@ class Source:
             is_full = written and len(pieces) == _HEAD_LINES
             if is_full or written > _HEAD_CHARACTERS or size >= _PIECE:
                 break
+            if written and self._is_waiting():
+                self.is_live = True
+                break
         if self._may_guess and (bad := "".join(filter(_BAD_BYTE.search, pieces))):
             page = guess(_bytes(bad[:_LOOK_AHEAD]))
             if page == WESTERN:
@@ -173,7 +195,9 @@ class Source:
         if not self._may_guess:
             return None
         size = sum(len(later) for _, later in self._ahead)
-        while size < _LOOK_AHEAD and (following := next(self._rest, None)):
+        while size < _LOOK_AHEAD and not self._is_waiting():
+            if not (following := next(self._rest, None)):
+                break
             self._ahead.append(following)
             size += len(following[1])
         sample = [piece, *(later for _, later in self._ahead if _BAD_BYTE.search(later))]
@@ -220,6 +244,7 @@ class Source:
                     )
                 else:
                     blank_size += len(piece)
+                self._whole_lines = number if piece[-1] == "\n" else number - 1
                 # Files that were joined with `cat` keep a byte-order mark at each seam.
                 yield number, piece.removeprefix("\ufeff") if starts_line else piece
                 starts_line = piece[-1] == "\n"
@@ -246,9 +271,11 @@ def _western(piece: str) -> str:
 
 
 @contextmanager
-def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iterator[Source]:
+def open_source(
+    path: str | Path, encoding: Reading | str | None = None, plain_text: str | None = None
+) -> Iterator[Source]:
     """Open a file, or standard input for "-". What the file marks or declares overrides
-    `encoding`."""
+    `encoding`. `plain_text` is the format in which the parser takes text."""
     is_stdin = str(path) == "-"
     name = _STDIN if is_stdin else str(path)
     if isinstance(encoding, Reading) and encoding.output:
@@ -258,13 +285,24 @@ def open_source(path: str | Path, encoding: Reading | str | None = None) -> Iter
             raw = sys.stdin.buffer if is_stdin else stack.enter_context(open(path, "rb"))
         except OSError as error:
             raise InputError(f"{name}: {error.strerror}. Check the path.") from None
+        if (descriptor := descriptor_of(raw)) is not None:
+            named = encoding.format if isinstance(encoding, Reading) else None
+            if starts_records(start := first_line(raw), named, plain_text):
+                raw = stack.enter_context(Pipe(descriptor, start))
+            else:
+                raw = put_back(start, raw)
         yield source_of(raw, name, None if is_stdin else Path(path), encoding)
 
 
 def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | None) -> Source:
     """From an open binary stream, which it leaves open."""
+    pipe = raw if isinstance(raw, Pipe) else None
     try:
-        start, stream = peek(decompressed(raw))
+        start, stream = (
+            (pipe.start[: 2**12], io.BufferedReader(pipe, 2**16))
+            if pipe
+            else peek(decompressed(raw))
+        )
     except DAMAGE as error:
         raise _damaged(name, error) from None
     reading = encoding if isinstance(encoding, Reading) else Reading(encoding=encoding)
@@ -279,7 +317,7 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
         ) from None
     is_pdf = _PDF.match(start) or (name.lower().endswith(".pdf") and PDF_START in start[:1024])
     is_binary = start.startswith(ZIP_START) or is_pdf
-    source = Source(name, path, text, reading, stream if is_binary else None)
+    source = Source(name, path, text, reading, stream if is_binary else None, pipe)
     source.start = start
     return source
 

@@ -22,7 +22,7 @@ def read_data_set(source: Source, ignore_links: bool = False) -> Iterator[Any]:
         return delimited.read_delimited(source, ignore_links)
     if jsonl.has_units(source.head):
         return jsonl.read_documents(source, ignore_links)
-    return documents_of_rows(_rows(source), source.name, source.reading)
+    return documents_of_rows(_rows(source), source.name, source.reading, source.is_live)
 
 
 def is_table_file(path: Path) -> bool:

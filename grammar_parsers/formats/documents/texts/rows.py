@@ -24,10 +24,13 @@ _SAMPLE = 50
 _HTML = re.compile(r"<br ?/?>|<p>|</(?:p|div|span|a|b|i|em|strong|li|h[1-6])>", re.IGNORECASE)
 
 
-def documents_of_rows(rows: Iterable[Row], place: str, reading: Reading) -> Iterator[Document]:
-    """A row's other cells are kept in its document's `extra`."""
+def documents_of_rows(
+    rows: Iterable[Row], place: str, reading: Reading, is_live: bool = False
+) -> Iterator[Document]:
+    """A row's other cells are kept in its document's `extra`. In a live pipe, the first row
+    alone tells the columns."""
     rows = iter(rows)
-    if not (first := list(islice(rows, _SAMPLE))):
+    if not (first := list(islice(rows, 1 if is_live else _SAMPLE))):
         return
     if others := reading.columns.keys() - _NAMES.keys():
         raise InputError(f'--columns: a document has no "{min(others)}". Use text and id.')

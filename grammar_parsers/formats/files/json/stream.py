@@ -22,6 +22,7 @@ _WRITTEN = re.compile(r"\S")
 # A fault or a number this near the end of what is read so far may be a token that is cut in two.
 _LONGEST_TOKEN = 12
 _MAX_INDENT = 200
+_LONG_PAUSE = 2.0
 _BEFORE_A_RECORD = re.compile(r"[\s\[},]*")
 
 
@@ -47,7 +48,9 @@ class JsonStream:
         name: str,
         strict: bool = False,
         skip: Callable[[InputError], None] | None = None,
+        has_paused: Callable[[float], bool] | None = None,
     ) -> None:
+        self._has_paused = has_paused
         self.name, self._pieces, self._strict, self._skip = name, iter(pieces), strict, skip
         # How many arrays and objects are open, and how many of those were cut short.
         self._depth = self._cut = 0
@@ -57,7 +60,8 @@ class JsonStream:
 
     @classmethod
     def of(cls, source: Source, strict: bool = False) -> "JsonStream":
-        return cls(source.pieces(), source.name, strict, source.reading.skip)
+        has_paused = source.has_paused if source.pipe else None
+        return cls(source.pieces(), source.name, strict, source.reading.skip, has_paused)
 
     @property
     def place(self) -> str:
@@ -84,7 +88,7 @@ class JsonStream:
                 value, end = deep.decode(self._text, self._at, self._strict)
             except json.JSONDecodeError as error:
                 may_be_cut = self._is_near_end(error.pos) or error.msg.startswith("Unterminated")
-                if not (may_be_cut and self._read_more()):
+                if not (may_be_cut and not self._is_all_sent() and self._read_more()):
                     raise self._broken(error) from None
             except ValueError:
                 raise InputError(
@@ -211,6 +215,12 @@ class JsonStream:
             " Repair or remove the record, or get a whole copy."
         )
 
+    def _is_all_sent(self) -> bool:
+        """Whether the value is one line of a pipe, whose writer now waits for an answer."""
+        if not self._has_paused or self._text.find("\n", self._at) != len(self._text) - 1:
+            return False
+        return len(self._text[self._at :].strip()) > 1 and self._has_paused(_LONG_PAUSE)
+
     def _is_near_end(self, at: int) -> bool:
         return len(self._text) - at < _LONGEST_TOKEN
 
@@ -242,6 +252,8 @@ class JsonStream:
         more = io.StringIO()
         for number, piece in self._pieces:
             if (wanted := wanted - more.write(piece)) <= 0 or number - self.line > MAX_LINES:
+                break
+            if self._has_paused and self._has_paused(0):
                 break
         if not more.tell():
             return False
