@@ -5,9 +5,11 @@ A tree is marked where it differs from gold or, without gold, from the best tree
 
 import math
 import re
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any
 
+from grammar_parsers.converters.rst_nodes import nodes_of
 from grammar_parsers.report.drawings.dialogues import dialogue_drawing
 from grammar_parsers.report.drawings.documents import document_drawing, passages
 from grammar_parsers.report.drawings.elements import Drawing, Part, shortened
@@ -68,12 +70,50 @@ def _document(ranked: list[Any], document: Document, gold: Document | None) -> d
     drawings = [document_drawing(one, *other, is_coarse=bool(gold)) for one in ranked]
     shown = document_drawing(gold, document, "Predicted", is_coarse=True) if gold else None
     views = _views(ranked, drawings, shown)
+    for view, one in zip(views, [*map(record_of, ranked), gold], strict=False):
+        if one.tree:
+            view["outline"] = _outline(one)
     units = passages(document)
     if gold and passages(gold) != units:
         views[-1]["units"] = passages(gold)
     notes = [counted(len(units), "unit") if document.units else "not segmented"]
     notes += ["no tree"] * (document.tree is None)
     return _entry("document", document.name, units, notes, views, gold)
+
+
+def _outline(document: Document) -> dict[str, list[int]]:
+    """For each unit: the highest part that it heads, the nucleus that it is a satellite of or -1,
+    and how many satellites it lies within. `order` has the units by weight, nuclei first."""
+    nodes, size = nodes_of(document), len(document.units)
+    parts, governors, depths = [-1] * size, [-1] * size, [0] * size
+    for at, node in enumerate(nodes):
+        if parts[node.head] >= 0:
+            continue
+        parts[node.head] = at
+        if node.parent:
+            above, is_satellite = node.parent.head, node.nuclearity == "S"
+            governors[node.head] = above if is_satellite else governors[above]
+            depths[node.head] = depths[above] + is_satellite
+    starts = [block.start for block in document.blocks]
+    blocks = [bisect_right(starts, unit.start) - 1 for unit in document.units]
+    headings = {
+        u for u, at in enumerate(blocks) if at >= 0 and document.blocks[at].kind == "heading"
+    }
+    for unit in headings:
+        governors[unit], depths[unit] = -1, 0
+
+    def rank(unit: int) -> tuple[int, int]:
+        first, stop = nodes[parts[unit]].span
+        return depths[unit] - (unit in headings), first - stop
+
+    return {
+        "parts": parts,
+        "governors": governors,
+        "depths": depths,
+        "order": sorted(range(size), key=rank),
+        "headings": sorted(headings),
+        "paragraphs": [unit for unit in range(1, size) if blocks[unit] != blocks[unit - 1]],
+    }
 
 
 def _sentence(ranked: list[Any], sentence: Sentence, gold: Sentence | None) -> dict[str, Any]:

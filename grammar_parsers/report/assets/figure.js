@@ -1,8 +1,11 @@
 // A dialogue, a document or a sentence: a finished drawing, whose parts can be chosen.
+// A document has an outline too, which shares the choice.
 
 const ZOOM_STEP = 1.4;
 const LEAST_START_ZOOM = 0.9;
 const LONGEST_QUOTE = 600;
+// A drawing of more units than this does not fit a screen.
+const MOST_DRAWN_UNITS = 10;
 
 const covers = (runs = [], unit) => runs.some(([first, stop]) => first <= unit && unit < stop);
 
@@ -50,8 +53,31 @@ class FigureView {
     const figure = html("section", { class: "pane" }, this.canvas);
     this.notes = html("div", { class: "notes" });
     this.details = html("section", { class: "details", tabindex: 0, "aria-label": "The chosen part" });
-    const panes = html("div", { class: "panes" }, figure, entry.kind === "document" && text);
-    this.nodes = [this.notes, this.tools(), panes, this.details];
+    this.drawn = [figure, entry.kind === "document" && text].filter(Boolean);
+    this.panes = html("div", { class: "panes" }, this.drawn);
+    this.outline = entry.views.every((view) => view.outline) && new Outline((part) => this.select(part));
+    this.isOutline = Boolean(this.outline) && entry.units.length > MOST_DRAWN_UNITS;
+    this.nodes = [this.notes, this.tools(), this.panes, this.details];
+    this.arrange();
+  }
+
+  arrange() {
+    this.panes.replaceChildren(...(this.isOutline ? [this.outline.pane] : this.drawn));
+    this.zooming.hidden = this.isOutline;
+    this.details.classList.toggle("outline-details", this.isOutline);
+    if (this.outline) this.outline.amount.hidden = !this.isOutline;
+    this.nodes[1].querySelector(".of-drawing")?.parentNode.toggleAttribute("hidden", this.isOutline);
+  }
+
+  turnTo(isOutline) {
+    this.isOutline = isOutline;
+    this.arrange();
+    this.zoom(this.scale);
+    this.select(this.chosen);
+  }
+
+  focus() {
+    (this.isOutline ? this.outline.node : this.canvas).focus();
   }
 
   tools() {
@@ -61,22 +87,26 @@ class FigureView {
     const next = (label, key) =>
       any(key) && button(label, () => this.select(following(this.parts, this.chosen, (part) => part[key])));
     const fit = () => Math.min(this.canvas.clientWidth / this.size[0], this.canvas.clientHeight / this.size[1]);
+    const ways = this.isOutline ? ["Outline", "Drawing"] : ["Drawing", "Outline"];
+    this.zooming = html(
+      "div", { class: "group", role: "group", "aria-label": "Zoom" },
+      button("−", () => this.zoom(this.scale / ZOOM_STEP), { "aria-label": "Zoom out" }),
+      button("+", () => this.zoom(this.scale * ZOOM_STEP), { "aria-label": "Zoom in" }),
+      button("Fit", () => this.zoom(this.scale === fit() ? 1 : fit())),
+    );
     return html(
       "div", { class: "tools" },
+      this.outline && switcher("View", ways, (at) => this.turnTo(ways[at] === "Outline")),
       views.length > 1 && switcher("Tree", views.map((view) => view.name), (at) => this.show(at)),
-      html(
-        "div", { class: "group", role: "group", "aria-label": "Zoom" },
-        button("−", () => this.zoom(this.scale / ZOOM_STEP), { "aria-label": "Zoom out" }),
-        button("+", () => this.zoom(this.scale * ZOOM_STEP), { "aria-label": "Zoom in" }),
-        button("Fit", () => this.zoom(this.scale === fit() ? 1 : fit())),
-      ),
+      this.zooming,
+      this.outline?.amount,
       next("Next doubtful", "doubtful"),
       next("Next difference", "differs"),
       legend(
         [drawn("arc recorded"), stroke("recorded"), "recorded"],
         [drawn("arc predicted"), stroke("predicted"), "predicted"],
         [drawn("arc missed"), stroke("missed"), "only in gold"],
-        [drawn("satellite"), "an arrow runs from a satellite to its nucleus"],
+        [drawn("satellite"), html("span", { class: "of-drawing" }, "an arrow runs from a satellite to its nucleus")],
         [drawn("phrase gap"), stroke("gap"), "phrase with a gap"],
         [any("doubtful"), badge("doubtful", "?"), `${kind === "document" ? "score" : "confidence"} under 0.5`],
         [any("differs"), badge("differs", "≠"), `differs from ${differences === null ? "the best tree" : "gold"}`],
@@ -106,18 +136,24 @@ class FigureView {
     this.canvas.replaceChildren(fill(picture, { role: "none" }, []));
     this.notes.replaceChildren(...notes([...this.entry.notes, ...view.notes]));
     this.chosen = -1;
+    this.byUnits = new Map(this.parts.map((part, at) => [`${part.units}`, at]));
+    if (this.outline) this.outline.load(view, this.units);
     this.search(this.pattern);
-    const fitted = (this.canvas.clientWidth - 16) / this.size[0];
-    this.zoom(this.scale ?? Math.min(Math.max(fitted, LEAST_START_ZOOM), this.entry.kind === "sentence" ? 1.25 : 1));
+    this.zoom(this.scale);
     const same = this.parts.findIndex((part) => `${part.units}` === `${before}`);
-    this.select(same < 0 ? this.partOf(before?.[0]?.[0] ?? 0) : same);
+    if (this.isOutline && !before) this.select(this.outline.firstPart());
+    else this.select(same < 0 ? this.partOf(before?.[0]?.[0] ?? 0) : same);
   }
 
   partOf(unit) {
-    return this.parts.findLastIndex((part) => `${part.units}` === `${unit},${unit + 1}`);
+    return this.byUnits.get(`${unit},${unit + 1}`) ?? -1;
   }
 
+  // The first scale waits for the drawing to be in view, where it can be measured.
   zoom(scale) {
+    if (this.isOutline) return;
+    const fitted = (this.canvas.clientWidth - 16) / this.size[0];
+    scale ??= Math.min(Math.max(fitted, LEAST_START_ZOOM), this.entry.kind === "sentence" ? 1.25 : 1);
     this.scale = Math.min(Math.max(scale, 0.002), 4);
     const [width, height] = this.size.map((side) => Math.max(Math.floor(side * this.scale), 1));
     fill(this.canvas.firstChild, { width, height }, []);
@@ -127,9 +163,9 @@ class FigureView {
   search(pattern) {
     this.pattern = pattern;
     this.shapes.forEach((shape) => shape.classList.remove("hit"));
-    for (const unit of pattern ? matchingUnits(this.units, pattern) : []) {
-      this.shapes[this.partOf(unit)]?.classList.add("hit");
-    }
+    const hits = pattern ? matchingUnits(this.units, pattern) : [];
+    for (const unit of hits) this.shapes[this.partOf(unit)]?.classList.add("hit");
+    if (this.outline) this.outline.search(pattern, hits);
     if (this.entry.kind === "document") {
       const span = (text, unit) =>
         html("span", { onclick: () => this.select(this.partOf(unit)) }, html("sup", {}, `${unit + 1}`), marked(text, pattern), " ");
@@ -142,7 +178,8 @@ class FigureView {
   // A match is found among the input's units, and gold may have others.
   showMatch(unit) {
     const own = this.units === this.entry.units ? [unit] : matchingUnits(this.units, this.pattern);
-    this.select(this.partOf(own.find((other) => other >= unit) ?? own.at(-1)));
+    const found = own.find((other) => other >= unit) ?? own.at(-1);
+    this.select(this.isOutline ? this.outline.tree.parts[found] : this.partOf(found));
   }
 
   select(at, reveals = true) {
@@ -151,13 +188,14 @@ class FigureView {
     this.shapes[this.chosen]?.removeAttribute("aria-selected");
     this.shapes[(this.chosen = at)].setAttribute("aria-selected", true);
     this.canvas.setAttribute("aria-activedescendant", `part-${at}`);
+    this.describe(part);
+    if (this.isOutline) return this.outline.choose(at, reveals);
     [...this.passage.children].forEach((span, unit) => {
       span.className = covers(part.units, unit) ? "own" : covers(part.other, unit) ? "other" : "";
     });
     const own = this.passage.querySelector(".own");
     const top = own ? own.offsetTop - this.passage.offsetTop - this.passage.scrollTop : 0;
     if (top < 0 || top > this.passage.clientHeight - 60) this.passage.scrollTop += top - 80;
-    this.describe(part);
     if (reveals) this.reveal();
   }
 
@@ -168,8 +206,9 @@ class FigureView {
       const shown = isCut ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
       return html("p", { class: `whole ${kind}` }, marked(shown, this.pattern));
     };
-    const quotes = [quote(units, "own")];
-    if (other) quotes.splice(other[0][0] < units[0][0] ? 0 : 1, 0, quote(other, "other"));
+    // The outline is the text already.
+    const quotes = this.isOutline ? [] : [quote(units, "own")];
+    if (other && !this.isOutline) quotes.splice(other[0][0] < units[0][0] ? 0 : 1, 0, quote(other, "other"));
     const heading = html("b", { dir: "auto" }, name);
     this.details.replaceChildren(html("div", { class: "facts" }, heading, facts.map((one) => fact(...one))), ...quotes);
   }
