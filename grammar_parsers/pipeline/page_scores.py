@@ -15,7 +15,7 @@ from grammar_parsers.formats.threads.chats.logs import as_logs
 from grammar_parsers.metrics.attachment import is_scorable
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.scoring import evaluate
-from grammar_parsers.report.gold import kind_name
+from grammar_parsers.report.gold import by_kind
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, InputWarning
 from grammar_parsers.structures.progress import no_progress
@@ -32,7 +32,12 @@ _HEADLINES = {
         "governance_f": "governance F",
         "exact_match": "exact match",
     },
-    "chat log": {"attachment": "attachment", "link_f1": "link F1", "b_cubed": "B-cubed F"},
+    "chat log": {
+        "attachment": "attachment",
+        "link_f1": "link F1",
+        "one_to_one": "one-to-one overlap",
+        "b_cubed": "B-cubed F",
+    },
     "dialogue": {"link_f1": "link F1", "labelled_f1": "labelled F1"},
     "document": {name: f"{name} F1" for name in ("span", "nuclearity", "relation", "full")},
     "sentence": {"f1": "F1", "exact_match": "exact match", "tagging_accuracy": "tagging accuracy"},
@@ -82,11 +87,7 @@ class PageScores:
         return {**about, "posts": sample.posts, **scores}
 
     def _scores(self) -> Iterator[dict[str, Any]]:
-        sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-        for side, items in enumerate((self._gold or (), self._items)):
-            for item in items:
-                sides[kind_name(record_of(item))][side].append(item)
-        for kind, (gold, items) in sides.items():
+        for kind, (items, gold) in by_kind(self._items, self._gold or ()).items():
             try:
                 scores, table = evaluate(gold, items, Reading(), Options(), no_progress)
             except InputError as error:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from grammar_parsers.converters import chat
 from grammar_parsers.metrics import pairing
 from grammar_parsers.report.drawings.sentences import traces
 from grammar_parsers.structures.chat import ChatLog
@@ -35,12 +36,8 @@ def log_of(record: Any) -> str | None:
 def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]]:
     """In the items' order. A thread's gold is `GoldLinks`, and any other item's is a record."""
     records = list(map(record_of, items := list(items)))
-    sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-    for side, listed in enumerate((records, list(map(record_of, gold)))):
-        for record in listed:
-            sides[kind_name(record)][side].append(record)
     found: dict[int, Any] = {}
-    for kind, (ours, right) in sides.items():
+    for kind, (ours, right) in by_kind(records, gold).items():
         if not ours or not right:
             lacking = "gold" if ours else "input"
             raise InputError(
@@ -56,12 +53,28 @@ def with_gold(items: Iterable[Any], gold: Iterable[Any]) -> list[tuple[Any, Any]
     return [(item, found[id(record)]) for item, record in zip(items, records, strict=True)]
 
 
+def by_kind(items: Iterable[Any], gold: Iterable[Any]) -> dict[str, tuple[list[Any], list[Any]]]:
+    """The items and the gold records of each kind. A gold thread that is a stretch of a channel
+    counts as a chat log, if it was parsed as one."""
+    sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
+    for item in items:
+        sides[_kind(record_of(item))][0].append(item)
+    logs = {log_of(record_of(item)) for item in sides.get("chat log", [[]])[0]}
+    has_threads = "thread" in sides
+    for record in map(record_of, gold):
+        is_stretch = _kind(record) == "thread" and "channel" in record.extra
+        if is_stretch and logs and (record.id in logs or not has_threads):
+            record = chat.log_of(record)
+        sides[_kind(record)][1].append(record)
+    return sides
+
+
 def _recorded_links(record: Any) -> int:
     links = record.relations if isinstance(record, Dialogue) else getattr(record, "posts", ())
     return sum(one.link == "recorded" for one in links)
 
 
-def kind_name(record: Any) -> str:
+def _kind(record: Any) -> str:
     if not isinstance(record, Thread | ChatLog | Dialogue | Document | Sentence):
         raise TypeError(f"a {type(record).__name__} cannot be compared with gold")
     return type(record).__name__.lower() if log_of(record) is None else "chat log"

@@ -36,7 +36,7 @@ def conversations(links, name="room"):
 def test_the_same_input_gives_the_same_bytes():
     first, second = ("".join(format_page(hostile(), title="<b>")).encode() for _ in range(2))
     assert first == second
-    assert first.count(b"</script>") == first.count(b"<script") == 5
+    assert first.count(b"</script>") == first.count(b"<script") == 6
     assert b"<!--" not in first
     assert b"<title>&lt;b&gt;</title>" in first
 
@@ -50,7 +50,7 @@ def test_a_branch_has_its_own_colour_and_words():
     posts = entries([forked()])[0]["posts"]
     assert [post["colour"] for post in posts] == [0, 1, 2, 1, 2, 1]
     assert [post.get("words") for post in posts[:3]] == [None, "driver · version", "jack"]
-    assert [at for at, post in enumerate(posts) if post.get("doubtful")] == [4]
+    assert [post.get("confidence") for post in posts] == [None, None, None, 0.9, 0.3, 0.5]
 
 
 def test_an_earlier_output_gives_the_page_of_its_parse(tmp_path):
@@ -67,7 +67,7 @@ def test_latent_topics_label_the_branches_where_there_are_no_other_words():
 def test_a_users_own_keys_are_not_taken_for_results(odd):
     extra = dict.fromkeys(("branch_words", "topic_words", "tree", "exact"), odd)
     [entry] = entries([gp.Thread([gp.Post("a", "hi", extra=extra)], extra=extra)])
-    assert entry["notes"] == ["1 post"]
+    assert entry["notes"] == []
     assert "words" not in entry["posts"][0]
 
 
@@ -78,31 +78,41 @@ def test_threads_meet_their_gold_by_id_and_unknown_links_are_not_judged():
     assert (first["differences"], second["differences"]) == (1, 0)
 
 
-def test_a_logs_lone_messages_are_one_entry():
-    found = entries(conversations({2: (0,)}))
-    assert [[post["id"] for post in one["posts"]] for one in found] == [["0", "2"], ["1", "3", "4"]]
+def test_a_log_is_one_entry_in_the_order_written():
+    [entry] = entries(reversed(conversations({2: (0,), 4: (1,)})))
+    assert [post["id"] for post in entry["posts"]] == list("01234")
+    assert [post["parent"] for post in entry["posts"]] == [-1, -1, 0, -1, 1]
+
+
+def test_two_logs_with_one_name_lose_no_message():
+    assert [len(one["posts"]) for one in entries(conversations({}) * 2)] == [5, 5]
+
+
+def test_links_edited_across_conversations_are_followed_and_a_circle_is_cut():
+    def lone(id_, parent):
+        post = gp.Post(id_, link="recorded", extra={"missing_parent": parent})
+        return gp.Thread([post], f"room:{id_}", extra={"log": "room"})
+
+    [entry] = entries([lone("1", "2"), lone("2", "1"), lone("3", "4"), lone("4", "2")])
+    found = [(post["id"], post["parent"]) for post in entry["posts"]]
+    assert found == [("1", -1), ("2", 0), ("4", 1), ("3", 2)]
 
 
 def test_gold_may_put_a_message_in_another_conversation():
-    ours = conversations({2: (0,), 4: (3,)})
-    gold = conversations({2: (1,)}, name="renamed")
-    said = {post["id"]: post.get("gold") for one in entries(ours, gold) for post in one["posts"]}
-    assert said.pop("2") == "replies to message 1, in another conversation (ann: line 1)"
-    assert said == {"0": None, "1": None, "3": None, "4": "starts a conversation"}
+    [entry] = entries(conversations({2: (0,), 4: (3,)}), conversations({2: (1,)}, name="renamed"))
+    assert [post.get("gold") for post in entry["posts"]] == [None, None, 1, None, -1]
 
 
 def test_a_whole_gold_log_judges_only_its_annotated_messages_and_allows_any_parent():
-    ours = conversations({2: (0,), 4: (3,)})
-    assert [one["differences"] for one in entries(ours, [log({2: (0, 1)})])] == [0, None, None]
+    [entry] = entries(conversations({2: (0,), 4: (3,)}), [log({2: (0, 1)})])
+    assert (entry["differences"], entry["notes"]) == (0, ["gold covers 1 post"])
 
 
 def test_a_thread_is_the_same_as_gold_only_as_far_as_gold_goes():
     ours = [thread([-1, 0, 1], id=id_) for id_ in "abc"]
     gold = [thread([-1, 0, 1], id="a"), thread([-1, 0, -1], id="b"), thread([-1] * 3, id="c")]
-    found = [(one["differences"], one["notes"][-1]) for one in entries(ours, gold)]
-    assert found[1:] == [(0, "gold covers 1 post"), (None, "no gold links")]
-    assert found[0][0] == 0
-    assert "gold" not in found[0][1]
+    found = [(one["differences"], *one["notes"]) for one in entries(ours, gold)]
+    assert found == [(0,), (0, "gold covers 1 post"), (None, "no gold links")]
 
 
 @pytest.mark.parametrize("tag", ["<script>", "</SCRIPT ", "<!--", "<img src=x>", "<textarea>"])

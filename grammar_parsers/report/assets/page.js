@@ -10,7 +10,7 @@ class Page {
     this.search = new Search(this);
     this.corrections = new Corrections(this);
     this.contents = new Contents(this);
-    this.address = new Address((route) => this.arrive(route), () => this.view.scrolled?.());
+    this.address = new Address((route) => this.returnTo(route), () => this.view.scrolled?.());
     byId("menu").onclick = () => this.browse(!document.body.classList.contains("browsing"));
     byId("overview").hidden = !this.talks.length && !about.scores?.length;
     byId("overview").textContent = this.talks.length ? "Overview" : "Scores";
@@ -36,6 +36,11 @@ class Page {
     if (replaces) this.address.replace(this.route);
   }
 
+  returnTo(route) {
+    this.browse(false);
+    this.arrive(route);
+  }
+
   // An address may have been typed, or be older than a correction.
   checked(route) {
     const entry = route.entry in this.entries ? route.entry : 0;
@@ -45,7 +50,7 @@ class Page {
     return {
       entry, top: route.top, ...(isKnown && { [facet]: route[facet] }),
       overview: route.overview && !byId("overview").hidden,
-      view: route.view === "timeline" ? route.view : undefined,
+      view: ["timeline", "outline", "drawing"].includes(route.view) ? route.view : undefined,
       conversation: talk?.isChat ? talk.roots[route.conversation] : undefined,
       post: talk?.posts[route.post] && route.post,
     };

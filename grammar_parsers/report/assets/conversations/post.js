@@ -1,13 +1,22 @@
 // One post as a row: nested under its parent, or in time order beside the lanes.
 
-const SET_APART = /(^>.*|```[^]*?```)/m;
+const SET_APART = /(^>[^]*?$(?!\r?\n>)|```[^]*?```)/m;
+// Mail often quotes all that came before. A quotation of more lines than this starts folded.
+const LONG_QUOTATION = 8;
 // From this level on, an only reply goes straight below its parent, which leaves room for forks.
 const ALWAYS_INDENTED = 4;
 
-function wholeText(post, pattern) {
-  const kind = (text, at) => (at % 2 ? (text[0] === ">" ? "quoted" : "code") : undefined);
-  const passages = post.text.split(SET_APART).map((text, at) => text && html("span", { class: kind(text, at) }, marked(text, pattern)));
-  return html("p", { class: "whole", dir: "auto" }, passages);
+function wholeText(view, at) {
+  const { talk, pattern } = view;
+  const passage = (text, rank) => {
+    const kind = rank % 2 ? (text[0] === ">" ? "quoted" : "code") : undefined;
+    const node = html("span", { class: kind }, marked(text, pattern));
+    const lines = kind === "quoted" ? text.split("\n").length : 0;
+    if (lines <= LONG_QUOTATION || talk.unquoted.has(at) || (pattern && text.search(pattern) >= 0)) return node;
+    const more = fill(rowButton("", () => view.showQuotations(at), "link"), { "aria-label": `Show all ${lines} quoted lines` }, []);
+    return html("span", { class: "clipped" }, node, more);
+  };
+  return html("p", { class: "whole", dir: "auto" }, talk.posts[at].text.split(SET_APART).map((text, rank) => text && passage(text, rank)));
 }
 
 const avatar = (post) =>
@@ -91,7 +100,7 @@ function nestedRow(view, at, place) {
       size > 1 && post.words && html("bdi", { class: "topic" }, marked(post.words, view.pattern)),
     ),
     isFlat && !follows && parentQuote(view, at),
-    wholeText(post, view.pattern),
+    wholeText(view, at),
     size > 1 && rowButton(isOpen ? "−" : "+", () => view.toggle(at), "fold", isOpen ? `Fold ${hidden}` : "Unfold"),
     size > 1 && !isOpen && rowButton(hidden, () => view.toggle(at), "link more"),
   );
@@ -99,15 +108,20 @@ function nestedRow(view, at, place) {
 
 function timedRow(view, at, place) {
   const { talk, posts, flow, plan } = view;
-  const [post, before] = [posts[at], posts[flow.items[place - 1]]];
-  const root = talk.roots[at];
-  const isNewDay = isTimed(post) && (!before || dayOf(before) !== dayOf(post));
+  const [post, root] = [posts[at], talk.roots[at]];
+  const latest = (test) => {
+    let back = place - 1;
+    while (back >= 0 && !test(posts[flow.items[back]])) back--;
+    return flow.items[back];
+  };
+  const before = post.notice ? undefined : latest((other) => !other.notice);
+  const isNewDay = isTimed(post) && dayOf(posts[latest(isTimed)] ?? {}) !== dayOf(post);
   const canPart = view.isChannel && talk.sizes[root] > 1;
   const alone = (event) => (event.stopPropagation(), view.showAlone(at));
   const words = posts[root].words ?? talk.titleOf(root);
   const chip = at === root ? `${words} (${number(talk.sizes[root])})` : words;
   const topic = view.isChannel
-    ? canPart && rowButton(marked(chip, view.pattern), alone, `topic${talk.roots[flow.items[place - 1]] === root && !isNewDay ? " again" : ""}`, "Show this conversation alone")
+    ? canPart && rowButton(marked(chip, view.pattern), alone, `topic${talk.roots[before] === root && !isNewDay ? " again" : ""}`, "Show this conversation alone")
     : talk.sizes[at] > 1 && post.words && html("bdi", { class: "topic" }, marked(post.words, view.pattern));
   const kind = `${rowKind(view, at)} timed${isNewDay ? " dated" : ""}${talk.colours[at] ? " coloured" : ""}`;
   return html(
@@ -116,8 +130,8 @@ function timedRow(view, at, place) {
     laneShapes(plan, place, talk.colours[at], canPart ? alone : undefined),
     html(
       "div", { class: "said" }, !post.notice && avatar(post), byline(view, at, clockOf(post), topic),
-      post.parent >= 0 && posts[post.parent] !== before && parentQuote(view, at),
-      wholeText(post, view.pattern),
+      post.parent >= 0 && post.parent !== before && parentQuote(view, at),
+      wholeText(view, at),
     ),
   );
 }

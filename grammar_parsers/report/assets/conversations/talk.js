@@ -34,7 +34,7 @@ const timeOf = (post) => (isTimed(post) ? `${dayName(dayOf(post), false)}, ${clo
 
 class Talk {
   constructor(entry) {
-    Object.assign(this, { entry, posts: entry.posts, isChat: entry.kind === "chat", folded: new Set() });
+    Object.assign(this, { entry, posts: entry.posts, isChat: entry.kind === "chat", folded: new Set(), unquoted: new Set() });
     this.noun = this.isChat ? "message" : "post";
     this.hasGuesses = this.posts.some((post) => post.link === "predicted");
     // A conversation keeps its colour while others are corrected.

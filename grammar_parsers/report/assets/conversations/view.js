@@ -40,6 +40,7 @@ class TalkView {
       ArrowLeft: whenChosen((at) => (isFolding(at) && this.isOpen(at) ? this.toggle(at) : this.choose(this.posts[at].parent))),
       ArrowRight: whenChosen((at) => (isFolding(at) && !this.isOpen(at) ? this.toggle(at) : this.choose(talk.replies[at][0] ?? -1))),
       " ": whenChosen((at) => isFolding(at) && this.toggle(at)),
+      q: whenChosen((at) => this.showQuotations(at)),
       Enter: whenChosen((at) => {
         if (page.corrections.picking) page.corrections.picked(at);
         else if (this.isChannel) this.showAlone(at);
@@ -158,6 +159,11 @@ class TalkView {
   showChannel() {
     const { route } = this.page;
     this.page.go({ ...route, conversation: undefined, post: route.post ?? route.conversation });
+  }
+
+  showQuotations(at) {
+    this.talk.unquoted.add(at);
+    this.list();
   }
 
   toggle(at) {
