@@ -2,6 +2,8 @@
 // The others' heights are guessed until they have been drawn, so a row in view anchors the scroll.
 
 const SPARE_HEIGHT = 700;
+// So much is kept in view on each side of the chosen row.
+const CONTEXT_HEIGHT = 120;
 // Browsers cannot scroll over much more.
 const TALLEST_SHEET = 15e6;
 
@@ -89,7 +91,7 @@ class Flow {
     if (!node.clientHeight || !this.items.length) return;
     const isAtEnd = !anchor && node.scrollTop > 0 && node.scrollTop + node.clientHeight >= node.scrollHeight - 1 && !this.nodes.has(this.items.at(-1));
     const { at, into } = anchor ?? this.anchor();
-    const start = () => Math.min(isAtEnd ? Infinity : this.tops[at] + into, Math.max(this.tops.at(-1) - node.clientHeight, 0));
+    const start = () => Math.max(Math.min(isAtEnd ? Infinity : this.tops[at] + into, this.tops.at(-1) - node.clientHeight), 0);
     // Each round replaces guesses with measures, which may bring more rows into the range.
     for (let round = 0; round < 8; round++) {
       const isShort = this.items.length <= SHORT_LIST;
@@ -151,7 +153,8 @@ class Flow {
     const isFar = this.tops[at + 1] < scrollTop - 200 || this.tops[at] > scrollTop + clientHeight + 200;
     this.draw(isFar ? { at, into: -0.4 * clientHeight } : undefined);
     const into = this.node.scrollTop - this.tops[at];
-    this.draw({ at, into: Math.min(Math.max(into, this.sizes[at] - clientHeight), 0) });
+    const margin = Math.min(Math.max((clientHeight - this.sizes[at]) / 4, 0), CONTEXT_HEIGHT);
+    this.draw({ at, into: Math.min(Math.max(into, this.sizes[at] + margin - clientHeight), -margin) });
   }
 }
 

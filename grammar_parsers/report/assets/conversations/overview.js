@@ -131,7 +131,7 @@ class Overview {
   estimate(found) {
     const figure = (value) => `${value.toFixed(1)} %`;
     const model = found.packaged ? "The packaged model" : "The model";
-    const sample = found.sampled ? ` They are those of a sample of ${counted(found.posts, found.kind === "chat" ? "message" : "post")}.` : "";
+    const sample = found.sampled ? ` The input is large, so this is from a sample of ${counted(found.posts, found.kind === "chat" ? "message" : "post")}.` : "";
     const ofLinks = found.links && [
       html(
         "div", { class: "tiles" },
