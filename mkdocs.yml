@@ -49,6 +49,7 @@ nav:
   - Guides:
       - guides/community.md
       - guides/dataframes.md
+      - guides/search.md
       - guides/discourse.md
       - guides/teaching.md
       - guides/own-data.md
@@ -63,6 +64,7 @@ nav:
       - reference/documents.md
       - reference/files.md
       - reference/summaries.md
+      - reference/passages.md
       - reference/page.md
       - reference/evaluation.md
       - reference/model-card.md
