@@ -71,7 +71,7 @@ def _document(ranked: list[Any], document: Document, gold: Document | None) -> d
     shown = document_drawing(gold, document, "Predicted", is_coarse=True) if gold else None
     views = _views(ranked, drawings, shown)
     for view, one in zip(views, [*map(record_of, ranked), gold], strict=False):
-        if one.tree:
+        if one and one.tree:
             view["outline"] = _outline(one)
     units = passages(document)
     if gold and passages(gold) != units:

@@ -25,8 +25,8 @@ class FigureView {
     return matchingUnits(entry.units, pattern);
   }
 
-  constructor(entry) {
-    this.entry = entry;
+  constructor(entry, page) {
+    Object.assign(this, { entry, page });
     const isUpright = entry.kind === "dialogue";
     this.canvas = html("div", {
       class: "canvas", role: "listbox", tabindex: 0, "aria-label": `The ${entry.kind}'s structure`,
@@ -56,7 +56,8 @@ class FigureView {
     this.drawn = [figure, entry.kind === "document" && text].filter(Boolean);
     this.panes = html("div", { class: "panes" }, this.drawn);
     this.outline = entry.views.every((view) => view.outline) && new Outline((part) => this.select(part));
-    this.isOutline = Boolean(this.outline) && entry.units.length > MOST_DRAWN_UNITS;
+    const isWanted = { outline: true, drawing: false }[page.route.view] ?? entry.units.length > MOST_DRAWN_UNITS;
+    this.isOutline = Boolean(this.outline) && isWanted;
     this.nodes = [this.notes, this.tools(), this.panes, this.details];
     this.arrange();
   }
@@ -69,15 +70,16 @@ class FigureView {
     this.nodes[1].querySelector(".of-drawing")?.parentNode.toggleAttribute("hidden", this.isOutline);
   }
 
+  // The address changes without the view being built again, which would lose the folds and the choice.
   turnTo(isOutline) {
+    if (isOutline === this.isOutline) return;
+    const route = { ...this.page.route, view: isOutline ? "outline" : "drawing" };
+    this.page.address.push(this.page.route, route);
+    this.page.route = route;
     this.isOutline = isOutline;
     this.arrange();
     this.zoom(this.scale);
     this.select(this.chosen);
-  }
-
-  focus() {
-    (this.isOutline ? this.outline.node : this.canvas).focus();
   }
 
   tools() {
@@ -87,7 +89,8 @@ class FigureView {
     const next = (label, key) =>
       any(key) && button(label, () => this.select(following(this.parts, this.chosen, (part) => part[key])));
     const fit = () => Math.min(this.canvas.clientWidth / this.size[0], this.canvas.clientHeight / this.size[1]);
-    const ways = this.isOutline ? ["Outline", "Drawing"] : ["Drawing", "Outline"];
+    const ways = switcher("View", ["Outline", "Drawing"], (at) => this.turnTo(!at));
+    ways.children[Number(!this.isOutline)].click();
     this.zooming = html(
       "div", { class: "group", role: "group", "aria-label": "Zoom" },
       button("−", () => this.zoom(this.scale / ZOOM_STEP), { "aria-label": "Zoom out" }),
@@ -96,7 +99,7 @@ class FigureView {
     );
     return html(
       "div", { class: "tools" },
-      this.outline && switcher("View", ways, (at) => this.turnTo(ways[at] === "Outline")),
+      this.outline && ways,
       views.length > 1 && switcher("Tree", views.map((view) => view.name), (at) => this.show(at)),
       this.zooming,
       this.outline?.amount,

@@ -33,7 +33,7 @@ class Outline {
       "div", { class: "outline-amount" },
       button("Nuclei", () => this.showBest(this.tree.depths.filter((depth) => !depth).length), { title: "Fold every satellite" }),
       this.slider,
-      button("All", () => this.showBest(Infinity), { title: "Show the whole text" }),
+      button("Whole", () => this.showBest(Infinity), { title: "Show the whole text" }),
       this.count,
     );
     this.pane = html("section", { class: "pane" }, this.node);
