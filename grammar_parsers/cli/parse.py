@@ -47,8 +47,8 @@ def parse(
     options, counts = Options.of(**given).loaded(reading.encoding), Counts()
     records = to_parse(inputs, reading, options)
     if scheduler:
-        from grammar_parsers.pipeline.cluster import parse_on_cluster
-        from grammar_parsers.pipeline.shards import Shards
+        from grammar_parsers.pipeline.parallel.cluster import parse_on_cluster
+        from grammar_parsers.pipeline.parallel.shards import Shards
 
         if gold or max_words or options.jobs > 1:
             raise click.UsageError("--gold, --max-words and -j do not go with --scheduler.")

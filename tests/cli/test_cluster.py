@@ -14,7 +14,7 @@ import grammar_parsers as gp
 
 # Small partitions give many shards from a small input.
 COMMAND = (
-    "from grammar_parsers.cli import main; from grammar_parsers.pipeline import shards;"
+    "from grammar_parsers.cli import main; from grammar_parsers.pipeline.parallel import shards;"
     " shards.PARTITION_BYTES = 30_000; main.main()"
 )
 

@@ -7,8 +7,8 @@ from typing import Any
 from grammar_parsers.converters.chat import recorded_threads
 from grammar_parsers.formats.threads.writing import as_line
 from grammar_parsers.pipeline.kinds.kind import Kind, say
-from grammar_parsers.pipeline.log_workers import map_logs
 from grammar_parsers.pipeline.options import Options
+from grammar_parsers.pipeline.parallel.log_workers import map_logs
 from grammar_parsers.report.score_tables import chat_table
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import UsageError

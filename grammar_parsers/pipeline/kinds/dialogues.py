@@ -10,7 +10,7 @@ from grammar_parsers.formats.dialogues.transcript import is_from_transcript
 from grammar_parsers.metrics.dialogue_scores import counts_by_dialogue, score_dialogues
 from grammar_parsers.pipeline.kinds.kind import Kind, say
 from grammar_parsers.pipeline.options import Options
-from grammar_parsers.pipeline.workers import map_in_order
+from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.report.score_tables import dialogue_table
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.errors import UsageError

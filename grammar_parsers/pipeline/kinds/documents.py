@@ -10,7 +10,7 @@ from grammar_parsers.formats.documents.writing import own_format
 from grammar_parsers.metrics.document_scores import counts_by_document, score_documents
 from grammar_parsers.pipeline.kinds.kind import Kind, say
 from grammar_parsers.pipeline.options import RULE_SETTINGS, SETTINGS, Options
-from grammar_parsers.pipeline.workers import map_in_order
+from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.report.score_tables import document_table
 from grammar_parsers.structures.document import Document, DocumentParse
 from grammar_parsers.structures.errors import UsageError

@@ -10,7 +10,7 @@ from grammar_parsers.formats.treebanks.writing import own_format
 from grammar_parsers.metrics.sentence_scores import score_sentences
 from grammar_parsers.pipeline.kinds.kind import Kind, say
 from grammar_parsers.pipeline.options import Options
-from grammar_parsers.pipeline.workers import map_in_order
+from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.report.score_tables import sentence_table
 from grammar_parsers.sentences.results import as_sentence
 from grammar_parsers.structures.errors import InputError, warn

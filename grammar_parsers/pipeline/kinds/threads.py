@@ -9,7 +9,7 @@ from grammar_parsers.formats.threads.writing import Line, as_line, links_of
 from grammar_parsers.metrics.thread_scores import score_threads
 from grammar_parsers.pipeline.kinds.kind import Kind
 from grammar_parsers.pipeline.options import Options
-from grammar_parsers.pipeline.workers import map_in_order
+from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.report.score_tables import thread_table
 from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.threads.baselines import BASELINES, BaselineParser

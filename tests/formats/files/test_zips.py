@@ -80,7 +80,7 @@ def test_a_slack_zip_is_read_from_standard_input(monkeypatch):
 
 def test_an_office_document_gets_its_remedy(read):
     with pytest.raises(gp.InputError, match=r"office document\. Save it as text"):
-        read(zipped({"[Content_Types].xml": "<Types/>", "word/document.xml": "<document/>"}))
+        read(zipped({"[Content_Types].xml": "<Types/>", "ppt/presentation.xml": "<slides/>"}))
 
 
 def test_a_compressed_zip_has_a_limit(read, monkeypatch):

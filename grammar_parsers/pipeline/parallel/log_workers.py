@@ -13,7 +13,7 @@ from typing import Any
 from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.formats.files.pipes import is_live
 from grammar_parsers.formats.files.scratch import no_room
-from grammar_parsers.pipeline.workers import map_in_order
+from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.structures.chat import ChatLog
 
 _CHUNK = 200

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.formats.files.pipes import is_live
-from grammar_parsers.pipeline.arrivals import Arrivals
+from grammar_parsers.pipeline.parallel.arrivals import Arrivals
 from grammar_parsers.structures.errors import InputError, InputWarning, warn
 
 # The results of a batch, and its warnings.

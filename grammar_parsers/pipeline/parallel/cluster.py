@@ -24,9 +24,9 @@ from grammar_parsers.pipeline.inputs import of_one_kind, with_logs
 from grammar_parsers.pipeline.kinds.kind import Kind, say
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
+from grammar_parsers.pipeline.parallel.shards import Partition, Shards, partitions
+from grammar_parsers.pipeline.parallel.workers import kept_warnings
 from grammar_parsers.pipeline.parsing import parse
-from grammar_parsers.pipeline.shards import Partition, Shards, partitions
-from grammar_parsers.pipeline.workers import kept_warnings
 from grammar_parsers.report.terminal.lines import counted
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress

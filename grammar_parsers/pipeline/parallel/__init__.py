@@ -1,0 +1,1 @@
+"""Parsing in several processes, or on a Dask cluster."""
