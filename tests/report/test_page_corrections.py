@@ -113,6 +113,20 @@ def test_edits_survive_a_reload_and_belong_to_one_page(page):
     assert page.rows("tree") == [0, 1, 3, 5, 2, 4]
 
 
+def test_two_tabs_of_one_page_do_not_overwrite_each_others_edits(page):
+    path, first = page.open([unsure()]), page.browser.current_window_handle
+    page.browser.switch_to.new_window("tab")
+    try:
+        page.browser.get(path.as_uri())
+        page.type("n", "1")
+    finally:
+        page.browser.close()
+        page.browser.switch_to.window(first)
+    page.click("#tree-5")
+    page.type("c")
+    assert page.text("#edited") == "2 edits"
+
+
 @pytest.mark.parametrize("stored", ["{", "7", "[[0, 1, 4], [5, 1, 0], [0, 99, 0]]"])
 def test_stored_edits_that_make_no_sense_are_passed_over(page, stored):
     path = page.open([unsure()])

@@ -143,7 +143,7 @@ def test_a_notebook_gets_the_page_where_a_picture_would_not_do(item):
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed(item._repr_html_())
     [(tag, attributes)] = tags
-    assert (tag, attributes["sandbox"]) == ("iframe", "allow-scripts")
+    assert (tag, attributes["sandbox"]) == ("iframe", "allow-scripts allow-downloads")
     assert re.fullmatch(r"<!DOCTYPE html>.*</html>\n", attributes["srcdoc"], re.DOTALL)
 
 

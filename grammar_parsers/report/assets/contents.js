@@ -60,13 +60,11 @@ class Contents {
       if (!talk) return [{ ...entry, entry: at }];
       const item = (members, root) => {
         const count = (test) => members.reduce((sum, one) => sum + test(talk.posts[one]), 0);
-        const title = root === undefined ? entry.title : talk.titleOf(root);
+        const title = root === undefined ? entry.title : openingOf(talk.posts[root]);
         return { entry: at, root, members, title, size: members.length, doubtful: count(isDoubtful), differences: count(differs) };
       };
-      // Notices, and lone messages whose link is not known, would drown the conversations.
-      const isConversation = ([root, members]) => members.length > 1 || startsConversation(talk.posts[root]);
-      const conversations = talk.isChat ? [...talk.members].filter(isConversation).map(([root, members]) => item(members, root)) : [];
-      return [item([...talk.posts.keys()]), ...conversations];
+      const roots = talk.isChat ? [...talk.members.keys()].filter((root) => talk.startsConversation(root)) : [];
+      return [item([...talk.posts.keys()]), ...roots.map((root) => item(talk.members.get(root), root))];
     });
   }
 

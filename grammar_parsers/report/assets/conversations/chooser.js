@@ -88,7 +88,8 @@ class Chooser {
     const starts = talk.isChat ? "Nothing: it starts a conversation" : "Nothing: it starts a thread of its own";
     const isOpen = post.link === "predicted" || (post.link === "start" && post.confidence < 1);
     return [
-      html("div", { class: "offers", role: "group", "aria-label": "Likeliest parents" }, earlier, offer(-1, start, "0", starts)),
+      html("div", { class: "offers", role: "group", "aria-label": "Likeliest parents" }, earlier),
+      offer(-1, start, "0", starts),
       html(
         "div", { class: "tools actions" },
         isOpen && this.action("Confirm", "c", () => corrections.set(at, post.parent)),

@@ -65,7 +65,7 @@ class Overview {
   tiles() {
     const posts = this.places.map(([, , post]) => post);
     const figure = (count, noun) => tile(number(count), counted(count, noun).replace(/^\S+ /, ""));
-    const starts = posts.filter(startsConversation).length;
+    const starts = this.places.filter(([entry, at]) => this.page.entries[entry].talk.startsConversation(at)).length;
     return html(
       "div", { class: "tiles wide" },
       figure(posts.length, this.noun), starts > 0 && figure(starts, "conversation"), figure(peopleIn(posts).length, "person"),
@@ -79,7 +79,7 @@ class Overview {
     const odds = ([, , post]) => post.question.probability ?? 1;
     const row = ([entry, at, post]) => {
       const { posts, channel, talk, title } = page.entries[entry];
-      const said = [!talk.isChat && !at && posts[0].thread?.title && title, ...post.question.turn.slice(0, 5).map((one) => openingOf(posts[one]))];
+      const said = [!talk.isChat && !at && posts[0].thread?.title && posts[0].text.trim() && title, ...post.question.turn.slice(0, 5).map((one) => openingOf(posts[one]))];
       const head = html(
         "span", { class: "head" }, html("b", { dir: "auto" }, authorOf(post)), html("time", {}, timeOf(post)),
         page.contents.values.channel.length > 1 && channel && html("bdi", { class: "how" }, `#${channel}`),

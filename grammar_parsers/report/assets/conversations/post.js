@@ -118,7 +118,7 @@ function timedRow(view, at, place) {
   const isNewDay = isTimed(post) && dayOf(posts[latest(isTimed)] ?? {}) !== dayOf(post);
   const canPart = view.isChannel && talk.sizes[root] > 1;
   const alone = (event) => (event.stopPropagation(), view.showAlone(at));
-  const words = posts[root].words ?? talk.titleOf(root);
+  const words = posts[root].words ?? openingOf(posts[root]);
   const chip = at === root ? `${words} (${number(talk.sizes[root])})` : words;
   const topic = view.isChannel
     ? canPart && rowButton(marked(chip, view.pattern), alone, `topic${talk.roots[before] === root && !isNewDay ? " again" : ""}`, "Show this conversation alone")

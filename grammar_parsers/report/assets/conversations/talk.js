@@ -12,9 +12,8 @@ const authorOf = (post) => post.author || "(unknown)";
 const isTimed = (post) => post.time >= EARLIEST && post.time < LATEST;
 const isDoubtful = (post) => post.confidence < DOUBTFUL && !post.notice;
 const differs = (post) => "gold" in post && post.gold !== post.parent;
-const startsConversation = (post) => post.link === "start" && !post.notice;
 const areOthers = (one, other) => one.author === undefined || one.author !== other.author;
-const openingOf = (post) => (post.opening ?? post.text.slice(0, 400)).replace(/\s+/g, " ").trim().slice(0, 160);
+const openingOf = (post) => (post.opening ?? post.text.slice(0, 400)).replace(/\s+/g, " ").trim().slice(0, 160) || "(no text)";
 const peopleIn = (posts) => [...new Set(posts.flatMap((post) => (post.notice ? [] : (post.author ?? []))))];
 const percent = (share) => (share > 0 && share < 0.005 ? "<1 %" : `${Math.min(Math.round(100 * share), share < 1 ? 99 : 100)} %`);
 const tint = (colour) => ({ "--c": `var(--c${colour})` });
@@ -36,6 +35,8 @@ class Talk {
   constructor(entry) {
     Object.assign(this, { entry, posts: entry.posts, isChat: entry.kind === "chat", folded: new Set(), unquoted: new Set() });
     this.noun = this.isChat ? "message" : "post";
+    // A post that shares a link or a picture often has only the thread's title.
+    if (!this.isChat && !this.posts[0].text.trim()) this.posts[0].opening = entry.title;
     this.hasGuesses = this.posts.some((post) => post.link === "predicted");
     // A conversation keeps its colour while others are corrected.
     this.painted = new Map();
@@ -106,8 +107,10 @@ class Talk {
     return strands;
   }
 
-  titleOf(root) {
-    return openingOf(this.posts[root]) || `(no text) ${authorOf(this.posts[root])}`;
+  // A notice is no conversation, and nor is a message whose link is not known, until it has replies.
+  startsConversation(at) {
+    const { parent, link, notice } = this.posts[at];
+    return parent < 0 && ((link === "start" && !notice) || (this.isChat && this.sizes[at] > 1));
   }
 
   canCorrect(at) {

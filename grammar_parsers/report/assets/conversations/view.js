@@ -15,7 +15,7 @@ class TalkView {
     const { conversation, view } = page.route;
     Object.assign(this, { entry, page, talk, posts, chosen: -1, isChannel: talk.isChat && conversation === undefined });
     this.isNested = !this.isChannel && view !== "timeline";
-    this.title = this.isChannel ? `# ${entry.title}` : talk.isChat ? talk.titleOf(conversation) : entry.title;
+    this.title = this.isChannel ? `# ${entry.title}` : talk.isChat ? openingOf(posts[conversation]) : entry.title;
     const [id, label] = this.isChannel ? ["channel", "Channel"] : this.isNested ? ["tree", "Replies"] : ["timeline", "Timeline"];
     const lineLength = Math.min(Math.max(innerWidth / 9, 30), 100);
     this.flow = new Flow({
@@ -109,7 +109,7 @@ class TalkView {
     const { talk, page, members, entry } = this;
     const posts = members.map((at) => this.posts[at]);
     const days = [...new Set([posts.find(isTimed), posts.findLast(isTimed)].flatMap((post) => (post ? dayOf(post) : [])))];
-    const [people, starts] = [peopleIn(posts).length, posts.filter(startsConversation).length];
+    const [people, starts] = [peopleIn(posts).length, members.filter((at) => talk.startsConversation(at)).length];
     const isWhole = members.length === this.posts.length;
     this.notes.replaceChildren(...notes([
       counted(posts.length, talk.noun),
