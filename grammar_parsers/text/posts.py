@@ -47,7 +47,8 @@ class Texts:
             number_of.setdefault(post.author, len(number_of)) if post.author else -1
             for post in posts
         ]
-        times = [post.time for post in posts]
+        # The kernel's differences are in single precision.
+        times = [None if abs(post.time or 0) > 1e30 else post.time for post in posts]
         self.names = names = Names(list(number_of), vocabulary.number_of)
         self.cues = Cues(authors, times, vocabulary.lexicon, names.openings)
         self.own: list[str] = []

@@ -123,3 +123,11 @@ def test_accuracy_and_confidence_on_other_services(run, data, name, least):
     scores = json.loads(run("evaluate", dev, "--json").stdout)
     assert scores["attachment"] > max(least, *scores["rules"].values())
     assert scores["sure_attachment"] > 85
+
+
+def test_a_time_too_large_for_the_kernel_counts_as_unknown():
+    def parents(*times):
+        posts = [gp.Post(str(at), "hi", "ab"[at % 2], time) for at, time in enumerate(times)]
+        return [result.parents for result in gp.parse_all(gp.ChatLog("log", posts))]
+
+    assert parents(-1e10, 1e300, 1e300) == parents(-1e10, None, None)
