@@ -57,5 +57,7 @@ def test_a_saved_parse_converts_to_what_parse_would_write(run, output):
     run(*command, "--nbest", 2, "-o", "saved.jsonl")
     converted = run("convert", "saved.jsonl", "--to", output)
     nbest = ["--nbest", 2] * (output != "rs3")
-    assert converted.stdout == run(*command, *nbest, "--to", output).stdout
+    # Only the model knows the relations that it did not use, which an rs3 header lists.
+    direct = run(*command, *nbest, "--to", output)
+    assert converted.stdout.split("</header>")[-1] == direct.stdout.split("</header>")[-1]
     assert ("holds the best tree alone" in converted.stderr) == (output in ("csv", "rs3"))

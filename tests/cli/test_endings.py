@@ -13,6 +13,7 @@ import pytest
 
 import grammar_parsers as gp
 
+pytestmark = pytest.mark.usefixtures("signals")
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 PARSE = [sys.executable, "-m", "grammar_parsers", "parse"]
 

@@ -115,6 +115,7 @@ def test_a_broken_line_ends_the_run_while_the_pipe_is_open(jobs):
         assert "standard input, line 2" in talk.read(talk.process.stderr)
 
 
+@pytest.mark.usefixtures("signals")
 def test_ctrl_c_ends_the_workers_while_the_pipe_is_open():
     with talking("--to", "jsonl", "-j", "2") as talk:
         talk.write(thread("tea"))

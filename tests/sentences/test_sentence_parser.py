@@ -190,7 +190,7 @@ def test_a_sentence_with_no_parse_keeps_its_place_in_the_output(run):
     ("text", "message"),
     [
         ("S -> 'a' [1.0]\nS 'b'\n", "g, line 2: "),
-        ("S -> 'a' [0.5]\n", "g: .*adding up to 1"),
+        ("S -> 'a' [0.5]\n", "g, line 1: .*add up to 1"),
         ("S\ta\tb\t1\nS\ta\tb\tmany\n", "g, line 2: this is no rule"),
         ("S\ta\tb\t0,1\t1\n", "g: the yield function"),
         ("\n", "empty"),

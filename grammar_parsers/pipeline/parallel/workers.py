@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,9 @@ def map_in_order(
         with _deferred_interrupt():
             started = path, os.getpid(), gc.get_threshold()
             pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=started)
+            if os.name == "posix":
+                # Were it to start with the first worker, it would unblock Ctrl-C for that one.
+                resource_tracker.ensure_running()
         try:
             for batch in batches:
                 if batch:
