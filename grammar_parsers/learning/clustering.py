@@ -1,10 +1,12 @@
 """Spherical k-means: clusters of vectors that point the same way."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, issparse
 
 
 def cosine_clusters(vectors: Any, count: int, seed: int, rounds: int = 30) -> NDArray[np.intp]:
@@ -26,9 +28,11 @@ def cosine_clusters(vectors: Any, count: int, seed: int, rounds: int = 30) -> ND
         if (nearest == clusters).all():
             break
         clusters = nearest
-        members = csr_matrix((np.ones(rows), (clusters, np.arange(rows))), (len(centres), rows))
+        members = scipy.sparse.csr_matrix(
+            (np.ones(rows), (clusters, np.arange(rows))), (len(centres), rows)
+        )
         sums = members @ vectors
-        centres = normalize(sums.toarray() if issparse(sums) else sums)
+        centres = normalize(sums.toarray() if scipy.sparse.issparse(sums) else sums)
     return np.unique(clusters, return_inverse=True)[1]
 
 

@@ -4,6 +4,8 @@ Each post is encoded once, from its words and features. A pair's first layer add
 the posts that play a role in it to its own features, and to a product of the first two encodings.
 """
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,8 +13,8 @@ from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csc_matrix, csr_matrix, vstack
 
 from grammar_parsers._ext.network import Network
 
@@ -31,13 +33,13 @@ WEIGHT_RANGE = -1e3, 1e3
 class Inputs:
     """`roles` has a row for each role, which gives each pair's post in that role, or -1."""
 
-    words: csr_matrix
+    words: scipy.sparse.csr_matrix
     posts: Floats
     pairs: Floats
     roles: NDArray[np.integer]
 
     @classmethod
-    def batch(cls, parts: Sequence["Inputs"], scaling: Scaling | None = None) -> "Inputs":
+    def batch(cls, parts: Sequence[Inputs], scaling: Scaling | None = None) -> Inputs:
         """A copy of all the parts as one, with (features - mean) * scale in place of features."""
         posts = np.concatenate([part.posts for part in parts])
         pairs = np.concatenate([part.pairs for part in parts], dtype=np.float32)
@@ -47,7 +49,7 @@ class Inputs:
             features *= scale
         starts = accumulate((len(part.posts) for part in parts), initial=0)
         roles = [np.where(part.roles < 0, -1, part.roles + next(starts)) for part in parts]
-        words = vstack([part.words for part in parts], "csr")
+        words = scipy.sparse.vstack([part.words for part in parts], "csr")
         return cls(words, posts, pairs, np.concatenate(roles, axis=1))
 
 
@@ -162,7 +164,9 @@ def forward(
         to_product = to_first @ weights["product"].T
         ones, columns = np.ones(len(first), first.dtype), np.arange(len(first) + 1)
         gathers = [
-            csc_matrix((ones, posts % len(encoded), columns), (len(encoded), len(first)))
+            scipy.sparse.csc_matrix(
+                (ones, posts % len(encoded), columns), (len(encoded), len(first))
+            )
             for posts in inputs.roles
         ]
         to_roles = np.stack([gather @ to_first for gather in gathers])

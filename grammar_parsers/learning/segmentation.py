@@ -5,22 +5,24 @@ symmetric Dirichlet prior. Dynamic programming finds the most probable segmentat
 strength is chosen from a grid by the same probability, where the paper follows its gradient.
 """
 
+from __future__ import annotations
+
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
 
 PRIORS = (0.03, 0.1, 0.3, 1.0)
 # Bounds the work on very long inputs.
 LONGEST_SEGMENT = 200
 
 
-def segment(counts: csr_matrix, segments: int) -> list[int]:
+def segment(counts: scipy.sparse.csr_matrix, segments: int) -> list[int]:
     """The first row of each of `segments` runs of rows, given each row's word counts."""
     found = (best_segmentation(segment_scores(counts, prior), segments) for prior in PRIORS)
     return max(found, key=lambda scored: scored[0])[1]
 
 
-def segment_scores(counts: csr_matrix, prior: float) -> NDArray[np.float64]:
+def segment_scores(counts: scipy.sparse.csr_matrix, prior: float) -> NDArray[np.float64]:
     """At [end, k], the log probability of the words of the k + 1 rows that end with row `end`."""
     from scipy.special import gammaln
 

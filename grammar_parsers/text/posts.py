@@ -1,11 +1,13 @@
 """Reads the posts of one conversation into the kernel: their words, quotations and mentions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
 
 from grammar_parsers._ext.cues import Cues
 from grammar_parsers._ext.network import sparse_product
@@ -30,8 +32,10 @@ class WordInputs(NamedTuple):
     def times(self, matrix: NDArray[np.float32]) -> NDArray[np.float32]:
         return sparse_product(*self, matrix)
 
-    def matrix(self, vocabulary: Vocabulary) -> csr_matrix:
-        return csr_matrix(tuple(self), (len(self.starts) - 1, word_columns(vocabulary)))
+    def matrix(self, vocabulary: Vocabulary) -> scipy.sparse.csr_matrix:
+        return scipy.sparse.csr_matrix(
+            tuple(self), (len(self.starts) - 1, word_columns(vocabulary))
+        )
 
 
 def word_columns(vocabulary: Vocabulary) -> int:

@@ -4,6 +4,8 @@ None of them needs training: word weights come from the thread itself, and the s
 scikit-learn's English ones.
 """
 
+from __future__ import annotations
+
 import random
 import zlib
 from collections.abc import Callable, Sequence
@@ -11,7 +13,7 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
-from scipy.sparse import csr_matrix
+import scipy
 
 from grammar_parsers.converters.conversation import conversation_tree
 from grammar_parsers.learning.clustering import cosine_clusters
@@ -73,7 +75,7 @@ def segmented(thread: Thread, seed: int) -> list[int]:
     return _chains(np.searchsorted(starts, np.arange(len(thread.posts)), "right").tolist())
 
 
-def _word_counts(thread: Thread) -> csr_matrix:
+def _word_counts(thread: Thread) -> scipy.sparse.csr_matrix:
     from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
     return own_count_matrix(

@@ -3,7 +3,6 @@
 import re
 
 import click
-import wcwidth
 
 # Control characters, and those that reorder text, would let a post take over the terminal.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
@@ -17,15 +16,21 @@ def printable(text: str) -> str:
 
 
 def cells_of(text: str) -> int:
-    return len(text) if text.isascii() else wcwidth.width(printable(text))
+    if text.isascii():
+        return len(text)
+    from wcwidth import width
+
+    return width(printable(text))
 
 
 def fit_spans(spans: tuple[Span, ...], width: int, colour: bool) -> str:
     """Join the spans, cut to the width between two grapheme clusters."""
+    from wcwidth import iter_graphemes
+
     parts, room = [], width - 1
     for text, style in spans:
         text, kept = printable(text), 0
-        for cluster in text if text.isascii() else wcwidth.iter_graphemes(text):
+        for cluster in text if text.isascii() else iter_graphemes(text):
             if (cells := cells_of(cluster)) > room:
                 break
             room -= cells

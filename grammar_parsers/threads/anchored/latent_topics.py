@@ -1,11 +1,13 @@
 """The anchored grammar's latent topics: clusters of posts by their common words."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, diags
 
 from grammar_parsers._ext.network import best_topics
 from grammar_parsers.formats.files.schema import Array, Schema, Stored
@@ -34,11 +36,13 @@ class LatentTopics(Stored):
     )
 
     @classmethod
-    def of(cls, words: csr_matrix, vocabulary: Vocabulary, seed: int) -> "LatentTopics":
+    def of(cls, words: scipy.sparse.csr_matrix, vocabulary: Vocabulary, seed: int) -> LatentTopics:
         weights = np.zeros(words.shape[1], np.float32)
         content = slice(min(_STOP_WORDS, len(vocabulary.words) // 4), len(vocabulary.words))
         weights[content] = vocabulary.rarity[content]
-        vectors = (words[:: words.shape[0] // _CLUSTERED_POSTS + 1] @ diags(weights)).tocsr()
+        vectors = (
+            words[:: words.shape[0] // _CLUSTERED_POSTS + 1] @ scipy.sparse.diags(weights)
+        ).tocsr()
         vectors = vectors[np.asarray(vectors.sum(axis=1)).ravel() > 0]
         clusters = cosine_clusters(vectors, TOPICS, seed)
         centres = np.zeros((words.shape[1], clusters.max(initial=0) + 1), np.float32)
