@@ -23,7 +23,9 @@ class Archive:
     def __init__(self, path: Path, zipped: zipfile.ZipFile | None) -> None:
         self.path, self._zipped = path, zipped
         self._members = {
-            _name(one): one for one in (zipped.infolist() if zipped else ()) if not one.is_dir()
+            _name(one): one
+            for one in (zipped.infolist() if zipped else ())
+            if one.filename[-1:] not in ("", "/")
         }
         files = (PurePosixPath(one.relative_to(path)) for one in path.rglob("*") if one.is_file())
         self.names = sorted(

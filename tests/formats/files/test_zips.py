@@ -87,3 +87,10 @@ def test_a_compressed_zip_has_a_limit(read, monkeypatch):
     monkeypatch.setattr(archives, "MAX_MEMBER", 2**20)
     with pytest.raises(gp.InputError, match="this zip has over 1,048,576 bytes"):
         read(gzip.compress(b"PK\3\4" + bytes(2**22)))
+
+
+def test_a_member_with_no_name_is_left_out(read):
+    data = zipped({"Q.QQQ": "", "a.mrg": "(S (N owls) (V sleep))"})
+    # A name ends at its first NUL.
+    [sentence] = read(data.replace(b"Q.QQQ", b"\0.QQQ"))
+    assert sentence.words == ("owls", "sleep")
