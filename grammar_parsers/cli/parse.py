@@ -53,13 +53,17 @@ def parse(
         if gold or max_words or options.jobs > 1:
             raise click.UsageError("--gold, --max-words and -j do not go with --scheduler.")
         shards = Shards(output, output_format, inputs)
+        options = replace(options, with_alternatives=False)
         parse_on_cluster(scheduler, options, records, shards, counts, progress)
     else:
         to = Output(output, output_format, inputs)
         to.limit(max_words)
         mark_gold(to, gold, inputs, reading)
-        as_lines = to.destination.format in (None, "jsonl")
-        results = parsing.parse(records, replace(options, as_lines=as_lines))
+        format = to.destination.format
+        options = replace(
+            options, as_lines=format in (None, "jsonl"), with_alternatives=format == "html"
+        )
+        results = parsing.parse(records, options)
         counted = counts.counting(results if to.on_terminal else progress(results, "parsed"))
         to.write_all(counted, options.parser)
     for line in counts.lines():

@@ -51,10 +51,12 @@ class Options:
     parser: Any = None
     # Whether the results are only counted and written as JSON Lines, which a worker can do.
     as_lines: bool = False
+    # Whether the output has a use for each link's alternatives, which take time to list.
+    with_alternatives: bool = True
 
     @classmethod
     def of(cls, **given: Any) -> "Options":
-        known = [one.name for one in fields(cls)][:-3]
+        known = [one.name for one in fields(cls)][:-4]
         for name in given.keys() - {*known, *SETTINGS}:
             close = get_close_matches(name, [*known, *SETTINGS], 1)
             raise TypeError(f"{name!r} is not an option." + "".join(f" Try {c!r}." for c in close))

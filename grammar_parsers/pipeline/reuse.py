@@ -13,7 +13,12 @@ from grammar_parsers.pipeline.parsing import parse
 from grammar_parsers.structures.records import Parse, record_of
 from grammar_parsers.structures.thread import Post, Thread
 
-_CHOOSING = {one.name for one in fields(Options)} - {"jobs", "seed", "settings", "as_lines"}
+_CHOOSING = {one.name for one in fields(Options)} - {
+    "jobs",
+    "seed",
+    "settings",
+    "with_alternatives",
+}
 
 
 def is_ready(item: Any, options: Options) -> bool:

@@ -23,7 +23,7 @@ def _parse(options: Options, first: ChatLog, logs: Iterable[ChatLog]) -> Iterato
     from grammar_parsers.threads.anchored import chat_parsing, storage
 
     model = storage.packaged("chat") if options.is_packaged else options.parser_for("chat").model_
-    parse = partial(chat_parsing.parse_log, model, with_alternatives=not options.as_lines)
+    parse = partial(chat_parsing.parse_log, model, with_alternatives=options.with_alternatives)
     return map_logs(partial(_lines, parse) if options.as_lines else parse, logs, options.jobs)
 
 

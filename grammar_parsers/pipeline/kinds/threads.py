@@ -28,7 +28,7 @@ def _parse(options: Options, first: Thread, threads: Iterable[Thread]) -> Iterat
             projective=options.formalism == "pcfg",
             nbest=options.nbest,
             exact=options.exact,
-            with_alternatives=not options.as_lines,
+            with_alternatives=options.with_alternatives,
         )
     else:
         parser = options.parser_for("threads")

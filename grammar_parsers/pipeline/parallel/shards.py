@@ -17,7 +17,7 @@ from grammar_parsers.pipeline.folders import checked_folder
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError, UsageError
 
-# About five seconds of work on threads.
+# About two seconds of work on threads.
 PARTITION_BYTES = 4 * 2**20
 _SUFFIX = re.compile(r"(\.(jsonl|csv|tsv))?(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 _SHARD = re.compile(r"part-(\d+)-[0-9a-f]+\.")
