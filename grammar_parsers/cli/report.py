@@ -13,7 +13,7 @@ from grammar_parsers.pipeline.formatting import SUFFIXES
 from grammar_parsers.pipeline.inputs import peek, to_parse
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
-from grammar_parsers.pipeline.reuse import is_ready, parsed_if_need_be
+from grammar_parsers.pipeline.reuse import parsed_if_need_be, readiness
 from grammar_parsers.structures.errors import warn
 
 
@@ -42,7 +42,7 @@ def report(
     records = to_parse(inputs, reading, options)
     if gold in inputs:
         first, records = peek(records)
-        if is_ready(first, options):
+        if readiness(options)(first):
             warn(
                 f"{gold} is drawn as it is, and so compared with itself. Pass --ignore-links"
                 " to parse it."

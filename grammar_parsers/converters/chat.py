@@ -1,9 +1,11 @@
 """Gathers a log's linked messages into one thread for each conversation, as they stream by."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import groupby
 from operator import itemgetter
+from typing import Any
 
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.thread import Post, Thread
@@ -60,6 +62,12 @@ def log_name(thread: Thread) -> str | None:
     """The log that `gather` or `recorded_threads` took this thread from, if any."""
     name = thread.extra.get("log")
     return name if isinstance(name, str) and str(thread.id).startswith(f"{name}:") else None
+
+
+def by_log(items: Iterable[Any], name_of: Callable[[Any], Any] = log_name) -> Iterator[list[Any]]:
+    """Neighbouring conversations of one log together, and any other item by itself."""
+    for log, run in groupby(items, name_of):
+        yield from [list(run)] if log else ([item] for item in run)  # noqa: B031
 
 
 def conversation_labels(log: ChatLog) -> dict[int, int]:

@@ -180,7 +180,8 @@ def _opened(name: str, reading: Reading, plain_text: str | None) -> Iterator[_Pa
             yield part
         if is_empty:
             raise InputError(f"{name}: nothing in this folder can be read. Name a file to see why.")
-    for file in files if is_empty else ():
+        return
+    for file in files:
         with open_source(file, reading, plain_text) as source:
             is_empty = not source.head.strip()
             if source.zipped:

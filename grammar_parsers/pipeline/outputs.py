@@ -11,7 +11,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import IO, Any
 
-from grammar_parsers.formats.files.output import format_suffix, replace_file, replace_text
+from grammar_parsers.formats.files.output import (
+    format_suffix,
+    is_compressed,
+    replace_file,
+    replace_text,
+)
 from grammar_parsers.formats.files.pipes import is_live
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.formats.format import Destination
@@ -157,7 +162,7 @@ class Output:
             _write_chunks(self._stream, chunks)
         else:
             with replace_text(Path(path)) if path else nullcontext(self._stream) as stream:
-                if path and format_suffix(path) != Path(path).suffix.lower():
+                if path and is_compressed(path):
                     # A flush would change the compressed bytes.
                     stream.writelines(formatted(to, items))
                 else:
@@ -168,8 +173,8 @@ class Output:
         writers = OUTPUTS[str(to.format)].write_bytes
         write = writers.get(kind_of(first[0]).name if first else "", next(iter(writers.values())))
         stream: Any = getattr(self._stream, "buffer", self._stream)
-        is_compressed = path and format_suffix(path) != Path(path).suffix.lower()
-        if self.on_terminal or is_compressed or (not path and isinstance(stream, io.TextIOBase)):
+        is_unfit = is_compressed(path) if path else isinstance(stream, io.TextIOBase)
+        if self.on_terminal or is_unfit:
             raise UsageError(
                 f"{to.format} is binary, and is compressed already. Name a plain file, as in"
                 f" -o links.{to.format}."

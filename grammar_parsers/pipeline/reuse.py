@@ -1,11 +1,11 @@
 """Takes the output of an earlier parse as it is, and parses the rest."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, replace
 from itertools import groupby
 from typing import Any
 
-from grammar_parsers.converters.chat import log_name
+from grammar_parsers.converters.chat import by_log, log_name
 from grammar_parsers.pipeline.counts import Counts
 from grammar_parsers.pipeline.kinds import kind_of
 from grammar_parsers.pipeline.options import SETTINGS, Options
@@ -21,16 +21,16 @@ _CHOOSING = {one.name for one in fields(Options)} - {
 }
 
 
-def is_ready(item: Any, options: Options) -> bool:
-    """An option that chooses a parser has everything parsed again."""
+def readiness(options: Options) -> Callable[[Any], bool]:
+    """Whether an item is taken as it is. An option that chooses a parser has all parsed again."""
     is_asked = options.given(*_CHOOSING, *SETTINGS)
-    return not is_asked and (isinstance(item, Parse) or kind_of(item).is_parsed(item))
+    return lambda item: not is_asked and (isinstance(item, Parse) or kind_of(item).is_parsed(item))
 
 
 def parsed_if_need_be(
     items: Iterable[Any], options: Options, counts: Counts, with_alternatives: bool = True
 ) -> Iterator[Any]:
-    for ready, run in groupby(items, lambda item: is_ready(item, options)):
+    for ready, run in groupby(items, readiness(options)):
         if not ready:
             yield from counts.counting(parse(map(record_of, run), options))
         else:
@@ -39,17 +39,14 @@ def parsed_if_need_be(
 
 def _with_alternatives(items: Iterable[Any]) -> Iterator[Any]:
     """No file holds a link's alternatives, so the packaged model finds them again."""
-    for log, run in groupby(items, lambda item: isinstance(item, Thread) and log_name(item)):
-        for part in [list(run)] if log else ([item] for item in run):
-            posts = [post for one in part if isinstance(one, Thread) for post in one.posts]
-            if not any(map(_is_open, posts)) or any(post.alternatives for post in posts):
-                yield from part
-                continue
-            again = {post.id: post for one in parse(part, Options()) for post in one.thread.posts}
-            for thread in part:
-                yield replace(
-                    thread, posts=[_beside(post, again[post.id]) for post in thread.posts]
-                )
+    for part in by_log(items, lambda item: isinstance(item, Thread) and log_name(item)):
+        posts = [post for one in part if isinstance(one, Thread) for post in one.posts]
+        if not any(map(_is_open, posts)) or any(post.alternatives for post in posts):
+            yield from part
+            continue
+        again = {post.id: post for one in parse(part, Options()) for post in one.thread.posts}
+        for thread in part:
+            yield replace(thread, posts=[_beside(post, again[post.id]) for post in thread.posts])
 
 
 def _is_open(post: Post) -> bool:

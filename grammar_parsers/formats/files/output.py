@@ -24,6 +24,10 @@ _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
 }
 
 
+def is_compressed(path: str | Path) -> bool:
+    return Path(path).suffix.lower() in _COMPRESSORS
+
+
 def format_suffix(path: str | Path) -> str:
     """The suffix that names the format: ".jsonl" for "a.JSONL.gz"."""
     path = Path(str(path).lower())

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
 
-from grammar_parsers.converters.chat import log_name
+from grammar_parsers.converters.chat import by_log, log_name
 from grammar_parsers.structures.records import record_of
 from grammar_parsers.structures.thread import Post, Thread, ThreadParse
 
@@ -33,15 +32,15 @@ class Channel:
 
 
 def channels_of(results: Iterable[Thread | ThreadParse]) -> Iterator[Channel]:
-    for log, run in groupby(map(record_of, results), log_name):
-        for threads in [list(run)] if log else ([thread] for thread in run):
-            posts = [post for thread in threads for post in thread.posts]
-            yield Channel(
-                channel_name(threads[0]),
-                bool(log),
-                {post.id: post for post in (in_order_written(posts) if log else posts)},
-                {post.id: thread for thread in threads for post in thread.posts},
-            )
+    for threads in by_log(map(record_of, results)):
+        is_chat = bool(log_name(threads[0]))
+        posts = [post for thread in threads for post in thread.posts]
+        yield Channel(
+            channel_name(threads[0]),
+            is_chat,
+            {post.id: post for post in (in_order_written(posts) if is_chat else posts)},
+            {post.id: thread for thread in threads for post in thread.posts},
+        )
 
 
 def channel_name(thread: Thread) -> str | None:

@@ -1,6 +1,5 @@
 """The HTML that Element exports for a Matrix room: messages.html, messages2.html and so on."""
 
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from grammar_parsers.formats.threads.chats.messages import Names, message
 from grammar_parsers.formats.threads.chats.pages.markup import (
     attribute,
     file_name,
+    folder_and_title,
     is_page,
     label,
     page_number,
@@ -39,7 +39,7 @@ def looks_like_page(head: str) -> bool:
 def read_pages(sources: Iterator[Source], ignore_links: bool = False) -> Iterator[ChatLog]:
     """Neighbouring pages of one folder and one title are one log."""
     titles = Names()
-    for (_, title), run in groupby(sources, _room):
+    for (_, title), run in groupby(sources, lambda page: folder_and_title(page, _TITLE, 2**18)):
         first = next(run)
         room = _Room(ignore_links, Times(first.reading.dates))
         posts = chain.from_iterable(map(room.posts, chain([first], run)))  # noqa: B031
@@ -47,12 +47,6 @@ def read_pages(sources: Iterator[Source], ignore_links: bool = False) -> Iterato
         # Ids are random, and times are local and in the exporter's language.
         if log := channel_log(posts, name, first.name, first.tally, rank=room.rank):
             yield log
-
-
-def _room(source: Source) -> tuple[str, str]:
-    """Its folder and its title."""
-    found = _TITLE.search(source.head[: 2**18])
-    return os.path.dirname(source.name), label(found and parsed(found[1], source.name, source))
 
 
 @dataclass(slots=True)

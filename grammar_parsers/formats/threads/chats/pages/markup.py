@@ -1,5 +1,6 @@
 """Takes a page one message at a time, and gives the text that a browser would show of it."""
 
+import os
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -69,6 +70,12 @@ def parsed(html: str, place: str, source: Source) -> Any:
         return LexborHTMLParser(html).root
     source.reading.skip(too_large(place, "message", f"{MAX_TAGS:,} tags"))
     return None
+
+
+def folder_and_title(source: Source, title: re.Pattern[str], reach: int) -> tuple[str, str]:
+    """What the pages of one chat share. The title is looked for in the first `reach` characters."""
+    found = title.search(source.head[:reach])
+    return os.path.dirname(source.name), label(found and parsed(found[1], source.name, source))
 
 
 def no_messages(source: Source, what: str) -> InputError:

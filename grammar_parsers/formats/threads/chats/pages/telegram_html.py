@@ -1,7 +1,6 @@
 """The HTML of Telegram Desktop (export_output_html.cpp): messages.html, messages2.html and so on,
 in a folder for each chat."""
 
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from grammar_parsers.formats.threads.chats.pages.markup import (
     attribute,
     classes,
     file_name,
+    folder_and_title,
     is_page,
     label,
     no_messages,
@@ -53,7 +53,7 @@ def looks_like_page(head: str) -> bool:
 def read_pages(sources: Iterator[Source], ignore_links: bool = False) -> Iterator[ChatLog]:
     """Neighbouring pages of one folder and one title are one log."""
     titles, index = Names(), None
-    for (_, title), run in groupby(sources, _chat):
+    for (_, title), run in groupby(sources, lambda page: folder_and_title(page, _TITLE, 2**16)):
         first = next(run)
         pages = chain([first], run)  # noqa: B031
         if not _START.search(first.head) and "chat_page" not in first.head:
@@ -73,12 +73,6 @@ def read_pages(sources: Iterator[Source], ignore_links: bool = False) -> Iterato
     if index and not index.is_one_of_several and not index.tally.counts["read"]:
         problem = no_messages(index, "a Telegram chat")
         raise InputError(f"{problem} If it is an export's index, name the folder.")
-
-
-def _chat(source: Source) -> tuple[str, str]:
-    """Its folder and its title."""
-    found = _TITLE.search(source.head[: 2**16])
-    return os.path.dirname(source.name), label(found and parsed(found[1], source.name, source))
 
 
 @dataclass(slots=True)
