@@ -25,25 +25,26 @@ cdef class Rescoring:
 
     `edges` (parent, rule, left, right) are sorted by `level`: binary edges have twice their width,
     and unary ones one more. `scores` and `leaf_steps` come with the leaves' items filled in.
+    `gains` has a score to add for each edge, or is None.
     """
 
     cdef const int32_t[:, ::1] edges, rules
     cdef const int32_t[::1] level, first_rule
     cdef const int64_t[::1] first_item, leaf_steps
-    cdef const double[::1] weight
+    cdef const double[::1] weight, gains
     cdef double[::1] scores
     cdef vector[int32_t] best_edge, best_rule
     cdef vector[vector[int32_t]] edges_of
 
-    def __init__(self, edges, level, first_item, scores, leaf_steps, first_rule, rules, weight):
-        self.edges, self.level, self.first_item = edges, level, first_item
+    def __init__(self, edges, level, first_item, scores, leaf_steps, first_rule, rules, weight, gains):
+        self.edges, self.level, self.first_item, self.gains = edges, level, first_item, gains
         self.scores, self.leaf_steps = scores, leaf_steps
         self.first_rule, self.rules, self.weight = first_rule, rules, weight
         self.best_edge.assign(len(scores), -1)
         self.best_rule.resize(len(scores))
 
     def run(self, size_t count):
-        """The best derivations of the goal's first state, each as its steps in preorder."""
+        """The best derivations of the goal's first state, each as its steps in preorder, and their scores."""
         cdef Ranking ranking
         cdef int32_t edge
         with nogil:
@@ -54,7 +55,7 @@ cdef class Rescoring:
                     self.edges_of[self.edges[edge, 0]].push_back(edge)
             if self.scores[0] > -INFINITY:
                 rank_derivations(ranking, rescored_edges, <void*>self, 0, count)
-        return ranked_steps(ranking)
+        return ranked_steps(ranking), ranking.scores
 
     cdef int fill(self) except -1 nogil:
         cdef int32_t first = 0, stop = 0, edge
@@ -75,7 +76,7 @@ cdef class Rescoring:
     cdef inline bint relax(self, int32_t edge) noexcept nogil:
         cdef const int32_t* nodes = &self.edges[edge, 0]
         cdef int64_t parent = self.first_item[nodes[0]]
-        cdef double nothing = 0, score
+        cdef double nothing = 0, score, gain = self.gain(edge)
         cdef double* scores = &self.scores[0]
         cdef const double* left = scores + self.first_item[nodes[2]]
         cdef const double* right = scores + self.first_item[nodes[3]] if nodes[3] >= 0 else &nothing
@@ -84,7 +85,7 @@ cdef class Rescoring:
         cdef int32_t at
         cdef bint changed = False
         for at in range(self.first_rule[nodes[1]], self.first_rule[nodes[1] + 1]):
-            score = weight[at] + left[rules[at].left] + right[rules[at].right]
+            score = gain + weight[at] + left[rules[at].left] + right[rules[at].right]
             if score > scores[parent + rules[at].parent]:
                 scores[parent + rules[at].parent] = score
                 self.best_edge[parent + rules[at].parent] = edge
@@ -92,10 +93,13 @@ cdef class Rescoring:
                 changed = True
         return changed
 
+    cdef inline double gain(self, int32_t edge) noexcept nogil:
+        return 0 if self.gains is None else self.gains[edge]
+
     cdef Edge refined_edge(self, int32_t edge, int32_t at) noexcept nogil:
         cdef const Fine* rule = <const Fine*>&self.rules[at, 0]
         cdef int64_t left = self.first_item[self.edges[edge, 2]] + rule.left, right = -1
-        cdef double score = self.weight[at] + self.scores[left]
+        cdef double score = self.gain(edge) + self.weight[at] + self.scores[left]
         if self.edges[edge, 3] >= 0:
             right = self.first_item[self.edges[edge, 3]] + rule.right
             score += self.scores[right]

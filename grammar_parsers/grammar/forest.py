@@ -14,7 +14,7 @@ class Forest:
 
     Each edge is a parent, a rule and two children, with -1 for an absent one. Edges are sorted by
     `level`: twice the parent's width, and one more for a unary edge. `is_whole` says that it holds
-    every derivation.
+    every derivation. `gains` has a log score for each edge, which counts beside its rule's.
     """
 
     grammar: Grammar
@@ -24,6 +24,7 @@ class Forest:
     edges: NDArray[np.int32]
     level: NDArray[np.int32]
     is_whole: bool
+    gains: NDArray[np.float64] | None = None
 
     @classmethod
     def of(

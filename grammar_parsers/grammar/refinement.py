@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from grammar_parsers._ext import rescoring
-from grammar_parsers.grammar.derivation import Decoding, LeafScores, check_count
+from grammar_parsers.grammar.derivation import Decoding, Derivation, LeafScores, check_count
 from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.rules import Grammar
 
@@ -67,9 +67,9 @@ class Refinement:
         first_item, _, scores, steps = self._items(forest, leaves)
         kernel = rescoring.Rescoring(
             forest.edges, forest.level, first_item, scores, steps,
-            self._first_rule, self._rules, self._weights,
+            self._first_rule, self._rules, self._weights, forest.gains,
         )  # fmt: skip
-        return Decoding(leaves.rescore(self.fine, kernel.run(count)), forest.is_whole)
+        return Decoding(tuple(map(Derivation, *kernel.run(count))), forest.is_whole)
 
     def expected_counts(self, forest: Forest, leaf_scores: ArrayLike) -> tuple[float, NDArray[Any]]:
         """The log of the sum over the fine derivations within the forest, and each node's count."""
@@ -120,7 +120,8 @@ class Refinement:
         levels = []
         for first, stop in pairwise(cuts):
             # A reopened item gives some edges twice.
-            parent, rule, left, right = np.unique(forest.edges[first:stop], axis=0).T
+            edges, kept = np.unique(forest.edges[first:stop], axis=0, return_index=True)
+            parent, rule, left, right = edges.T
             counts = self._first_rule[rule + 1] - self._first_rule[rule]
             rows = (self._first_rule[rule] - counts.cumsum() + counts).repeat(counts) + np.arange(
                 counts.sum()
@@ -129,7 +130,8 @@ class Refinement:
                 first_item[nodes].repeat(counts) + self._rules[rows, column]
                 for column, nodes in enumerate((parent, left, right), 1)
             )
-            levels.append((forest.level[first] % 2, *items, self._weights[rows]))
+            gains = 0 if forest.gains is None else forest.gains[first + kept].repeat(counts)
+            levels.append((forest.level[first] % 2, *items, self._weights[rows] + gains))
         return levels
 
 
