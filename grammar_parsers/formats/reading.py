@@ -30,7 +30,7 @@ from grammar_parsers.structures.errors import InputError, warn
 
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
 # A file or a path, with its format.
-_Part = tuple[Format, Source | Path]
+Part = tuple[Format, Source | Path]
 
 
 def read(
@@ -122,41 +122,49 @@ def read_with(
     )
     names: list[str] = []
     is_empty = True
-    for _, run in groupby(_parts(given, names, reading, plain_text), _reader_of):
-        for record in _records(run, reading, ignore_links):
-            is_empty = False
-            yield frames.with_integers(record, {"id"}) if has_integer_ids else record
+    for record in records_of(_parts(given, names, reading, plain_text), reading, ignore_links):
+        is_empty = False
+        yield frames.with_integers(record, {"id"}) if has_integer_ids else record
     if is_empty and names:
-        raise _empty(names[0])
+        raise empty(names[0])
+
+
+def records_of(parts: Iterable[Part], reading: Reading, ignore_links: bool) -> Iterator[Any]:
+    for _, run in groupby(parts, _reader_of):
+        yield from _records(run, reading, ignore_links)
 
 
 def _parts(
     inputs: Iterable[Any], names: list[str], reading: Reading, plain_text: str | None
-) -> Iterator[_Part]:
+) -> Iterator[Part]:
     """A file is open until the next part is taken. The inputs' `names` are noted on the way."""
     for are_dicts, run in groupby(inputs, lambda one: isinstance(one, Mapping)):
         for one in [run] if are_dicts else run:
             if isinstance(one, str | os.PathLike):
                 names.append(os.fspath(one))
-                yield from _opened(names[-1], reading, plain_text)
+                yield from parts_at(names[-1], reading, plain_text)
                 continue
             with (dicts_source if are_dicts else file_source)(one, reading) as source:
                 names.append(source.name)
-                if source.zipped:
-                    yield from _unzipped(source, plain_text)
-                elif format := format_of(source, Setting(plain_text)):
-                    yield format, source
+                yield from parts_in(source, plain_text)
 
 
-def _reader_of(part: _Part) -> Any:
+def parts_in(source: Source, plain_text: str | None) -> Iterator[Part]:
+    if source.zipped:
+        yield from _unzipped(source, plain_text)
+    elif format := format_of(source, Setting(plain_text)):
+        yield format, source
+
+
+def _reader_of(part: Part) -> Any:
     format, source = part
-    return format.read_path if isinstance(source, Path) else format.read_files or format.read
+    return (format.read_files or format.read) if isinstance(source, Source) else format.read_path
 
 
-def _records(parts: Iterator[_Part], reading: Reading, ignore_links: bool) -> Iterator[Any]:
+def _records(parts: Iterator[Part], reading: Reading, ignore_links: bool) -> Iterator[Any]:
     for format, source in parts:
         read = _reader_of((format, source))
-        if isinstance(source, Path):
+        if not isinstance(source, Source):
             yield from read(source, reading, ignore_links)
         elif format.read_files:
             yield from read(chain([source], (later for _, later in parts)), ignore_links)
@@ -169,13 +177,13 @@ def _records(parts: Iterator[_Part], reading: Reading, ignore_links: bool) -> It
                 reading.skip(error, "files")
 
 
-def _opened(name: str, reading: Reading, plain_text: str | None) -> Iterator[_Part]:
-    wholes, files = _contents(name, reading.format)
+def parts_at(name: str, reading: Reading, plain_text: str | None) -> Iterator[Part]:
+    wholes, files = contents(name, reading.format)
     for whole, path in wholes:
         yield whole if reading.format else as_wanted(whole, reading.wanted, plain_text), path
     is_empty = not wholes
     if os.path.isdir(name):
-        for part in _members(files, open_source, reading, plain_text, bool(wholes)):
+        for part in members(files, open_source, reading, plain_text, bool(wholes)):
             is_empty = False
             yield part
         if is_empty:
@@ -184,18 +192,13 @@ def _opened(name: str, reading: Reading, plain_text: str | None) -> Iterator[_Pa
     for file in files:
         with open_source(file, reading, plain_text) as source:
             is_empty = not source.head.strip()
-            if source.zipped:
-                yield from _unzipped(source, plain_text)
-            elif format := format_of(source, Setting(plain_text)):
-                yield format, source
+            yield from parts_in(source, plain_text)
     if is_empty:
-        raise _empty(name)
+        raise empty(name)
 
 
-def _members(
-    names: list[Any], open_one: Any, reading: Reading, plain_text: str | None, has_records: bool
-) -> Iterator[_Part]:
-    """The files of a folder or a zip. One that is skipped has no bearing on the others."""
+def any_holds_records(names: list[Any], open_one: Any, reading: Reading) -> bool:
+    """Beside such a file, prose is a note or an attachment."""
 
     def holds_records(name: Any) -> bool:
         with suppress(InputError), open_one(name, reading) as source:
@@ -203,9 +206,15 @@ def _members(
             return bool(format and not format.is_prose)
         return False
 
-    if not (has_records or reading.format):
-        others = (name for name in names if format_suffix(name) not in TEXT_SUFFIXES)
-        has_records = any(map(holds_records, others))
+    others = (name for name in names if format_suffix(name) not in TEXT_SUFFIXES)
+    return not reading.format and any(map(holds_records, others))
+
+
+def members(
+    names: list[Any], open_one: Any, reading: Reading, plain_text: str | None, has_records: bool
+) -> Iterator[Part]:
+    """The files of a folder or a zip. One that is skipped has no bearing on the others."""
+    has_records = has_records or any_holds_records(names, open_one, reading)
     for name in names:
         with ExitStack() as stack:
             try:
@@ -218,14 +227,14 @@ def _members(
                 yield format, source
 
 
-def _unzipped(source: Source, plain_text: str | None) -> Iterator[_Part]:
+def _unzipped(source: Source, plain_text: str | None) -> Iterator[Part]:
     """A zip that is no one export is read as a folder is."""
     reading = source.reading
     with ExitStack() as stack:
         path = source.path
         if not (path and path.is_file() and is_zip(path)):
             path = stack.enter_context(saved_zip(source.zipped, source.name))
-            if wholes := _contents(str(path), reading.format)[0]:
+            if wholes := contents(str(path), reading.format)[0]:
                 yield wholes[0][0], path
                 return
         archive = stack.enter_context(open_archive(path))
@@ -240,24 +249,24 @@ def _unzipped(source: Source, plain_text: str | None) -> Iterator[_Part]:
             raise InputError(f"{source.name}: this is a model. Name it with -m, and then an input.")
         if len(archive.names) != 1:
             names = media.without_media(archive, reading)
-            yield from _members(names, archive.open, reading, plain_text, False)
+            yield from members(names, archive.open, reading, plain_text, False)
             return
         with archive.open(archive.names[0], reading) as member:
             if format := format_of(member, Setting(plain_text)):
                 yield format, member
 
 
-def _empty(name: str) -> InputError:
+def empty(name: str) -> InputError:
     shown = "standard input" if name == "-" else name
     return InputError(
         f"{shown}: it is empty, with nothing to read. Check that it is the one meant."
     )
 
 
-def _contents(name: str, format: str | None) -> tuple[list[_Part], list[str]]:
+def contents(name: str, format: str | None) -> tuple[list[Part], list[str]]:
     """The exports at or under this path that are read whole, and the other files."""
     tried = [one for name, one in INPUTS.items() if format in (None, name)]
-    wholes: list[_Part] = []
+    wholes: list[Part] = []
     files, top = [], Path(name)
     waiting = [top] if name != "-" and (top.is_dir() or top.is_file()) else []
     while waiting:

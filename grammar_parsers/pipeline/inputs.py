@@ -10,6 +10,7 @@ from grammar_parsers.formats.reading import is_one_input, read_with
 from grammar_parsers.formats.threads.chats.logs import as_logs
 from grammar_parsers.pipeline.kinds import KINDS, check_options, kind_of, kinds_for
 from grammar_parsers.pipeline.kinds.kind import Kind
+from grammar_parsers.pipeline.kinds.sentences import in_sentences
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.errors import InputError
@@ -17,9 +18,21 @@ from grammar_parsers.structures.records import Parse, Record, record_of
 
 
 def items_of(
-    inputs: Any, reading: Reading, ignore_links: bool = False, plain_text: str | None = None
+    inputs: Any,
+    reading: Reading,
+    ignore_links: bool = False,
+    plain_text: str | None = None,
+    parser: Any = None,
 ) -> Iterator[Any]:
-    """The records or parses that are given, or else the records that are read from the inputs."""
+    """The records or parses that are given, or else the records that are read from the inputs.
+    Where sentences are wanted, documents are parted into those that `parser` takes."""
+    items = _items(inputs, reading, ignore_links, plain_text)
+    return in_sentences(items, parser) if reading.wanted == "sentences" else items
+
+
+def _items(
+    inputs: Any, reading: Reading, ignore_links: bool, plain_text: str | None
+) -> Iterator[Any]:
     if isinstance(inputs, Record | Parse):
         inputs = [inputs]
     if isinstance(inputs, Iterable) and not is_one_input(inputs):
@@ -37,10 +50,25 @@ def _without_links(record: Any) -> Any:
 
 
 def to_parse(inputs: Any, reading: Reading, options: Options) -> Iterator[Any]:
+    reading, plain_text = reading_for(reading, options), plain_text_for(options)
+    items = items_of(inputs, reading, options.ignore_links, plain_text, options.parser)
+    return map(record_of, items)
+
+
+def reading_for(reading: Reading, options: Options) -> Reading:
+    """Sentences are wanted if the parser is for them, or if only the output tells the kind."""
+    if options.parser and options.parser.kind == "sentences":
+        return replace(reading, wanted="sentences")
+    is_ruled_out = options.parser or KINDS["sentences"] not in kinds_for(options)
+    return replace(reading, wanted=None) if is_ruled_out and reading.wanted == "sentences" else reading
+
+
+def plain_text_for(options: Options) -> str | None:
     """Plain text is read as what the parser parses."""
+    if getattr(options.parser, "tokenise", False):
+        return "text"
     suited = [KINDS[options.parser.kind]] if options.parser else kinds_for(options)
-    plain_text = suited[0].plain_text if len(suited) == 1 else None
-    return map(record_of, items_of(inputs, reading, options.ignore_links, plain_text))
+    return suited[0].plain_text if len(suited) == 1 else None
 
 
 def with_logs(records: Iterable[Any], options: Options) -> Iterator[Any]:

@@ -35,12 +35,22 @@ def _arrow(place: str) -> Any:
     return pyarrow
 
 
-def read_rows(path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each row after its place, with values that JSON could hold."""
-    arrow, number = _arrow(str(path)), 0
+def group_sizes(path: Path) -> list[int]:
+    """The uncompressed bytes of each row group, in a file that `read_rows` has opened."""
+    with path.open("rb") as file:
+        about = _arrow(str(path)).parquet.ParquetFile(file).metadata
+    return [about.row_group(at).total_byte_size for at in range(about.num_row_groups)]
+
+
+def read_rows(path: Path, groups: range | None = None) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each row after its place, with values that JSON could hold. By default, of all row groups."""
+    arrow = _arrow(str(path))
     try:
-        with open(path, "rb") as file:
-            for batch in arrow.parquet.ParquetFile(file).iter_batches(_BATCH):
+        with path.open("rb") as file:
+            table = arrow.parquet.ParquetFile(file)
+            before = range(groups.start if groups else 0)
+            number = sum(table.metadata.row_group(at).num_rows for at in before)
+            for batch in table.iter_batches(_BATCH, groups and list(groups)):
                 columns = [_values(arrow, column) for column in batch.columns]
                 names = batch.schema.names
                 for cells in zip(*columns, strict=True):

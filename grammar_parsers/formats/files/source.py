@@ -99,8 +99,9 @@ class Source:
         reading: Reading,
         binary: Any,
         pipe: Pipe | None = None,
+        line: int = 1,
     ) -> None:
-        self.pipe, self._whole_lines = pipe, 0
+        self.pipe, self._whole_lines, self.first_line = pipe, 0, line
         self.reading, self.named_encoding, self.tally = reading, reading.encoding, reading.tally
         self.name, self.path, self._encoding = name, path, text.encoding
         self._may_guess = text.errors == "surrogateescape" and reading.encoding is None
@@ -232,7 +233,7 @@ class Source:
             yield number, "".join(held)
 
     def _read(self, text: io.TextIOWrapper) -> Lines:
-        number, written, blank_size, starts_line = 1, 0, 0, True
+        number, written, blank_size, starts_line = self.first_line, self.first_line - 1, 0, True
         try:
             while piece := text.readline(_PIECE):
                 if not piece.isspace():
@@ -287,6 +288,9 @@ def open_source(
             raise InputError(f"{name}: {error.strerror}. Check the path.") from None
         if (descriptor := descriptor_of(raw)) is not None:
             named = encoding.format if isinstance(encoding, Reading) else None
+            if isinstance(encoding, Reading) and encoding.wanted == "sentences":
+                # Sentences come line by line from raw text too.
+                named, plain_text = "tokens" if named == "text" else named, "tokens"
             if starts_records(start := first_line(raw), named, plain_text):
                 raw = stack.enter_context(Pipe(descriptor, start))
             else:
@@ -294,8 +298,10 @@ def open_source(
         yield source_of(raw, name, None if is_stdin else Path(path), encoding)
 
 
-def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | None) -> Source:
-    """From an open binary stream, which it leaves open."""
+def source_of(
+    raw: Any, name: str, path: Path | None, encoding: Reading | str | None, line: int = 1
+) -> Source:
+    """From an open binary stream, which it leaves open. `line` is the number of its first line."""
     pipe = raw if isinstance(raw, Pipe) else None
     try:
         start, stream = (
@@ -317,7 +323,7 @@ def source_of(raw: Any, name: str, path: Path | None, encoding: Reading | str | 
         ) from None
     is_pdf = _PDF.match(start) or (name.lower().endswith(".pdf") and PDF_START in start[:1024])
     is_binary = start.startswith(ZIP_START) or is_pdf
-    source = Source(name, path, text, reading, stream if is_binary else None, pipe)
+    source = Source(name, path, text, reading, stream if is_binary else None, pipe, line)
     source.start = start
     return source
 

@@ -21,6 +21,10 @@ class Tally:
     def skipped(self, what: str, count: int = 1) -> None:
         self.counts["skipped"][what] += count
 
+    def add(self, other: "Tally") -> None:
+        for verb, counts in other.counts.items():
+            self.counts[verb].update(counts)
+
     def lines(self) -> list[str]:
         """As in `Skipped: "more" stubs 7; empty items 1.`"""
         return [

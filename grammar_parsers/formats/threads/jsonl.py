@@ -7,7 +7,7 @@ from typing import Any
 from grammar_parsers.formats.files.json.fields import as_name, as_text, put, take
 from grammar_parsers.formats.files.json.head import is_one_whole_record
 from grammar_parsers.formats.files.json.records import format_record, read_records, with_keys
-from grammar_parsers.formats.files.source import Source
+from grammar_parsers.formats.files.source import Reading, Source
 from grammar_parsers.formats.files.times import Times, can_mean
 from grammar_parsers.formats.results import is_parsed, make_room, outcome_fields, take_link
 from grammar_parsers.formats.threads.edits import beside_tree
@@ -33,9 +33,13 @@ def read_threads(source: Source, ignore_links: bool = False) -> Iterator[Thread 
     records = read_records(source)
     if not (first := next(records, None)):
         return
-    is_foreign = _is_foreign(first[1]) or bool(source.reading.columns)
-    read = read_messages if is_foreign and source.reading.format != "jsonl" else _read_threads
+    read = _read_threads if is_ours(first[1], source.reading) else read_messages
     yield from read(chain([first], records), source, ignore_links)
+
+
+def is_ours(first: Any, reading: Reading) -> bool:
+    """Whether a file that opens with this record has a thread in each."""
+    return reading.format == "jsonl" or not (reading.columns or _is_foreign(first))
 
 
 def _is_foreign(record: Any) -> bool:

@@ -61,7 +61,9 @@ class JsonStream:
     @classmethod
     def of(cls, source: Source, strict: bool = False) -> "JsonStream":
         has_paused = source.has_paused if source.pipe else None
-        return cls(source.pieces(), source.name, strict, source.reading.skip, has_paused)
+        stream = cls(source.pieces(), source.name, strict, source.reading.skip, has_paused)
+        stream.line = source.first_line
+        return stream
 
     @property
     def place(self) -> str:

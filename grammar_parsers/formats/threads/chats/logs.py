@@ -44,7 +44,7 @@ def as_logs(records: Iterable[Any], *, marked: bool = False) -> Iterator[Any]:
     >>> [log.name for log in gp.as_logs(gp.read("conversations.jsonl"))]
     ['chat']
     """
-    for source, run in groupby(records, _source):
+    for source, run in groupby(records, log_mark):
         first = next(run)
         found = chain([first], run)  # noqa: B031
         if source is None or not (marked or _is_chat(first, source)):
@@ -53,7 +53,8 @@ def as_logs(records: Iterable[Any], *, marked: bool = False) -> Iterator[Any]:
             yield from _regathered(found, first.place) if source == "log" else map(log_of, found)
 
 
-def _source(record: Any) -> str | None:
+def log_mark(record: Any) -> str | None:
+    """The key by which a thread may be a part of a log."""
     if not isinstance(record, Thread):
         return None
     return "log" if log_name(record) else "channel" if "channel" in record.extra else None

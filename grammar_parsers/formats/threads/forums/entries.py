@@ -33,7 +33,8 @@ class Export:
         self._site, self._sources, self._ignore_links = site, chain([first], sources), ignore_links
         self.place, self.tally = first.name, first.tally
 
-    def entries(self, unpack: Unpack) -> Iterator[tuple[str, Entry]]:
+    def entries(self, unpack: Unpack, is_whole: bool = True) -> Iterator[tuple[str, Entry]]:
+        """Only a whole export is refused for having nothing but odd records."""
         first, odd, has_posts = self.place, OddRecords(self.tally), False
         for count, source in enumerate(self._sources):
             self.place = f"{first} and the files after it" if count else first
@@ -47,7 +48,7 @@ class Export:
                             yield found
                 except ODD as error:
                     odd.skip(place, self._fault(error))
-        if odd.count and not has_posts:
+        if is_whole and odd.count and not has_posts:
             raise odd.refusal()
 
     def _fault(self, error: Exception) -> str:
@@ -60,18 +61,24 @@ class Export:
         return (self.thread(key, entries) for key, entries in grouped(keyed, self.place))
 
     def thread(self, key: str, entries: list[Entry]) -> Thread:
-        about: dict[str, Any] = {"id": key}
-        # Ids break ties of time, because the order of a nested export gives its links away.
-        entries = sorted(_one_version_each(entries, self.tally), key=lambda e: (len(e[0]), e[0]))
-        for entry in reversed(entries):
-            if entry[5]:
-                about.update(item for item in entry[5].items() if item[1])
-        id_, title = about.pop("id"), about.pop("title", None)
-        opening = about.pop("opening", None)
-        entries.sort(key=lambda entry: entry[0] != opening)
-        posts = [Post(*entry[:5]) for entry in entries]
-        place = f'{self.place}, thread "{id_}"'
-        return repaired_thread(posts, place, self.tally, self._ignore_links, id_, title, about)
+        return thread_of(key, entries, self.place, self.tally, self._ignore_links)
+
+
+def thread_of(
+    key: str, entries: list[Entry], place: str, tally: Tally, ignore_links: bool
+) -> Thread:
+    about: dict[str, Any] = {"id": key}
+    # Ids break ties of time, because the order of a nested export gives its links away.
+    entries = sorted(_one_version_each(entries, tally), key=lambda e: (len(e[0]), e[0]))
+    for entry in reversed(entries):
+        if entry[5]:
+            about.update(item for item in entry[5].items() if item[1])
+    id_, title = about.pop("id"), about.pop("title", None)
+    opening = about.pop("opening", None)
+    entries.sort(key=lambda entry: entry[0] != opening)
+    posts = [Post(*entry[:5]) for entry in entries]
+    place = f'{place}, thread "{id_}"'
+    return repaired_thread(posts, place, tally, ignore_links, id_, title, about)
 
 
 def _one_version_each(entries: list[Entry], tally: Tally) -> Iterable[Entry]:

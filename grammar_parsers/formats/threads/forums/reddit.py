@@ -45,6 +45,11 @@ def read_reddit(sources: Iterator[Source], ignore_links: bool) -> Iterator[Threa
     return export.threads(export.entries(partial(_unpack, {})))
 
 
+def read_entries(sources: Iterator[Source]) -> Iterator[tuple[str, Entry]]:
+    """The posts in a part of a dump, each after the key of its thread."""
+    return Export("Reddit", sources, False).entries(partial(_unpack, {}), is_whole=False)
+
+
 def _unpack(latest: dict[str, str], record: Any, source: Source) -> Unpacked:
     """`latest` has the last submission of each file."""
     # Each thing, after the comment that holds it: "" for none, and None for an odd one.

@@ -43,13 +43,27 @@ def read_table(
         first_rows = list(islice(records, SAMPLE))
         samples, records = Samples(cells for _, cells in first_rows), chain(first_rows, records)
     reader = RowReader(names, place, reading, ignore_links, samples, is_export)
-    has_warned = reader.is_ours
-    for key, items in _groups(reader, records, place, reading):
+    groups = _groups(reader, records, place, reading)
+    yield from threads_of(groups, reader, place, ignore_links, name, samples, chat)
+
+
+def threads_of(
+    groups: Iterable[tuple[str, list[Any]]],
+    reader: RowReader,
+    place: str,
+    ignore_links: bool,
+    name: str | None = None,
+    samples: Samples | None = None,
+    chat: str | None = None,
+) -> Iterator[Thread | ChatLog]:
+    """From the rows of each thread. With `samples`, it warns of fields that no column holds."""
+    reading, has_warned = reader.reading, reader.is_ours
+    for key, items in groups:
         rows, posts = _readable([Row(*item) for item in items], reader)
         if not rows:
             continue
         posts = _posts(rows, posts, reader, ignore_links)
-        if not has_warned:
+        if samples and not has_warned:
             has_warned = True
             reader.warn_of_gaps(place, samples)
         extra, unchecked = {}, False
