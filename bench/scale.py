@@ -1,22 +1,26 @@
-"""`parse` on large inputs: -j 2 against -j 1, memory against size, and rates on a Dask cluster.
+"""`parse` on large inputs: -j 2 against -j 1, memory against size, and the command's own CPU time
+on a Dask cluster.
 
 The inputs are copies of reddit/train under new ids. Exits with 1 if -j 2 is under 1.7 times as
-fast, if any two runs differ in their bytes, or if ten times the posts take 1.25 times the memory.
-Name parts to run only those: jobs, memory, cluster. The times need a quiet machine.
+fast, if any two runs differ in their records, or if ten times the posts take 1.25 times the memory,
+or 1.5 times the CPU of a command whose workers read. Name parts to run only those: jobs, memory,
+cluster. The part for jobs needs a quiet machine.
 """
 
 import gzip
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from hashlib import sha256
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +29,7 @@ from measuring import data_path, in_fork, print_table
 
 TIMED_POSTS = 300_000
 SIZES = (100_000, 1_000_000)
+CLUSTER_SIZES = (30_000, 300_000)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,11 +76,16 @@ def write_dump(path: Path, posts: int) -> None:
         stream.writelines(line + "\n" for line in lines)
 
 
-def parse(*commands: list[Any]) -> Run:
+INPUTS = {"threads as JSON Lines": write_threads, "a shuffled dump": write_dump}
+
+
+def parse(*commands: list[Any], stdin: Any = None) -> Run:
     """Run the commands side by side."""
     start, head = time.perf_counter(), [sys.executable, "-m", "grammar_parsers.parse"]
     started = [
-        subprocess.Popen([*head, "--ignore-links", *map(str, one)], stderr=subprocess.DEVNULL)
+        subprocess.Popen(
+            [*head, "--ignore-links", *map(str, one)], stdin=stdin, stderr=subprocess.DEVNULL
+        )
         for one in commands
     ]
     ended = [os.wait4(process.pid, 0) for process in started]
@@ -107,9 +117,15 @@ def jobs(folder: Path) -> bool:
     }
     base = runs["-j 1"].seconds
     print_table(
-        [f"{TIMED_POSTS:,} posts", "Seconds", "Posts a second", "Against -j 1"],
+        [f"{TIMED_POSTS:,} posts", "Seconds", "CPU seconds", "Posts a second", "Against -j 1"],
         [
-            [name, run.seconds, f"{TIMED_POSTS / run.seconds:,.0f}", f"{base / run.seconds:.2f}"]
+            [
+                name,
+                run.seconds,
+                run.cpu_seconds,
+                f"{TIMED_POSTS / run.seconds:,.0f}",
+                f"{base / run.seconds:.2f}",
+            ]
             for name, run in runs.items()
         ],
     )
@@ -118,11 +134,10 @@ def jobs(folder: Path) -> bool:
 
 def memory(folder: Path) -> bool:
     rows, is_flat = [], True
-    inputs = {"threads as JSON Lines": write_threads, "a shuffled dump": write_dump}
-    for name, write in inputs.items():
+    for name, write in INPUTS.items():
         peaks = []
         for size in SIZES:
-            in_fork(lambda: write(folder / "in", size))  # noqa: B023
+            in_fork(partial(write, folder / "in", size))
             peaks.append(parse([folder / "in", "-o", folder / "out.jsonl"]).megabytes)
         rows.append([name, *peaks, f"{peaks[1] / peaks[0]:.2f}"])
         is_flat &= peaks[1] < 1.25 * peaks[0]
@@ -130,36 +145,38 @@ def memory(folder: Path) -> bool:
     return is_flat
 
 
+def records(*paths: Path) -> list[bytes]:
+    return sorted(
+        sha256(line).digest() for path in paths for line in path.read_bytes().splitlines()
+    )
+
+
 def cluster(folder: Path) -> bool:
-    """The CPU time of the command itself bounds what it can feed to a cluster of any size."""
+    """The command's own CPU time bounds what it can feed to a cluster of any size. Workers cannot
+    reach its standard input, so that shows the route on which it reads and writes for them."""
     import distributed
 
-    whole, shards = write_threads(folder / "in.jsonl", TIMED_POSTS), folder / "shards"
-    alone = parse([whole, "-o", folder / "one.jsonl"])
+    rows, is_met = [], True
+    for (name, write), size in product(INPUTS.items(), CLUSTER_SIZES):
+        in_fork(partial(write, folder / f"{name} {size}", size))
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as local:
-        command = [whole, "--scheduler", local.scheduler_address, "-o", shards]
-        runs = {"one process": alone, "two workers": parse(command), "run again": parse(command)}
-    print_table(
-        [
-            f"{TIMED_POSTS:,} posts",
-            "Seconds",
-            "Posts a second",
-            "Posts a CPU second of the command",
-        ],
-        [
-            [
-                name,
-                run.seconds,
-                *(f"{TIMED_POSTS / s:,.0f}" for s in (run.seconds, run.cpu_seconds)),
-            ]
-            for name, run in runs.items()
-        ],
-    )
-    sizes = (path.stat().st_size / TIMED_POSTS for path in (whole, folder / "one.jsonl"))
-    print("Bytes a post: {:.0f} in, {:.0f} out.\n".format(*sizes))
-    return digest(*sorted(shards.iterdir())) == digest(folder / "one.jsonl")
+        for name in INPUTS:
+            seconds: dict[str, list[float]] = {"one process": [], "the command": [], "workers": []}
+            for path in (folder / f"{name} {size}" for size in CLUSTER_SIZES):
+                seconds["one process"].append(parse([path, "-o", folder / "one.jsonl"]).cpu_seconds)
+                for reader, given in (("the command", "-"), ("workers", path)):
+                    command = [given, "--scheduler", local.scheduler_address, "-o", folder / "out"]
+                    with path.open("rb") as stdin:
+                        seconds[reader].append(parse(command, stdin=stdin).cpu_seconds)
+                    is_met &= records(*(folder / "out").iterdir()) == records(folder / "one.jsonl")
+                    shutil.rmtree(folder / "out")
+            rows += [[name, who, *own, f"{own[1] / own[0]:.2f}"] for who, own in seconds.items()]
+            is_met &= seconds["workers"][1] < 1.5 * seconds["workers"][0]
+    sizes = (f"{size:,} posts" for size in CLUSTER_SIZES)
+    print_table(["CPU seconds of the command", "Who reads and writes", *sizes, "Ratio"], rows)
+    return is_met
 
 
 if __name__ == "__main__":

@@ -15,11 +15,10 @@ from grammar_parsers.cli.options import (
     parser_options,
 )
 from grammar_parsers.formats.files.source import Reading
-from grammar_parsers.pipeline import parsing
 from grammar_parsers.pipeline.counts import Counts
-from grammar_parsers.pipeline.inputs import to_parse
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
+from grammar_parsers.pipeline.parallel.block_workers import parse_inputs
 
 
 @click.command(cls=Command)
@@ -45,16 +44,15 @@ def parse(
     An INPUT is a file, a folder, or - for standard input, plain or compressed.
     """
     options, counts = Options.of(**given).loaded(reading.encoding), Counts()
-    records = to_parse(inputs, reading, options)
     if scheduler:
-        from grammar_parsers.pipeline.parallel.cluster import parse_on_cluster
-        from grammar_parsers.pipeline.parallel.shards import Shards
+        from grammar_parsers.pipeline.parallel.cluster.client import parse_on_cluster
 
         if gold or max_words or options.jobs > 1:
             raise click.UsageError("--gold, --max-words and -j do not go with --scheduler.")
-        shards = Shards(output, output_format, inputs)
         options = replace(options, with_alternatives=False)
-        parse_on_cluster(scheduler, options, records, shards, counts, progress)
+        counts = parse_on_cluster(
+            scheduler, inputs, output, output_format, reading, options, progress
+        )
     else:
         to = Output(output, output_format, inputs)
         to.limit(max_words)
@@ -63,7 +61,7 @@ def parse(
         options = replace(
             options, as_lines=format in (None, "jsonl"), with_alternatives=format == "html"
         )
-        results = parsing.parse(records, options)
+        results = parse_inputs(inputs, reading, options)
         counted = counts.counting(results if to.on_terminal else progress(results, "parsed"))
         to.write_all(counted, options.parser)
     for line in counts.lines():
