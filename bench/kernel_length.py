@@ -47,7 +47,8 @@ def main() -> None:
         curves[name] = []
         for length in LENGTHS:
             inputs = [model.leaf_scores(gp.Thread(thread.posts[:length])) for thread in threads]
-            runs = [in_fork(partial(timed, model.decoder, leaves, options)) for leaves in inputs]
+            decoder = model.exact_decoder if name == "A*, exact" else model.decoder
+            runs = [in_fork(partial(timed, decoder, leaves, options)) for leaves in inputs]
             time, memory = median(run[0][0] for run in runs), median(run[1] for run in runs)
             curves[name].append((length, time, memory))
             baseline = curves["CYK, exact"][LENGTHS.index(length)][1]

@@ -10,6 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from agenda cimport Agenda, Entry, pop, push
+from gap_cells cimport gap_cell
 from hashtable cimport HashTable, Slot, occupy, probe, reset
 from interrupt cimport poll
 from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
@@ -110,6 +111,10 @@ cdef class Search:
     cdef const int32_t[::1] governor
     cdef const uint8_t[::1] closed
     cdef bint constrained, keeps_edges
+    cdef const float* table  # NULL but after `estimate_from`
+    cdef const float[::1] table_scores
+    cdef const int64_t[::1] places
+    cdef const int32_t[::1] slots
     cdef vector[Item] items
     cdef vector[KeptEdge] edges
     cdef HashTable item_at
@@ -142,6 +147,11 @@ cdef class Search:
         The item's first position is exempt, and so is one whose governor is -1.
         """
         self.governor, self.closed, self.constrained = governor, closed, True
+
+    def estimate_from(self, outside, places, slots):
+        """Take each item's estimate from a dense chart of fan-out 2. The relaxation is then not read."""
+        self.table_scores, self.places, self.slots = outside, places, slots
+        self.table = &self.table_scores[0]
 
     def run(self, const double[:, ::1] leaves, size_t count):
         """The best derivations, each as its steps in preorder."""
@@ -310,8 +320,8 @@ cdef class Search:
         cdef Sibling sibling
         cdef const int32_t* bounds = self.bounds_of(item)
         cdef int32_t label = self.items[item].label, run
-        cdef double loss = -self.items[item].inside
-        for run in range(bounds[FAN_OUT]):
+        cdef double loss = 0 if self.table else -self.items[item].inside
+        for run in range(0 if self.table else bounds[FAN_OUT]):
             loss += self.relaxed_inside[
                 self.cell(self.rules.first_component[label] + run, bounds + 2 * run)]
         sibling.item, sibling.loss = item, loss
@@ -431,6 +441,9 @@ cdef class Search:
         cdef const int32_t* run = self.bounds.data()
         cdef int32_t at
         cdef int64_t cell
+        if self.table:
+            cell = gap_cell(&self.places[0], self.size, run, self.rules.fan_out(label))
+            return self.table[cell + self.slots[label]]
         for at in range(self.rules.first_component[label], self.rules.first_component[label + 1]):
             cell = self.cell(at, run)
             inside = self.relaxed_inside[cell]

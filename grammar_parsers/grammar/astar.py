@@ -45,6 +45,15 @@ class Governors:
     is_phrase: NDArray[np.bool_]
 
 
+@dataclass(frozen=True, slots=True)
+class OutsideTable:
+    """An admissible estimate for each item of fan-out 1 or 2, laid out by ext/gap_cells.pxd."""
+
+    scores: NDArray[np.float32]
+    places: NDArray[np.int64]
+    slots: NDArray[np.int32]
+
+
 class AStarDecoder:
     """Finds the best derivations of a binarised PLCFRS. One decoder can serve several threads."""
 
@@ -84,6 +93,28 @@ class AStarDecoder:
             chart.fill_outside()
             max_bytes = self._budget(leaves, max_bytes, search_bytes)
             return self._deepen(chart, bound, leaves, count, pruning, governors, max_bytes)
+
+    def decode_above(
+        self,
+        leaves: LeafScores,
+        table: OutsideTable,
+        floor: float,
+        count: int,
+        governors: Governors | None,
+        max_bytes: int,
+    ) -> Decoding:
+        """Search once above a floor, with the table in the relaxation's place."""
+        no_cells, no_layout = np.empty(0, np.float32), np.zeros(len(leaves.relative) + 1, np.int64)
+        search = astar.Search(self._rules, no_cells, no_cells, no_layout, no_layout)
+        search.estimate_from(table.scores, table.places, table.slots)
+        search.floor, search.max_bytes = floor, max_bytes
+        if governors is not None:
+            self._constrain(search, governors, len(leaves.relative))
+        found = leaves.rescore(self.grammar, search.run(leaves.relative, count))
+        clears = len(found) == count and found[-1].logprob - leaves.shift >= floor
+        return Decoding(
+            found, (clears or not search.hit_floor) and not search.exhausted, search.exhausted
+        )
 
     def forest(
         self,

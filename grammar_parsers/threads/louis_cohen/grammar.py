@@ -31,6 +31,7 @@ from grammar_parsers.structures.thread import Thread, ThreadParse
 from grammar_parsers.structures.tree import Tree
 from grammar_parsers.text.tokens import tokenise
 from grammar_parsers.text.words import count_matrix
+from grammar_parsers.threads.louis_cohen.outside import ExactDecoder
 
 START = "ROOT"
 PAPER_PRUNING = Pruning(items_per_span=5, max_gap=2, contiguous_after=10_000)
@@ -123,6 +124,10 @@ class TopicGrammar(Stored):
         is_free = recorded.max() < 0
         if isinstance(self.decoder, AStarDecoder):
             governors = None if is_free else Governors(recorded, self._is_branch)
+            if pruning is None:
+                return self.exact_decoder.decode(
+                    scores, count=count, governors=governors, max_bytes=max_bytes
+                )
             return self.decoder.decode(
                 scores, count=count, pruning=pruning, governors=governors, max_bytes=max_bytes
             )
@@ -146,6 +151,11 @@ class TopicGrammar(Stored):
     @cached_property
     def decoder(self) -> CykDecoder | AStarDecoder:
         return (CykDecoder if self.formalism == "pcfg" else AStarDecoder)(self.grammar)
+
+    @cached_property
+    def exact_decoder(self) -> ExactDecoder:
+        assert isinstance(self.decoder, AStarDecoder)
+        return ExactDecoder(self.decoder)
 
     @cached_property
     def _builder(self) -> TreeBuilder:
