@@ -28,7 +28,7 @@ def thread_of(parents):
 @pytest.fixture(scope="module")
 def parser():
     rng = random.Random(0)
-    threads = [thread_of(random_parents(rng, rng.randint(3, 9))) for _ in range(60)]
+    threads = [thread_of(random_parents(rng, rng.randint(3, 9))) for _ in range(150)]
     clusters = {"S": 2, "X": 4, "C": 4, "T": 4}
     return gp.ThreadParser("plcfrs", preset="paper", clusters=clusters, exact=True).fit(threads)
 
