@@ -51,6 +51,7 @@ nav:
       - guides/dataframes.md
       - guides/search.md
       - guides/discourse.md
+      - guides/syntax.md
       - guides/teaching.md
       - guides/own-data.md
   - Reference:

@@ -103,7 +103,12 @@ document_options = _together(
     *_rule_options(),
 )
 conversation_options = _together(
-    click.option("-m", "--model", metavar="MODEL", help="A model file made by train."),
+    click.option(
+        "-m",
+        "--model",
+        metavar="MODEL",
+        help="A model file made by train, or `sentences` to parse a text sentence by sentence.",
+    ),
     click.option("--ignore-links", is_flag=True, help="Predict every link, recorded or not."),
     click.option("-j", "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Processes."),
 )

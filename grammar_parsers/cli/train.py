@@ -15,6 +15,7 @@ from grammar_parsers.cli.options import (
     decoder_option,
     document_options,
     for_dialogues,
+    for_sentences,
     input_options,
 )
 from grammar_parsers.formats.files.source import Reading
@@ -47,6 +48,7 @@ def _folds(context: click.Context, option: click.Parameter, text: str | None) ->
 @for_dialogues("--acts", metavar="CORPUS", help="Dialogues with acts, to train a tagger on.")
 @for_dialogues("--folds", metavar="K|loo", callback=_folds, help="Cross-validate; write no model.")
 @for_dialogues("--json", "as_json", is_flag=True, help="Print the scores of --folds as JSON.")
+@for_sentences("--tokenise", is_flag=True, help="Have the model take raw English text.")
 @input_options
 @document_options
 def train(

@@ -20,6 +20,9 @@ class Vertex:
     text: str | None = None
     author: str | None = None
     time: float | None = None
+    # The offsets of a sentence's word.
+    start: int | None = None
+    end: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +85,10 @@ def _of_document(item: Document | DocumentParse) -> Graph:
 
 def _of_sentence(item: Sentence | SentenceParse) -> Graph:
     sentence = item if isinstance(item, Sentence) else item.sentence
-    vertices = [Vertex(str(at), word) for at, word in enumerate(sentence.words)]
+    spans = sentence.offsets or [(None, None)] * len(sentence.words)
+    vertices = [
+        Vertex(str(at), word, None, None, *spans[at]) for at, word in enumerate(sentence.words)
+    ]
     arcs = []
     waiting = [(item.tree, -1)] if item.tree else []
     while waiting:

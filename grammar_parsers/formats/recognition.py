@@ -1,7 +1,7 @@
 """Chooses a file's format from its content, its suffix, and what is to be made of it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from grammar_parsers.formats.dialogues import glozz
 from grammar_parsers.formats.documents.texts import markdown, markup, prose
@@ -12,10 +12,18 @@ from grammar_parsers.formats.refusals import is_code, is_wrapped_json, what_it_i
 from grammar_parsers.formats.table import INPUTS
 from grammar_parsers.formats.threads.chats import irc
 from grammar_parsers.formats.threads.chats.text.layouts import is_timed
+from grammar_parsers.formats.treebanks.plain_text import read_passages
 from grammar_parsers.structures.errors import InputError, warn
 
 TEXT_SUFFIXES = (".txt", ".text", ".tok", "", *markdown.SUFFIXES)
 _HEADING = re.compile(r"^#{1,6} ", re.MULTILINE)
+# How these are read where only sentences will do.
+_AS_SENTENCES = {
+    "text": replace(INPUTS["text"], read=read_passages),
+    "conllu": INPUTS["conllu-sentences"],
+}
+# A line or two need not be mostly letters to be a sentence.
+_SHORT_TEXT = re.compile(r"\s*[^\s\0{<\[][^\0]{0,200}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +41,8 @@ def format_of(source: Source, setting: Setting) -> Format | None:
     if name := source.reading.format:
         if not (INPUTS[name].read or INPUTS[name].read_files):
             raise InputError(f"{source.name}: this is not {name}. Leave out --from.")
-        return INPUTS[name]
+        is_for_sentences = source.reading.wanted == "sentences" and name in _AS_SENTENCES
+        return _AS_SENTENCES[name] if is_for_sentences else INPUTS[name]
     format = recognised(source, setting)
     if format and not (format.is_prose and setting.beside_records):
         return format
@@ -55,7 +64,10 @@ def recognised(source: Source, setting: Setting) -> Format | None:
 
 def as_wanted(format: Format, wanted: str | None, plain_text: str | None) -> Format:
     """Where only documents will do, each row of a table is one."""
-    wants_documents = wanted == "documents" or plain_text == "text"
+    if wanted == "sentences" and format.name in _AS_SENTENCES:
+        return _AS_SENTENCES[format.name]
+    is_for_texts = wanted in ("documents", "sentences") and plain_text != "tokens"
+    wants_documents = is_for_texts or plain_text == "text"
     return INPUTS["documents"] if wants_documents and format.has_rows else format
 
 
@@ -76,7 +88,7 @@ def _by_content(source: Source, setting: Setting) -> Format | None:
     is_other_json = setting.in_folder and '"posts"' not in source.head.lower()
     for format in INPUTS.values():
         is_ruled_out = (
-            (format.is_plain and setting.plain_text)
+            (format.is_plain and (setting.plain_text or wanted == "sentences"))
             or (format.is_prose and is_markdown)
             or (format.name == "jsonl" and is_other_json)
             or (format.name == "transcript" and (is_article or wanted == "documents"))
@@ -104,9 +116,10 @@ def _as_text(source: Source, setting: Setting) -> Format | None:
         return INPUTS["html"]
     if is_text and (suffix in markup.SUFFIXES or markup.looks_like_markup(source.head)):
         return INPUTS["markup"]
-    if not prose.looks_like_prose(source.head) or is_code(source):
+    is_short = source.reading.wanted == "sentences" and _SHORT_TEXT.fullmatch(source.head)
+    if not (is_short or prose.looks_like_prose(source.head)) or is_code(source):
         return None
-    if is_timed(source.head) and source.reading.wanted != "dialogues":
+    if is_timed(source.head) and source.reading.wanted != "dialogues" and not is_short:
         return None
     if source.reading.wanted == "dialogues":
         return INPUTS["transcript"]

@@ -117,6 +117,8 @@ _TABLE = (
     Format("rst-hp", "The SemDok parser's RST trees", (".xml",), write=one_document(format_rst_hp)),
     Format("conllu", "Documents with their syntax", (".conllu",), trusts_suffix=True,
            recognises=conllu.looks_like_conllu, read=conllu.read_conllu),
+    Format("conllu-sentences", "The same, as sentences with their tags",
+           read=conllu.read_conllu_sentences),
     Format("html", "A web page in, and a page of results out", (".html", ".htm"),
            is_prose=True, recognises=web_page.looks_like_page, read=web_page.read_page),
     Format("docx", "A Word document", (".docx",), is_prose=True, read=word.read_word),

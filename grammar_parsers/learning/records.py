@@ -122,7 +122,7 @@ def _frame_documents(frame: Any) -> Iterator[Document]:
 def _frame_sentences(frame: Any) -> Iterator[Sentence]:
     for place, text, tree in _rows(frame, ("text", "tree"), ()):
         if tree is None:
-            yield Sentence(tuple(_text(text, place).split()), origin=place)
+            yield Sentence(tuple(_text(text, place).split()), origin=place, text=text)
         else:
             yield Sentence.of_tree(
                 tree if isinstance(tree, Tree) else Tree.from_nltk(tree), origin=place

@@ -35,7 +35,6 @@ SAMPLES = {
     "rules-en": "rules-en.txt",
     "rules-de": "rules-de.txt",
 }
-PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in ("threads", "chat", "dialogues", "documents")}
 _ESTIMATORS = {
     "threads": "threads.parser:ThreadParser",
     "chat": "threads.chat_parser:ChatParser",
@@ -43,6 +42,7 @@ _ESTIMATORS = {
     "documents": "documents.parser:DocumentParser",
     "sentences": "sentences.parser:SentenceParser",
 }
+PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in _ESTIMATORS}
 
 
 def estimator_class(kind: str) -> Any:
@@ -89,17 +89,19 @@ def packaged(kind: Literal["dialogues"]) -> DialogueParser: ...
 @overload
 def packaged(kind: Literal["documents"]) -> DocumentParser: ...
 @overload
+def packaged(kind: Literal["sentences"]) -> SentenceParser: ...
+@overload
 def packaged(kind: str) -> Fitted: ...
 def packaged(kind: str = "threads") -> Fitted:
     """Give a fitted parser that comes with the package.
 
     Parameters
     ----------
-    kind : {"threads", "chat", "dialogues", "documents"}
+    kind : {"threads", "chat", "dialogues", "documents", "sentences"}
 
     Returns
     -------
-    ThreadParser, ChatParser, DialogueParser or DocumentParser
+    ThreadParser, ChatParser, DialogueParser, DocumentParser or SentenceParser
         A new one at each call, so it is safe to change or adapt.
 
     Examples
@@ -107,10 +109,24 @@ def packaged(kind: str = "threads") -> Fitted:
     >>> import grammar_parsers as gp
     >>> gp.packaged("threads").predict(gp.read(gp.sample_path("thread")))
     [[-1, 0, 1, 0, 3, 2, 4, 5]]
+    >>> gp.packaged("sentences").parse("It didn't rain.").sentence.words
+    ('It', 'did', "n't", 'rain', '.')
     """
     if kind not in PACKAGED:
         raise ValueError(f"no model is packaged for {kind!r}: use one of {', '.join(PACKAGED)}")
     return load(PACKAGED[kind])
+
+
+def model_path(name: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    """A kind, such as "sentences", names its packaged model, unless a file has that name."""
+    is_kind = isinstance(name, str) and name in PACKAGED and not os.path.isfile(name)
+    return PACKAGED[str(name)] if is_kind else name
+
+
+def packaged_training(kind: str) -> dict[str, Any]:
+    """The `trained_on_` of a packaged model, without the time that loading it takes."""
+    with read_model(PACKAGED[kind]) as contents:
+        return contents.value("trained_on", dict)
 
 
 def sample_path(name: str = "thread") -> Path:

@@ -60,7 +60,9 @@ def reading_for(reading: Reading, options: Options) -> Reading:
     if options.parser and options.parser.kind == "sentences":
         return replace(reading, wanted="sentences")
     is_ruled_out = options.parser or KINDS["sentences"] not in kinds_for(options)
-    return replace(reading, wanted=None) if is_ruled_out and reading.wanted == "sentences" else reading
+    return (
+        replace(reading, wanted=None) if is_ruled_out and reading.wanted == "sentences" else reading
+    )
 
 
 def plain_text_for(options: Options) -> str | None:

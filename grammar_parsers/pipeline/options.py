@@ -45,6 +45,7 @@ class Options:
     parameters: str | None = None
     against: Any = None
     dependencies: bool = False
+    tokenise: bool = False
     # Those of `SETTINGS` that were given. Without one, a model for documents keeps its own.
     settings: Mapping[str, Any] = field(default_factory=dict)
     # What `model` or `grammar` names, once it is `loaded`.
@@ -98,7 +99,8 @@ class Options:
 
             return replace(self, parser=GrammarParser(self.grammar, encoding=encoding))
         if isinstance(self.model, str | os.PathLike):
-            return replace(self, parser=models.load(self.model, embeddings=self.embeddings))
+            path = models.model_path(self.model)
+            return replace(self, parser=models.load(path, embeddings=self.embeddings))
         if self.model is not None and not hasattr(self.model, "kind"):
             raise TypeError(
                 f"model must be a model's file or a fitted parser, not {type(self.model).__name__}."

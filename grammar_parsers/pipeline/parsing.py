@@ -12,6 +12,7 @@ from grammar_parsers.pipeline.inputs import of_one_kind, peek, to_parse, with_lo
 from grammar_parsers.pipeline.kinds import check_options, kind_of
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.structures.records import Parse
+from grammar_parsers.structures.sentence import SentenceParse
 
 _NOT_OF_PARSE = (
     "preset",
@@ -22,6 +23,7 @@ _NOT_OF_PARSE = (
     "parameters",
     "against",
     "dependencies",
+    "tokenise",
 )
 
 
@@ -44,7 +46,8 @@ def parse_all(
     ----------
     inputs : anything that `read` takes, or records
     model : path or fitted parser, optional
-        By default, the packaged model for each kind of record.
+        By default, the packaged model for each kind of record. "sentences" names the packaged
+        model for sentences, and so has texts parsed sentence by sentence.
     jobs : int
         The number of processes.
     format, encoding, columns, dates, skip_bad : optional
@@ -93,4 +96,7 @@ def converted(items: Iterable[Any], options: Options) -> Iterator[Any]:
     for kind, run in groupby(items, kind_of):
         check_options(kind, options)
         for item in run:
-            yield from [item] if isinstance(item, Parse) else kind.convert(item, options)
+            if isinstance(item, SentenceParse):
+                yield from item.sentences
+            else:
+                yield from [item] if isinstance(item, Parse) else kind.convert(item, options)

@@ -104,6 +104,9 @@ class GrammarParser(SentencePrediction, Untrained):
         scores = self._scores(sentence)
         return self._inference.marginals(scores, scores, self._limits())
 
+    def _has_word(self, word: str) -> bool:
+        return word in self._terminals
+
     def _limits(self) -> Limits:
         return Limits(None if self.exact else DEFAULT_MARGIN, self.max_bytes)
 

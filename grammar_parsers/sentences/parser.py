@@ -11,7 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.learning.estimator import Estimator
 from grammar_parsers.sentences.inference import DEFAULT_MARGIN, DEFAULT_MAX_BYTES, Limits
+from grammar_parsers.sentences.latent_states import TAG_MARK
 from grammar_parsers.sentences.prediction import SentencePrediction, clean_trees
+from grammar_parsers.sentences.raw_text import SPLIT_HYPHENS, has_split_hyphens
 from grammar_parsers.sentences.treebank_model import Recipe, TreebankModel
 from grammar_parsers.structures.checks import is_at_least, is_count
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -47,6 +49,9 @@ class SentenceParser(SentencePrediction, Estimator):
     max_bytes : int
         The memory budget of one parse.
     seed : int
+    tokenise : bool
+        Take raw English text, and part it into sentences and tokens. Words are split at hyphens if
+        the treebank's are. False takes text as tokens with spaces between.
 
     Examples
     --------
@@ -69,6 +74,7 @@ class SentenceParser(SentencePrediction, Estimator):
         margin: float = DEFAULT_MARGIN,
         max_bytes: int = DEFAULT_MAX_BYTES,
         seed: int = 0,
+        tokenise: bool = False,
     ) -> None:
         self.formalism = formalism
         self.preset = preset
@@ -80,6 +86,7 @@ class SentenceParser(SentencePrediction, Estimator):
         self.margin = margin
         self.max_bytes = max_bytes
         self.seed = seed
+        self.tokenise = tokenise
 
     def fit(
         self, trees: Any, y: None = None, *, dev: Any = None, progress: Progress = no_progress
@@ -118,6 +125,7 @@ class SentenceParser(SentencePrediction, Estimator):
             tried.append((self.score(held_out) if held_out else 0, states, self.model_))
         _, states, self.model_ = max(tried)
         self.trained_on_ = {"sentences": len(clean), "states": states}
+        self.trained_on_ |= {SPLIT_HYPHENS: True} if has_split_hyphens(clean) else {}
         return self
 
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
@@ -125,6 +133,20 @@ class SentenceParser(SentencePrediction, Estimator):
 
     def _marginals(self, sentence: Sentence) -> Marginals:
         return self._model().marginals(sentence, self._limits())
+
+    def _splits_hyphens(self) -> bool:
+        self._model()
+        return bool(self.trained_on_.get(SPLIT_HYPHENS))
+
+    def _has_word(self, word: str) -> bool:
+        return self._model().lexicon.frequency(word) > 0
+
+    def _tags(self) -> set[str]:
+        model = self._model()
+        return {
+            *(tag.removesuffix(TAG_MARK) for tag in model.coarse.terminals),
+            *model.loose.values(),
+        }
 
     def _model(self) -> TreebankModel:
         if not hasattr(self, "model_"):
@@ -146,6 +168,7 @@ class SentenceParser(SentencePrediction, Estimator):
         yield "states", is_count(self.states), "a whole number above 0"
         yield "margin", is_at_least(self.margin, 0), "at least 0"
         yield "max_bytes", is_count(self.max_bytes), "a whole number above 0"
+        yield "tokenise", isinstance(self.tokenise, bool), "True or False"
         yield "seed", is_count(self.seed, 0), "a whole number from 0"
 
     def _store(self, contents: Section) -> None:

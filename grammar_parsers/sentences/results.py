@@ -28,7 +28,7 @@ def as_sentence(given: Any, tags: Sequence[str] | None = None) -> Sentence:
             pair for pair in zip(sentence.words, sentence.tags, strict=True) if pair[1] != TRACE
         ]
         words, kept = zip(*pairs, strict=True)
-        sentence = replace(sentence, words=words, tags=kept)
+        sentence = replace(sentence, words=words, tags=kept, offsets=None)
     if not sentence.words:
         raise InputError("the sentence has no tokens. Leave it out.")
     return sentence

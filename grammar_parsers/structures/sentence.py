@@ -29,6 +29,12 @@ class Sentence(Drawn):
         Where it was read, and in which format.
     saved : SentenceParse, optional
         The parse that its file records, with its score and its runners-up.
+    text : str, optional
+        The sentence as it was written, if it was found in a text.
+    offsets : tuple of (int, int), optional
+        Where each token starts and ends in that whole text, in characters.
+    document : str, optional
+        The name of that text.
 
     Examples
     --------
@@ -47,11 +53,16 @@ class Sentence(Drawn):
     origin: str | None = field(default=None, compare=False)
     format: str | None = field(default=None, compare=False)
     saved: SentenceParse | None = field(default=None, compare=False, repr=False)
+    text: str | None = field(default=None, compare=False)
+    offsets: tuple[tuple[int, int], ...] | None = field(default=None, compare=False)
+    document: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         set_tuple(self, "words", str, "strings")
         if self.tags is not None and len(self.tags) != len(self.words):
             raise ValueError(f"{len(self.words)} words cannot have {len(self.tags)} tags")
+        if self.offsets is not None and len(self.offsets) != len(self.words):
+            raise ValueError(f"{len(self.words)} words cannot have {len(self.offsets)} offsets")
 
     @classmethod
     def of_tree(cls, tree: Tree, **details: Any) -> Sentence:
@@ -114,6 +125,23 @@ class SentenceParse(Drawn):
     exact: bool
     fallback: bool = False
     runners_up: tuple[SentenceParse, ...] | None = None
+
+    @property
+    def sentences(self) -> tuple[SentenceParse, ...]:
+        """The parse of each sentence of the text that was parsed. Often this is the only one."""
+        return (self,)
+
+
+@dataclass(frozen=True, slots=True)
+class TextParse(SentenceParse):
+    """The parse of a text with several sentences, which all hang from the root of its tree."""
+
+    parts: tuple[SentenceParse, ...] = field(default=(), repr=False)
+
+    @property
+    def sentences(self) -> tuple[SentenceParse, ...]:
+        """The parse of each sentence."""
+        return self.parts
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,12 +10,16 @@ from grammar_parsers.structures.document import Document, Token
 from grammar_parsers.text.tokens import NOTE_MARK, TITLES, is_picture, token_pattern, tokens_of
 
 _STOP = re.compile(r"[.!?\u2026\u3002\uff01\uff1f]+")
+_ONE_STOP = re.compile(r"\.|[!?]+")
 _CLOSERS = frozenset(")]}\u201d\u2019\u300d\u300f\uff09\u300b")
 # Each of these opens a quotation in one language or place, and closes it in another.
 _QUOTES = frozenset("\"'\u201c\u00ab\u00bb*_")
 _CONTINUATIONS = frozenset(",;:\uff0c\uff1b\u3001")
 _OPENERS = frozenset(
     "The A An It He She They We I You This That These There In But However".split()  # noqa: SIM905
+)
+_SAYING = frozenset(
+    "said says say asked asks ask cried shouted replied whispered yelled".split()  # noqa: SIM905
 )
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 
@@ -65,6 +69,30 @@ def passages(document: Document, tokens: Sequence[Token] | None = None) -> Itera
             allowed.append(at - first)
     if tokens:
         yield _passage(text, tokens[first:], allowed)
+
+
+def english_starts(text: str, tokens: Sequence[Token]) -> list[int]:
+    """Where a passage's sentences start, after the first. Some writers use no capitals."""
+    by_capitals = set(_starts(text, tokens))
+    starts = [0, *by_capitals & {1}]
+    for at in range(2, len(tokens)):
+        word, stop, token = tokens[at - 2 : at + 1]
+        if at in by_capitals:
+            # Each is one sentence: Wait... I know. "Why?" Ann asked.
+            is_pause = stop.form.startswith(("..", "\u2026")) and token.form == "I"
+            is_reported = word.form in ("?", "!") and stop.form in "\"'\u201d\u2019"
+            is_reported &= any(one.form in _SAYING for one in tokens[at + 1 : at + 3])
+            # A dot that opens a word, as in .NET, ends nothing.
+            is_opening = stop.form == "." and word.end < stop.start and stop.end == token.start
+            if not (is_pause or is_reported or is_opening):
+                starts.append(at)
+        elif stop.end < token.start and token.form[0].islower() and _ONE_STOP.fullmatch(stop.form):
+            # A short word before a full stop may be an abbreviation that no list has.
+            is_sure = stop.form == "." and len(word.form) > 4 and word.form.isalpha()
+            is_sure |= tokens[starts[-1]].form.islower() and word.form != "."
+            if is_sure and at - starts[-1] > 1:
+                starts.append(at)
+    return starts[1:]
 
 
 def _parts(starts: list[int], before: Token, after: Token) -> bool:

@@ -2,6 +2,7 @@
 
 - `tokens_of` is for documents. It keeps offsets, and follows Universal Dependencies for English.
   Chinese without spaces gets a token for each character.
+- `penn_tokens`, in a module of its own, is for the parsers of sentences.
 - `tokenise` is for bags of words. It is the kernel with which threads and chat logs are read.
 - `CHAT_TOKEN` is for the cues of a dialogue's units, where an emoticon or a mark says much.
 - `mood_tokens` is for moods and cue phrases, where "don't" is one word and emoticons are noise.
@@ -28,19 +29,21 @@ TITLES = frozenset(
 _ABBREVIATIONS = TITLES | {"etc", "al", "Inc", "Ltd", "Co", "Corp", "Jr", "Sr", "usw", "Str"}
 _MONTHS = "Januar|Februar|März|April|Mai|Juni|Juli|August|September|Oktober|November|Dezember"
 _PREFIXES = "e|anti|co|de|ex|inter|mid|multi|non|post|pre|pro|re|semi|sub|un|uh|mm|mhm"
-_LETTER = rf"(?:[^\W_{HAN}]|[\u0300-\u036f\u0900-\u0963\u0980-\u0dff\u00ad\u200c\u200d])"
-_WORD = rf"{_LETTER}+(?:(?:['\u2019&_]|\.(?=[a-z]{{2}})){_LETTER}+)*"
+LETTER = rf"(?:[^\W_{HAN}]|[\u0300-\u036f\u0900-\u0963\u0980-\u0dff\u00ad\u200c\u200d])"
+_WORD = rf"{LETTER}+(?:(?:['\u2019&_]|\.(?=[a-z]{{2}})){LETTER}+)*"
 # Whatever may fail after a long look ahead is bounded, which keeps the time linear.
-_FACE = r"""
+FACE = r"""
     (?:>?[:;]['^-]?|(?<!\S)=)(?:\)+|\(+)(?![\w"'\u201c])
   | (?<![\w:;])(?:[:;]['-]?(?:D+|[PpOoSs3/\\|*\]\[])|=[DP]|[xX]D+|</?3+|8-\)|\(-?:|[oOT]_[oOT]
       |\\o/|-_{1,9}-|>[_.]<|;_;|\^[_.-]{0,9}\^)(?![\w/*]|[.,]\d)
   | \u00af\\?_\(\u30c4\)_/\u00af
 """
-_BEFORE_WORDS = rf"""
-    {_FACE} |
+ADDRESS = rf"""
     (?:https?://|www\.)[^\s<>"{HAN}\u3000-\u303f\uff00-\uffef]{{0,2000}}[A-Za-z0-9/=\#]
   | [A-Za-z0-9][A-Za-z0-9.+_-]{{0,63}}@[A-Za-z0-9-]{{1,63}}(?:\.[A-Za-z0-9-]{{1,63}})+
+"""
+_BEFORE_WORDS = rf"""
+    {FACE} | {ADDRESS}
   | (?:[A-Za-z]\.){{2,}} | Ph\.D\.
   | (?:{"|".join(sorted(_ABBREVIATIONS))}|[A-HJ-Zcpv])\.(?!\.)
   | (?:No|no|Art|ch)\.(?=\s?\d)
@@ -87,7 +90,7 @@ def token_pattern(text: str) -> re.Pattern[str]:
 
 
 def tokens_of(text: str, start: int, end: int, pattern: re.Pattern[str]) -> Iterator[Token]:
-    for first, last in _whole_spans(text, pattern.finditer(text, start, end)):
+    for first, last in whole_spans(text, pattern.finditer(text, start, end)):
         form = text[first:last]
         if pattern.pattern == _ENGLISH and (clitic := _CLITIC.search(form)) and clitic.start():
             yield Token(form[: clitic.start()], first, first + clitic.start())
@@ -95,13 +98,17 @@ def tokens_of(text: str, start: int, end: int, pattern: re.Pattern[str]) -> Iter
         yield Token(form, first, last)
 
 
+def spaced_tokens(text: str, start: int, end: int) -> Iterator[Token]:
+    return (Token(word[0], *word.span()) for word in _SPACED.finditer(text, start, end))
+
+
 def is_picture(form: str) -> bool:
     """Whether a token is an emoticon or an emoji."""
     is_emoji = unicodedata.category(form[0]) == "So" or form.endswith("\u20e3")
-    return is_emoji or bool(re.fullmatch(_FACE, form, re.VERBOSE))
+    return is_emoji or bool(re.fullmatch(FACE, form, re.VERBOSE))
 
 
-def _whole_spans(text: str, matches: Iterator[re.Match[str]]) -> Iterator[tuple[int, int]]:
+def whole_spans(text: str, matches: Iterator[re.Match[str]]) -> Iterator[tuple[int, int]]:
     """With those joined that part a grapheme cluster, such as an emoji and its skin tone."""
     first = last = -1
     for match in matches:

@@ -176,7 +176,6 @@ def test_the_commands_train_parse_and_score(run):
         stdin="We/PRP sang/VBD ./.",
     )
     assert drawn.stdout.split("\n")[-4].split() == ["We", "sang", "."]
-    assert "no model for sentences" in run("parse", TREEBANK, status=1).stderr
 
 
 def test_a_sentence_with_no_parse_keeps_its_place_in_the_output(run):

@@ -1,4 +1,4 @@
-"""Reads CoNLL-U as documents with sentences, syntax and paragraphs, and no discourse units."""
+"""Reads CoNLL-U as documents with syntax and paragraphs but no units, or as tagged sentences."""
 
 import re
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from grammar_parsers.formats.files.source import Source
 from grammar_parsers.formats.files.titles import below_title, lines_below_title
 from grammar_parsers.structures.document import Block, Document, Token
 from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.sentence import Sentence
 
 _ID = re.compile(r"(\d{1,9})(?:([-.])(\d{1,9}))?")
 _START = re.compile(r"\s*(?:#|\d+(?:[-.]\d+)?\t)")
@@ -40,6 +41,28 @@ def read_conllu(source: Source, ignore_links: bool = False) -> Iterator[Document
         run.append(sentence)
     if run:
         yield _document(run, source.stem if is_alone else None)
+
+
+def read_conllu_sentences(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
+    """The tags are XPOS, if every word has one. Offsets count from the sentence's own start."""
+    size = RecordSize(source.name, "sentence")
+    for sentence in _sentences(source, size.watch(lines_below_title(source, _START))):
+        size.restart()
+        try:
+            text, tokens = _tokens(sentence, 0)
+        except InputError as error:
+            source.reading.skip(error, "sentences")
+            continue
+        tags = tuple(row[4] for _, row in sentence.rows if "-" not in row[0])
+        yield Sentence(
+            tuple(token.form for token in tokens),
+            None if "_" in tags or "" in tags else tags,
+            id=sentence.comments.get("sent_id") or None,
+            origin=sentence.rows[0][0],
+            format="conllu",
+            text=text.rstrip(),
+            offsets=tuple((token.start, token.end) for token in tokens),
+        )
 
 
 def _sentences(source: Source, lines: Iterator[tuple[int, str]]) -> Iterator[_Sentence]:

@@ -7,10 +7,10 @@ from grammar_parsers.converters.graph import graph_of
 from grammar_parsers.formats.files.xml.text import xml_lines
 
 _KEYS = {
-    "node": ("record", "label", "author", "time", "text"),
+    "node": ("record", "label", "author", "time", "text", "start", "end"),
     "edge": ("relation", "link", "confidence"),
 }
-_NUMBERS = ("time", "confidence")
+_TYPES = {"time": "double", "confidence": "double", "start": "long", "end": "long"}
 
 
 def format_graphml(items: Iterable[Any]) -> Iterator[str]:
@@ -19,13 +19,14 @@ def format_graphml(items: Iterable[Any]) -> Iterator[str]:
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for part, names in _KEYS.items():
         for name in names:
-            kind = "double" if name in _NUMBERS else "string"
+            kind = _TYPES.get(name, "string")
             yield f'<key id="{name}" for="{part}" attr.name="{name}" attr.type="{kind}"/>\n'
     yield '<graph edgedefault="directed">\n'
     first = 0
     for count, graph in enumerate(map(graph_of, items), 1):
         for at, one in enumerate(graph.vertices, first):
-            data = _data("node", graph.name or count, one.name, one.author, one.time, one.text)
+            about = one.name, one.author, one.time, one.text, one.start, one.end
+            data = _data("node", graph.name or count, *about)
             yield f'<node id="n{at}">{data}</node>\n'
         for arc in graph.arcs:
             ends = f'source="n{first + arc.source}" target="n{first + arc.target}"'

@@ -27,8 +27,8 @@ def to_networkx(results: Any) -> "DiGraph":
     networkx.DiGraph
         A node is a post's id or a unit's number. If those repeat, it is a pair of the record's
         position and that. A sentence's words and phrases are numbered. Nodes have `record`,
-        `label`, `text`, `author` and `time`, and edges `relation`, `link` and `confidence`, where
-        those apply. It is a `MultiDiGraph` if two relations join one pair.
+        `label`, `text`, `author`, `time`, `start` and `end`, and edges `relation`, `link` and
+        `confidence`, where those apply. It is a `MultiDiGraph` if two relations join one pair.
 
     Examples
     --------
@@ -62,7 +62,7 @@ def to_networkx(results: Any) -> "DiGraph":
     network = networkx.MultiDiGraph() if repeats else networkx.DiGraph()
     for graph, own in zip(graphs, keys, strict=True):
         for key, vertex in zip(own, graph.vertices, strict=True):
-            about = _known(vertex, "text", "author", "time")
+            about = _known(vertex, "text", "author", "time", "start", "end")
             network.add_node(key, record=graph.name or "", label=vertex.name, **about)
         for arc in graph.arcs:
             about = _known(arc, "relation", "link", "confidence")

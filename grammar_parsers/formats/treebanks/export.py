@@ -147,9 +147,10 @@ class ExportWriter:
         opening = "" if version == self._version else f"#FORMAT {version}\n"
         self._version = version
         number = self._number(sentence.id)
-        header = sentence.header or (
-            f"%% {_cell(sentence.id)}" if sentence.id not in (None, number) else ""
-        )
+        remarks = [_cell(sentence.id)] if sentence.id not in (None, number) else []
+        if sentence.offsets:
+            remarks += ["offsets", *(f"{start}-{end}" for start, end in sentence.offsets)]
+        header = sentence.header or (f"%% {' '.join(remarks)}" if remarks else "")
         lines = [f"#BOS {number} {header}".rstrip(), *_rows(tree, version), f"#EOS {number}\n"]
         before, after = (
             comment_lines(comments, ("%%",)).replace("\n" + _TABLE, "\n").removeprefix(_TABLE)

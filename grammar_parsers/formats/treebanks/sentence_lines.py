@@ -68,7 +68,22 @@ def _json_sentence(record: Any, place: str) -> Sentence:
         )
     else:
         raise InputError(f'{place}: give the sentence a list of "words", or one "tree".')
+    sentence = _with_offsets(sentence, record)
     return replace(sentence, saved=_saved_parse(sentence, record))
+
+
+def _with_offsets(sentence: Sentence, record: dict[str, Any]) -> Sentence:
+    """Another program's "offsets" may mean something else, and are then not read."""
+    offsets, text, document = map(record.get, ("offsets", "text", "document"))
+    is_ours = (
+        isinstance(offsets, list)
+        and len(offsets) == len(sentence.words)
+        and all(isinstance(pair, list) and [*map(type, pair)] == [int, int] for pair in offsets)
+    )
+    if not (is_ours and isinstance(text, str)):
+        return sentence
+    name = document if isinstance(document, str) else None
+    return replace(sentence, text=text, offsets=tuple(map(tuple, record["offsets"])), document=name)
 
 
 def _saved_parse(sentence: Sentence, record: dict[str, Any]) -> SentenceParse | None:
@@ -93,6 +108,9 @@ def format_json_sentence(item: Sentence | SentenceParse) -> str:
     record["words"] = sentence.words
     if sentence.tags:
         record["tags"] = sentence.tags
+    if sentence.offsets:
+        record |= {"text": sentence.text, "offsets": sentence.offsets}
+        record |= {"document": sentence.document} if sentence.document else {}
     if item.tree:
         record["tree"] = bracketed(item.tree)
     if isinstance(item, SentenceParse):

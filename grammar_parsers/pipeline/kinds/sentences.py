@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from grammar_parsers import models
 from grammar_parsers.formats.treebanks.evalb_parameters import read_parameters
 from grammar_parsers.formats.treebanks.writing import own_format
 from grammar_parsers.metrics.sentence_scores import score_sentences
@@ -12,27 +13,58 @@ from grammar_parsers.pipeline.kinds.kind import Kind, say
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.report.score_tables import sentence_table
+from grammar_parsers.sentences.prediction import untokenised_word, with_usable_tags
+from grammar_parsers.sentences.raw_text import SPLIT_HYPHENS, sentences_of_document
 from grammar_parsers.sentences.results import as_sentence
-from grammar_parsers.structures.errors import InputError, warn
+from grammar_parsers.structures.document import Document
+from grammar_parsers.structures.errors import UsageError, warn
+from grammar_parsers.structures.records import record_of
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
 
 
 def _parse(options: Options, first: Sentence, sentences: Iterable[Sentence]) -> Iterator[Any]:
-    if options.parser is None:
-        raise InputError(
-            f"{first.place}: no model for sentences is packaged. Train one on a treebank and"
-            " pass it with -m, or pass --grammar."
+    parser = options.parser_for("sentences")
+    if options.formalism and options.formalism != parser.formalism:
+        raise UsageError(
+            f"the packaged model for sentences is a {parser.formalism}. Train one with --formalism"
+            f" {options.formalism}, and pass it with -m."
         )
     if first.format == "tokens":
         say("Reading plain text as one tokenised sentence a line.")
-    parser = options.parser_for("sentences")
+        sentences = _watched(parser, sentences)
     if options.ignore_tags:
         sentences = map(_without_tags, sentences)
+    sentences = with_usable_tags(parser, sentences)
     for result in map_in_order(partial(parser.parse, nbest=options.nbest), sentences, options.jobs):
         is_given = result.fallback and hasattr(parser, "unknown_tokens")
         if is_given and (unknown := parser.unknown_tokens(result.sentence)):
             warn(f'{result.sentence.place}: no parse, as the grammar lacks "{unknown[0]}".')
         yield result
+
+
+def in_sentences(items: Iterable[Any], parser: Any) -> Iterator[Any]:
+    """Each document as its sentences, in the tokens of the parser, or of the packaged one."""
+    trained_on = None if parser is None else getattr(parser, "trained_on_", {})
+    for item in items:
+        if isinstance(document := record_of(item), Document):
+            trained_on = models.packaged_training("sentences") if trained_on is None else trained_on
+            yield from sentences_of_document(document, bool(trained_on.get(SPLIT_HYPHENS)))
+        else:
+            yield item
+
+
+def _watched(parser: Any, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+    """Warns of the first that looks untokenised."""
+    for sentence in (rest := iter(sentences)):
+        word = sentence.format == "tokens" and untokenised_word(parser, sentence.words)
+        if word:
+            warn(
+                f'{sentence.place}: the text looks untokenised, and "{word}" is taken for one'
+                " token. Pass --from text to have English parted into sentences and tokens."
+            )
+        yield sentence
+        if word:
+            yield from rest
 
 
 def _without_tags(sentence: Sentence) -> Sentence:
@@ -54,10 +86,10 @@ KIND = Kind(
     noun="sentence",
     types=(Sentence, SentenceParse),
     formalisms=("plcfrs", "pcfg"),
-    options=("parameters", "nbest"),
+    options=("parameters", "nbest", "tokenise"),
     plain_text="tokens",
     parse=_parse,
-    parameters=lambda options: options.given("formalism", "preset"),
+    parameters=lambda options: options.given("formalism", "preset", "tokenise"),
     score=_score,
     table=sentence_table,
     own_format=own_format,
