@@ -24,6 +24,8 @@ class Destination:
     title: str | None = None
     gold: Iterable[Any] | None = None
     max_words: int | None = None
+    # A table numbers the records that have no name. In a shard, it goes on from the one before.
+    first_number: int = 1
     # For a page: gives its scores, once it has had all the items.
     findings: Callable[[], dict[str, Any]] | None = None
     _said: set[str] = field(default_factory=set)

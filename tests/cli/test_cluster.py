@@ -231,6 +231,23 @@ def test_workers_group_the_rows_of_parquet(same, last):
     same("in.parquet", order=list if last else sorted)
 
 
+@pytest.mark.parametrize("late", [{"title": "Tea"}, {"Text": "Tea"}])
+def test_workers_group_posts_in_json_lines_with_a_key_that_comes_late(same, jsonl, late):
+    rows = posts()
+    rows[-1] |= late
+    message = same(jsonl(*rows), order=sorted if "title" in late else list)
+    assert ("title=title" in message) == ("title" in late)
+
+
+def test_tables_number_nameless_threads_across_shards(spread, run, jsonl):
+    path = jsonl(*[[{"text": "Tea? " * 40}]] * 100)
+    spread(path, to="out.csv")
+    first, *others = (one.read_bytes().splitlines() for one in sorted(Path("out.csv").iterdir()))
+    rows = first + [row for shard in others for row in shard[1:]]
+    assert others
+    assert rows == run("parse", path, *RULE, "--to", "csv").stdout_bytes.splitlines()
+
+
 def test_a_bad_row_of_parquet_is_named(spread):
     rows = [row | {"time": str(row["time"])} for row in posts()]
     rows[250]["time"] = "teatime"

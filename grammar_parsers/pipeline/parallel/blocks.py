@@ -17,7 +17,7 @@ from grammar_parsers.formats.format import Format
 from grammar_parsers.formats.threads.jsonl import is_ours
 from grammar_parsers.structures.errors import InputError
 
-# The kind of record in each format that can be cut. A dump's records are posts, to be grouped.
+# The kind of record in each format that can be cut. So can dumps and "posts", to be grouped after.
 KIND_OF_FORMAT = {
     "jsonl": "threads",
     "stac": "dialogues",
@@ -58,7 +58,7 @@ def can_cut(format: Format, source: Source) -> bool:
         return False
     if format.name == "documents":
         return bool(has_units(source.head)) and reading.wanted != "sentences"
-    return format.name in KIND_OF_FORMAT
+    return format.name in (*KIND_OF_FORMAT, "posts")
 
 
 def blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:

@@ -38,7 +38,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 def link_writers(delimiter: str) -> dict[str, Writer]:
     def write(items: Iterable[Any], to: Destination) -> Iterator[str]:
-        return format_links(one_kind(items, to), delimiter)
+        return format_links(one_kind(items, to), delimiter, to.first_number)
 
     return dict.fromkeys(("threads", "dialogues", "documents"), write)
 
@@ -50,18 +50,18 @@ def one_kind(items: Iterable[Any], to: Destination) -> Iterator[Any]:
         yield from run
 
 
-def format_links(items: Iterable[Any], delimiter: str = ",") -> Iterator[str]:
+def format_links(items: Iterable[Any], delimiter: str = ",", first: int = 1) -> Iterator[str]:
     """The header, then the rows of each item. The byte-order mark tells Excel that it is UTF-8."""
-    for count, (header, rows) in enumerate(link_rows(items)):
+    for count, (header, rows) in enumerate(link_rows(items, first)):
         if not count:
             yield "\ufeff" + format_row(map(guarded, header), delimiter)
         yield "".join(format_row(map(format_cell, header, row), delimiter) for row in rows)
 
 
-def link_rows(items: Iterable[Any]) -> Iterator[tuple[list[str], list[list[Any]]]]:
+def link_rows(items: Iterable[Any], first: int = 1) -> Iterator[tuple[list[str], list[list[Any]]]]:
     """For each item, the header that all share, and its rows."""
     header: list[str] = []
-    for number, item in enumerate(items, 1):
+    for number, item in enumerate(items, first):
         records = list(link_records(item, number))
         header = header or _header(item, records)
         rows = []

@@ -198,14 +198,16 @@ class _Run:
         self.counts, self.written, self.kept = Counts(), 0, 0
 
     def on_workers(self, shares: Sequence[Share]) -> None:
-        tasks, folder = [], self._shards.folder
+        tasks, folder, before = [], self._shards.folder, 0
         for number, partition in enumerate(one for share in shares for one in share.partitions):
             name = self._shards.name(number, partition, self._digest)
             if self._shards.has(number, name):
                 self.kept += 1
                 tasks.append(Task(partition.place, partial(read_again, partition)))
             else:
-                tasks.append(Task(partition.place, partial(write_shard, partition, folder, name)))
+                work = partial(write_shard, partition, folder, name, before)
+                tasks.append(Task(partition.place, work))
+            before += partition.count
         self._shards.check_none_is_left()
         for done in chain.from_iterable(share.done for share in shares):
             self._note(done)
@@ -231,13 +233,15 @@ class _Run:
                 self.counts.add(done.value[1])
 
         partitions = cluster.progress(pickled(found, PARTITION_BYTES), "partitions")
+        before = 0
         for number, partition in enumerate(partitions):
             if self._shards.has(number, name := self._shards.name(number, partition, self._digest)):
                 self.kept += 1
-                continue
-            wait_until(3 * sum(cluster.client.nthreads().values()))
-            cluster.start([Task(partition.place, partial(make_shard, partition, name))])
-            names.append(name)
+            else:
+                wait_until(3 * sum(cluster.client.nthreads().values()))
+                cluster.start([Task(partition.place, partial(make_shard, partition, name, before))])
+                names.append(name)
+            before += partition.count
         wait_until(0)
         self._shards.check_none_is_left()
 

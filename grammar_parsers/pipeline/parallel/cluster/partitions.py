@@ -35,6 +35,10 @@ class Partition(Protocol):
     @property
     def digest(self) -> bytes: ...
 
+    @property
+    def count(self) -> int:
+        """Of the records that may lack a name, with any that will be skipped."""
+
     def records(self, job: Job) -> Iterator[Any]: ...
 
 
@@ -44,6 +48,7 @@ class Pickled:
 
     place: str
     digest: bytes
+    count: int
     data: bytes | Stored
 
     def records(self, job: Job) -> Iterator[Any]:
@@ -57,14 +62,14 @@ class Pickled:
 
 
 def pickled(records: Iterable[Any], size: int, scratch: Stored | None = None) -> Iterator[Pickled]:
-    stream, place = io.BytesIO(), ""
+    stream, place, count = io.BytesIO(), "", 0
 
     def finished(data: bytes) -> Pickled:
         kept = scratch / scratch.keep(data) if scratch else data
-        return Pickled(place, sha256(data).digest(), kept)
+        return Pickled(place, sha256(data).digest(), count, kept)
 
     for record in records:
-        place = place if stream.tell() else record.place
+        place, count = (place, count + 1) if stream.tell() else (record.place, 1)
         if isinstance(record, ChatLog):
             record = replace(record, messages=tuple(record.messages))
         pickler = pickle.Pickler(stream, 5)
@@ -112,6 +117,7 @@ class Block:
     digest: bytes
     stored: Stored
     span: tuple[int, int] | None
+    count: int
     line_count: int
     line: int = 1
 
@@ -138,8 +144,7 @@ def cut(stored: Stored, format: str, start: int, stop: int, job: Job) -> list[Bl
     with stored.open() as file:
         start, data = block_at(file, start, stop)
     check_alone(data, format, job.reading)
-    digest, span = sha256(data).digest(), (start, start + len(data))
-    return [Block(stored.name, format, digest, stored, span, line_count(data))] if data else []
+    return [_block(stored.name, format, data, stored, (start, start + len(data)))] if data else []
 
 
 def unpack(stored: Stored, format: str, job: Job) -> list[Block]:
@@ -150,12 +155,16 @@ def unpack(stored: Stored, format: str, job: Job) -> list[Block]:
             for data in blocks(decompressed(file), job.size):
                 check_alone(data, format, job.reading)
                 kept = job.scratch / job.scratch.keep(zstandard.compress(data, 1))
-                digest = sha256(data).digest()
-                found.append(Block(stored.name, format, digest, kept, None, line_count(data)))
+                found.append(_block(stored.name, format, data, kept, None))
         except DAMAGE:
             # The reader says on which line it is, and knows what --skip-bad does with it.
             raise EntangledError from None
     return found
+
+
+def _block(name: str, format: str, data: bytes, at: Stored, span: tuple[int, int] | None) -> Block:
+    count = data.count(b"\n{") + 1
+    return Block(name, format, sha256(data).digest(), at, span, count, line_count(data))
 
 
 def _unchanged(data: bytes, digest: bytes, name: str) -> bytes:

@@ -25,9 +25,16 @@ from grammar_parsers.pipeline.parallel.cluster.partitions import (
     unpack,
 )
 from grammar_parsers.pipeline.parallel.cluster.shuffle import (
-    Table,
+    Threads,
     buckets,
+    dump_threads,
     spill_dump,
+)
+from grammar_parsers.pipeline.parallel.cluster.tables import (
+    Table,
+    lines_table,
+    parquet_table,
+    sample_block,
     spill_rows,
 )
 from grammar_parsers.structures.errors import InputError
@@ -118,7 +125,7 @@ def _seen(file: File, job: Job) -> _Seen:
             if isinstance(source, Source) and is_own and is_large and can_cut(format, source):
                 start = stored.read(0, 16)
                 return seen._replace(format=format.name, is_packed=start != source.start[:16])
-            if format.name == "parquet" and is_large and (table := Table.of(stored, job)):
+            if format.name == "parquet" and is_large and (table := parquet_table(stored, job)):
                 sizes = enumerate(group_sizes(source))  # type: ignore[arg-type]
                 runs = _batches(sizes, lambda group: group[1], job.size)
                 return seen._replace(
@@ -139,7 +146,10 @@ def _steps(seen: Sequence[_Seen], job: Job) -> list[_Steps] | None:
         elif way is True:
             found.append(_whole([one.file for one in some]))
         elif way:
-            found += [_table(one, job) if one.table else _lines(one, job) for one in some]
+            found += [
+                _table(one, one.table, one.groups) if one.table else _lines(one, job)
+                for one in some
+            ]
             is_cut = True
         else:
             files = (one.file for one in some)
@@ -173,9 +183,15 @@ def _whole(files: Sequence[File]) -> _Steps:
 
 
 def _lines(seen: _Seen, job: Job) -> _Steps:
-    if (blocks := _numbered((yield _cutting(seen, job)))) is None:
-        return (yield from _whole([seen.file]))
-    return Share(blocks, KIND_OF_FORMAT[str(seen.format)])
+    blocks, stored = _numbered((yield _cutting(seen, job))), seen.file.stored
+    if blocks and seen.format in KIND_OF_FORMAT:
+        return Share(blocks, KIND_OF_FORMAT[seen.format])
+    sampled = yield [Task(block.place, partial(sample_block, block)) for block in blocks or ()]
+    if blocks and all(samples := [one.value for one in sampled]):
+        [table] = yield [Task(stored.name, partial(lines_table, stored, samples))]
+        if table.value:
+            return (yield from _table(seen, table.value, blocks))
+    return (yield from _whole([seen.file]))
 
 
 def _cutting(seen: _Seen, job: Job) -> list[Task]:
@@ -218,19 +234,26 @@ def _dump(seen: Sequence[_Seen], job: Job) -> _Steps:
     place = seen[0].file.stored.name + (" and the files after it" if seen[1:] else "")
     done = yield tasks
     # The reader of a whole dump says why it has no posts.
-    if not (spills := [spill for one in done for spill in one.value]):
+    if not any(one.value for one in done):
         return (yield from _whole([one.file for one in seen]))
-    return Share(buckets(place, spills, None, job), "threads", done)
+    return (yield from _grouped(place, done, dump_threads))
 
 
-def _table(seen: _Seen, job: Job) -> _Steps:
-    name = seen.file.stored.name
-    assert seen.table
+def _table(seen: _Seen, table: Table, shares: Sequence[Block | range]) -> _Steps:
+    name = table.stored.name
     done = yield [
-        Task(f"{name}, row group {groups.start + 1}", partial(spill_rows, seen.table, groups))
-        for groups in seen.groups
+        Task(
+            share.place if isinstance(share, Block) else f"{name}, row group {share.start + 1}",
+            partial(spill_rows, table, share, not at),
+        )
+        for at, share in enumerate(shares)
     ]
     if any(one.value is None for one in done):
         return (yield from _whole([seen.file]))
+    return (yield from _grouped(name, done, table.threads))
+
+
+def _grouped(place: str, done: Sequence[Done], threads: Threads) -> _Steps:
     spills = [spill for one in done for spill in one.value]
-    return Share(buckets(name, spills, seen.table, job), "threads", done)
+    [found] = yield [Task(place, partial(buckets, place, spills, threads))]
+    return Share(found.value, "threads", done)

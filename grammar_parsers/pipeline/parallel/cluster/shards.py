@@ -98,21 +98,26 @@ def job_digest(options: Options, reading: Reading) -> bytes:
     return sha256(ascii((edition(), how, sorted(given.items()))).encode()).digest()
 
 
-def make_shard(partition: Partition, name: str, job: Job) -> tuple[bytes | None, Counts]:
-    """On a worker. There is no shard for a partition that has no records."""
+def make_shard(
+    partition: Partition, name: str, before: int, job: Job
+) -> tuple[bytes | None, Counts]:
+    """On a worker. `before` counts the records before it. A partition with none has no shard."""
     counts, records = Counts(), partition.records(job)
     if (first := next(records, None)) is None:
         return None, counts
     with tempfile.TemporaryDirectory() as folder:
         output = Output(str(shard := Path(folder, name)), None)
+        output.destination.first_number += before
         options = replace(job.options, as_lines=output.destination.format == "jsonl")
         kind, checked = of_one_kind(chain([first], records), options)
         output.write_all(counts.counting(kind.parse(options, first, checked)))
         return shard.read_bytes(), counts
 
 
-def write_shard(partition: Partition, folder: Stored, name: str, job: Job) -> tuple[bool, Counts]:
-    data, counts = make_shard(partition, name, job)
+def write_shard(
+    partition: Partition, folder: Stored, name: str, before: int, job: Job
+) -> tuple[bool, Counts]:
+    data, counts = make_shard(partition, name, before, job)
     if data is not None:
         (folder / name).write(data, job.scratch)
     return data is not None, counts

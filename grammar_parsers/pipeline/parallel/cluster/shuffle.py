@@ -9,34 +9,24 @@ import json
 import struct
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
-from itertools import accumulate, islice, pairwise
-from pathlib import Path
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, cast
 
-from grammar_parsers.formats.files.parquet import read_rows
 from grammar_parsers.formats.files.source import Source
-from grammar_parsers.formats.files.tally import Tally
-from grammar_parsers.formats.files.times import readings
 from grammar_parsers.formats.threads.forums.entries import thread_of
 from grammar_parsers.formats.threads.forums.reddit import read_entries
-from grammar_parsers.formats.threads.tables.guessing import SAMPLE, Samples
-from grammar_parsers.formats.threads.tables.membership import by_column
-from grammar_parsers.formats.threads.tables.rows import Row, RowReader
-from grammar_parsers.formats.threads.tables.threads import threads_of
-from grammar_parsers.pipeline.parallel.blocks import EntangledError
 from grammar_parsers.pipeline.parallel.cluster.files import File, parts_of
 from grammar_parsers.pipeline.parallel.cluster.job import Job
 from grammar_parsers.pipeline.parallel.cluster.partitions import Block
 from grammar_parsers.pipeline.parallel.cluster.storage import Stored
-from grammar_parsers.pipeline.parallel.workers import kept_warnings
-from grammar_parsers.structures.errors import InputError
 
 _SLOTS = 4096
 _OFFSET = struct.Struct("<Q")
-_Groups = Iterator[tuple[str, list[Any]]]
+Groups = Iterator[tuple[str, list[Any]]]
+Threads = Callable[[Groups, str, Job], Iterator[Any]]
 
 
 class Spill(NamedTuple):
@@ -45,70 +35,19 @@ class Spill(NamedTuple):
     digest: bytes
 
 
-@dataclass(frozen=True, slots=True)
-class Table:
-    """A Parquet file with a column of threads. `sample` has the first rows, by which every task
-    chooses the same columns."""
-
-    stored: Stored
-    sample: Stored
-
-    @classmethod
-    def of(cls, stored: Stored, job: Job) -> "Table | None":
-        first = [cells for _, cells in islice(read_rows(cast(Path, stored)), SAMPLE)]
-        if not first or any(isinstance(cell, list | dict) for cell in first[0].values()):
-            return None
-        table = cls(stored, job.scratch / job.scratch.keep(json.dumps(first).encode()))
-        reader = table.reader(job)
-        return (
-            table if "thread" in reader.columns and not (reader.is_ours or reader.is_chat) else None
-        )
-
-    def reader(self, job: Job, warns: bool = False) -> RowReader:
-        if not warns:
-            with kept_warnings():
-                return self.reader(job, True)
-        first = json.loads(self.sample.read())
-        name, samples = self.stored.name, Samples(first)
-        reader = RowReader(list(first[0]), name, job.reading, job.options.ignore_links, samples)
-        reader.warn_of_gaps(name, samples)
-        return reader
-
-
-def spill_rows(table: Table, groups: range, job: Job) -> list[Spill]:
-    reader, repairs = table.reader(job, warns=not groups.start), Tally()
-    rows = map(Row._make, reader.rows(read_rows(cast(Path, table.stored), groups)))
-    keyed = by_column((_alone(row, job) for row in rows), reader.columns["thread"], repairs)
-    try:
-        spills = list(_spilled(keyed, job))
-    except InputError:
-        # An empty thread cell may continue one in another row group.
-        raise EntangledError from None
-    if repairs.lines():
-        raise EntangledError
-    return spills
-
-
-def _alone(row: Row, job: Job) -> Row:
-    """All the rows settle the order of day and month, and whether small numbers count days."""
-    try:
-        time = readings(row.time)
-    except ValueError:
-        return row
-    if not job.reading.dates if isinstance(time, dict) else 1e4 < (time or 0) < 1e5:
-        raise EntangledError
-    return row
-
-
 def spill_dump(share: Block | Sequence[File], job: Job) -> list[Spill]:
     if isinstance(share, Block):
         sources = iter([share.source(job)])
     else:
         sources = (cast(Source, source) for _, source in parts_of(share, job))
-    return list(_spilled(read_entries(sources), job))
+    return list(spilled(read_entries(sources), job))
 
 
-def _spilled(keyed: Iterable[tuple[str, Any]], job: Job) -> Iterator[Spill]:
+def dump_threads(groups: Groups, place: str, job: Job) -> Iterator[Any]:
+    return (thread_of(*one, place, job.reading.tally, job.options.ignore_links) for one in groups)
+
+
+def spilled(keyed: Iterable[tuple[str, Any]], job: Job) -> Iterator[Spill]:
     slots: dict[int, list[bytes]] = defaultdict(list)
     held = 0
 
@@ -132,21 +71,20 @@ def _spilled(keyed: Iterable[tuple[str, Any]], job: Job) -> Iterator[Spill]:
 
 @dataclass(frozen=True, slots=True)
 class Bucket:
-    """`spills` lists their names, in the order of the input. With no `table`, it is of a dump."""
+    """`spills` lists their names, in the order of the input. `threads` makes those of the posts."""
 
     place: str
     digest: bytes
     spills: Stored
     slots: tuple[int, int]
-    table: Table | None
+    threads: Threads
+    # Its threads all have names.
+    count: int = 0
 
     def records(self, job: Job) -> Iterator[Any]:
-        groups, place, ignore_links = self._groups(job), self.place, job.options.ignore_links
-        if self.table:
-            return threads_of(groups, self.table.reader(job), place, ignore_links)
-        return (thread_of(*group, place, job.reading.tally, ignore_links) for group in groups)
+        return self.threads(self._groups(job), self.place, job)
 
-    def _groups(self, job: Job) -> _Groups:
+    def _groups(self, job: Job) -> Groups:
         names, size = self.spills.read().decode().split(), _OFFSET.size
         first, last = (size * slot for slot in self.slots)
         tables = job.scratch.read_ranges([(name, first, last + size) for name in names])
@@ -163,13 +101,13 @@ class Bucket:
             yield json.loads(key), json.loads(b"[%b]" % b",".join(items))
 
 
-def buckets(place: str, spills: Sequence[Spill], table: Table | None, job: Job) -> list[Bucket]:
+def buckets(place: str, spills: Sequence[Spill], threads: Threads, job: Job) -> list[Bucket]:
     if not spills:
         return []
     count = min(-(-sum(spill.size for spill in spills) // job.size), _SLOTS)
     names = job.scratch / job.scratch.keep(" ".join(spill.name for spill in spills).encode())
     whole = sha256(b"".join(spill.digest for spill in spills)).digest()
     return [
-        Bucket(place, whole + ascii(slots).encode(), names, slots, table)
+        Bucket(place, whole + ascii(slots).encode(), names, slots, threads)
         for slots in pairwise(at * _SLOTS // count for at in range(count + 1))
     ]
