@@ -33,7 +33,7 @@ class SentencePrediction:
         ----------
         sentence : Sentence, tokens, (word, tag) pairs, or a string
             A string is raw text to a parser that has `tokenise` set, as the packaged one has,
-            unless it is tokenised already or has `tags`. Otherwise spaces part its tokens.
+            unless it is tokenised already. Otherwise spaces part its tokens.
         tags : list of str, optional
             A tag for each token. Tags that are given are kept.
         nbest : int, optional
@@ -105,6 +105,10 @@ class SentencePrediction:
         if self.tokenise and tags is None:
             # A text with no words gets the error of any empty sentence.
             return [*sentences_of_text(text, self._splits_hyphens())] or [as_sentence(())]
+        if self.tokenise and tags is not None and len(tags) != len(text.split()):
+            first, *others = self._sentences_in(text, None)
+            if not others:
+                return [_sentence(first, tags)]
         if tags is None and untokenised_word(self, text.split()):
             # The message is always the same, so Python shows it once.
             warn(

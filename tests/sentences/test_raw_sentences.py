@@ -65,6 +65,20 @@ def test_wrapping_changes_no_sentence(width):
     assert texts(textwrap.fill(" ".join(PROSE), width)) == PROSE
 
 
+def test_wrapped_text_needs_no_full_stop():
+    text = "The ferry to the island runs all winter, in any weather, under the following rules"
+    assert texts(textwrap.fill(text, 40) + "\n\nNo dogs") == [text, "No dogs"]
+
+
+def test_tags_may_be_given_for_the_tokens_of_raw_text(parser):
+    assert "(NNS 1=cat)" in str(parser.parse("The cat sat.", ["DT", "NNS", "VBD", "."]).tree)
+
+
+def test_text_that_is_named_as_json_sentences_is_told_the_way(run):
+    result = run("parse", "-", "--from", "sentences", stdin=CAT, status=1)
+    assert "pass -m sentences" in result.stderr
+
+
 @pytest.mark.parametrize(
     "lines",
     [

@@ -29,7 +29,7 @@ _JOINED = re.compile(
 )
 _STOP = r"""[.!?\u2026]["'\u201d\u2019)\]]*"""
 _ENDED = re.compile(rf"{_STOP}$")
-_HAS_STOP = re.compile(rf"{_STOP}(?!\S)")
+_HAS_STOP = re.compile(rf"{_STOP}(?!\S)|:$")
 # An abbreviation, or a quotation whose speaker may follow.
 _MAY_GO_ON = re.compile(
     r"""\b(?:[A-Z][a-z]{0,3}|\w\.\w|vs?|etc|al|cf|pp?)\.$|(?:[?!]["'\u201d\u2019]|\.\.|\u2026)$"""
@@ -107,8 +107,7 @@ def passages(
         text = "".join(run)
         has_tokens = is_tokenised(text, has_tokens)
         cuts: Iterable[int] = range(1, len(run))
-        # Text with no stops is a list, however even its lines are.
-        if run[1:] and not has_tokens and _HAS_STOP.search(text):
+        if run[1:] and not has_tokens and _is_prose(run):
             # A long address may stick out of wrapped text.
             width = sorted(widths)[9 * len(widths) // 10]
             cuts = [at for at in cuts if not _runs_on(run[at - 1], run[at], width)]
@@ -136,6 +135,13 @@ def _runs(
             run = []
     if run:
         yield start, first, run
+
+
+def _is_prose(run: list[str]) -> bool:
+    """Lines with no stop are a list, however even they are, unless they go on from the first."""
+    in_lower_case = [line.lstrip()[0].islower() for line in run]
+    goes_on = not in_lower_case[0] and any(in_lower_case) and len(run[0]) > _NARROWEST_WRAP
+    return goes_on or any(map(_HAS_STOP.search, run))
 
 
 def _runs_on(above: str, below: str, width: int) -> bool:

@@ -42,6 +42,11 @@ def looks_like_json_sentences(head: str) -> bool:
 
 
 def read_json_sentences(source: Source, ignore_links: bool = False) -> Iterator[Sentence]:
+    if source.head.strip()[:1].isalpha() and "{" not in source.head:
+        raise InputError(
+            f"{source.name}: this is not JSON. To parse a text sentence by sentence, pass"
+            " -m sentences in place of --from."
+        )
     for place, record in read_records(source):
         try:
             sentence = _json_sentence(record, place)
