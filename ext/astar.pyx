@@ -16,8 +16,6 @@ from interrupt cimport poll
 from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
 from spans cimport FAN_OUT, TALLY, SpanSets, compose, intern_set
 
-import numpy as np
-
 
 # An item is a label over a span set, with the best edge found for it.
 # The estimate is admissible but not consistent, so a finished item may be reopened.
@@ -168,84 +166,6 @@ cdef class Search:
                 if count == 1 or not self.widen(needed):
                     break
         return ranked_steps(ranking)
-
-    def forest(self, const double[:, ::1] leaves, double margin, size_t max_edges):
-        """The edges of the derivations within `margin` of the best, or None if there is none.
-
-        Gives the nodes (label, width, where its bounds start), the edges (parent, rule, left, right),
-        the bounds, and whether no edge was left out. Node 0 is the goal. Past `max_edges`, the
-        margin narrows.
-        """
-        cdef vector[int32_t] nodes, edges
-        cdef bint is_whole
-        self.keeps_edges = True
-        with nogil:
-            self.scan(leaves)
-            while self.can_advance() and (self.goal < 0 or self.items[self.goal].waiting):
-                self.advance()
-        if self.goal < 0 or self.exhausted:
-            return None
-        with nogil:
-            while self.can_advance() and self.edges.size() // 8 < max_edges:
-                self.advance()
-            is_whole = self.trim(margin, max_edges, nodes, edges)
-        is_whole = is_whole and self.agenda.empty() and not self.hit_floor
-        return as_array(nodes, 3), as_array(edges, 4), as_array(self.span_sets.pool, 1), is_whole
-
-    cdef int trim(
-        self, double margin, size_t max_edges, vector[int32_t]& nodes, vector[int32_t]& edges
-    ) except -1 nogil:
-        """Walk down from the goal, taking items in the order of their best derivations."""
-        cdef Agenda order
-        cdef Entry entry
-        cdef vector[int32_t] node_of
-        cdef vector[Edge] found
-        cdef vector[uint8_t] done
-        cdef double best = self.items[self.goal].inside, score
-        cdef size_t at
-        cdef bint is_whole = True
-        node_of.assign(self.items.size(), -1)
-        done.resize(self.items.size())
-        self.number(self.goal, node_of, nodes)
-        push(order, best, self.goal)
-        while not order.empty():
-            entry = pop(order)
-            if done[entry.item] or self.items[entry.item].step < 0:
-                continue
-            done[entry.item] = True
-            found.clear()
-            self.edges_of(entry.item, True, found)
-            poll(&self.work, 50 * found.size())
-            for at in range(found.size()):
-                score = entry.priority - self.items[entry.item].inside + found[at].score
-                # The first edge is the item's best, which it keeps so that it has a derivation.
-                if at and found[at].step == found[0].step and found[at].left == found[0].left:
-                    continue
-                if at and (score < best - margin or edges.size() // 4 >= max_edges):
-                    is_whole = False
-                    continue
-                edges.push_back(node_of[entry.item])
-                edges.push_back(found[at].step)
-                edges.push_back(self.number(found[at].left, node_of, nodes))
-                edges.push_back(self.number(found[at].right, node_of, nodes))
-                if not done[found[at].left]:
-                    push(order, score, found[at].left)
-                if found[at].right >= 0 and not done[found[at].right]:
-                    push(order, score, found[at].right)
-        return is_whole
-
-    cdef int32_t number(self, int64_t item, vector[int32_t]& node_of, vector[int32_t]& nodes) except -2 nogil:
-        cdef int32_t run, width = 0
-        if item < 0:
-            return -1
-        if node_of[item] < 0:
-            node_of[item] = nodes.size() // 3
-            for run in range(self.bounds_of(item)[FAN_OUT]):
-                width += self.bounds_of(item)[2 * run + 1] - self.bounds_of(item)[2 * run]
-            nodes.push_back(self.items[item].label)
-            nodes.push_back(width)
-            nodes.push_back(self.items[item].span_set)
-        return node_of[item]
 
     cdef inline bint can_reach(self, double priority) noexcept nogil:
         if priority > self.floor:
@@ -505,7 +425,3 @@ cdef class Search:
 
 cdef int search_edges(void* search, int64_t node, bint every, vector[Edge]& edges) except -1 nogil:
     return (<Search>search).edges_of(node, every, edges)
-
-
-cdef object as_array(vector[int32_t]& values, int columns):
-    return np.array(<int32_t[:values.size()]>values.data()).reshape(-1, columns)

@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+ROW_STATES: int
+
 class Rescoring:
     def __init__(
         self,
@@ -13,5 +15,9 @@ class Rescoring:
         rules: NDArray[np.int32],
         weight: NDArray[np.float64],
         gains: NDArray[np.float64] | None,
+        first_block: NDArray[np.int32],
+        blocks: NDArray[np.int32],
+        pairs: NDArray[np.int32],
+        rows: NDArray[np.float64],
     ) -> None: ...
     def run(self, count: int) -> tuple[list[list[int]], list[float]]: ...

@@ -10,14 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from grammar_parsers._ext import astar, cyk
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, LeafScores, check_count
-from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.relaxation import relax
 from grammar_parsers.grammar.rule_groups import compile_rules
 from grammar_parsers.grammar.rules import Grammar
 
 # How far below the relaxation's best score the floor lies, in nats.
 _FIRST_DEPTH, _DEPTH_GROWTH, _LAST_DEPTH = 3.0, 1.5, 100.0
-_ROUNDING = 0.01
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,37 +113,6 @@ class AStarDecoder:
         return Decoding(
             found, (clears or not search.hit_floor) and not search.exhausted, search.exhausted
         )
-
-    def forest(
-        self,
-        leaf_scores: ArrayLike,
-        *,
-        margin: float = inf,
-        max_edges: int = 2**28,
-        max_bytes: int = DEFAULT_MAX_BYTES,
-        search_bytes: int | None = None,
-    ) -> Forest | None:
-        """The derivations within `margin` of the best, or None if none is found within the budget.
-
-        Past `max_edges` the margin narrows. `search_bytes` bounds the search, the relaxation aside.
-        """
-        leaves = LeafScores(self.grammar, leaf_scores)
-        if not leaves.can_parse or self._spare_bytes(leaves, max_bytes) < 0:
-            return None
-        with self._relaxed.chart(len(leaves.relative)) as chart:
-            best = chart.fill_inside(leaves.relative, inf)
-            if best == -inf:
-                return None
-            chart.fill_outside()
-            max_bytes = self._budget(leaves, max_bytes, search_bytes)
-            if not self.grammar.is_context_free:
-                found = self._deepen(chart, best, leaves, 1, None, None, max_bytes).derivations
-                if not found:
-                    return None
-                best = found[0].logprob - leaves.shift
-            search = self._search(chart, leaves, best - margin - _ROUNDING, max_bytes)
-            arrays = search.forest(leaves.relative, margin, max_edges)
-        return None if arrays is None else Forest.of(self.grammar, *arrays)
 
     def _deepen(
         self,

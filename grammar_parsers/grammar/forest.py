@@ -26,22 +26,6 @@ class Forest:
     is_whole: bool
     gains: NDArray[np.float64] | None = None
 
-    @classmethod
-    def of(
-        cls,
-        grammar: Grammar,
-        nodes: NDArray[np.int32],
-        edges: NDArray[np.int32],
-        bounds: NDArray[np.int32],
-        is_whole: bool,
-    ) -> "Forest":
-        labels, widths, first_bound = nodes.T
-        level = 2 * widths[edges[:, 0]] + (edges[:, 3] < 0)
-        order = level.argsort(kind="stable")
-        return cls(
-            grammar, labels, first_bound, bounds.ravel(), edges[order], level[order], is_whole
-        )
-
     def positions(self, node: int) -> tuple[int, ...]:
         first = self.first_bound[node]
         runs = self.bounds[first : first + 2 * self.grammar.fan_out[self.labels[node]]]

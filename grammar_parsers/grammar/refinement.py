@@ -41,6 +41,29 @@ class Refinement:
         self._rules = np.stack(columns, axis=1).astype(np.int32)
         self._first_rule = rule_of[order].searchsorted(np.arange(len(coarse) + 1)).astype(np.int32)
         self._weights = fine.logprob[order]
+        self._blocks = self._lay_out_rows(rule_of[order])
+
+    def _lay_out_rows(self, rule_of: NDArray[np.int64]) -> tuple[NDArray[Any], ...]:
+        """The kernel's blocks: each coarse rule's first, the blocks, their pairs and their rows."""
+        width, most = rescoring.ROW_STATES, self._states.max()
+        _, parent, left, right = self._rules.T
+        sizes = len(self.coarse), most // width + 1, most, most
+        keys = np.ravel_multi_index((rule_of, parent // width, left, right), sizes)
+        keys, row = np.unique(keys, return_inverse=True)
+        rows = np.full((len(keys), width), -np.inf)
+        np.maximum.at(rows, (row, parent % width), self._weights)
+        rule, part, *pair = np.unravel_index(keys, sizes)
+        _, first = np.unique(keys // most**2, return_index=True)
+        rule, state = rule[first], part[first] * width
+        states = np.minimum(self._states[self.coarse.lhs[rule]] - state, width)
+        return (
+            rule.searchsorted(np.arange(len(self.coarse) + 1)).astype(np.int32),
+            np.column_stack([state, states, first, np.append(first, len(keys))[1:]]).astype(
+                np.int32
+            ),
+            np.column_stack(pair).astype(np.int32),
+            rows,
+        )
 
     def _coarse_rules(self) -> NDArray[np.int64]:
         """The coarse rule of each fine one, or -1 if the coarse grammar lacks it."""
@@ -67,7 +90,7 @@ class Refinement:
         first_item, _, scores, steps = self._items(forest, leaves)
         kernel = rescoring.Rescoring(
             forest.edges, forest.level, first_item, scores, steps,
-            self._first_rule, self._rules, self._weights, forest.gains,
+            self._first_rule, self._rules, self._weights, forest.gains, *self._blocks,
         )  # fmt: skip
         return Decoding(tuple(map(Derivation, *kernel.run(count))), forest.is_whole)
 
@@ -119,9 +142,7 @@ class Refinement:
         cuts = [0, *np.flatnonzero(np.diff(forest.level)) + 1, len(forest.level)]
         levels = []
         for first, stop in pairwise(cuts):
-            # A reopened item gives some edges twice.
-            edges, kept = np.unique(forest.edges[first:stop], axis=0, return_index=True)
-            parent, rule, left, right = edges.T
+            parent, rule, left, right = forest.edges[first:stop].T
             counts = self._first_rule[rule + 1] - self._first_rule[rule]
             rows = (self._first_rule[rule] - counts.cumsum() + counts).repeat(counts) + np.arange(
                 counts.sum()
@@ -130,7 +151,7 @@ class Refinement:
                 first_item[nodes].repeat(counts) + self._rules[rows, column]
                 for column, nodes in enumerate((parent, left, right), 1)
             )
-            gains = 0 if forest.gains is None else forest.gains[first + kept].repeat(counts)
+            gains = 0 if forest.gains is None else forest.gains[first:stop].repeat(counts)
             levels.append((forest.level[first] % 2, *items, self._weights[rows] + gains))
         return levels
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from grammar_parsers.grammar.astar import AStarDecoder
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.derivation import Decoding, TreeBuilder
+from grammar_parsers.grammar.descent import DescentDecoder
 from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.inside_outside import InsideOutside
 from grammar_parsers.grammar.refinement import Refinement
@@ -27,8 +28,11 @@ DEFAULT_MARGIN = 8.0
 # Enough for the relaxation of a treebank grammar over 300 tokens, and a process of under 2 GB.
 DEFAULT_MAX_BYTES = 3 * 2**29
 # What pruned search allows: edges in the forest for each token, and memory for crossing branches.
-EDGES_PER_TOKEN = 2000
+# The edges double with each nat of margin above the default.
+EDGES_PER_TOKEN = 300
 CROSSING_BYTES = 2**26
+# What each gap costs of a refined grammar's margin, in nats.
+GAP_COST = 3.0
 # Smaller expected counts are left out of the marginals.
 LEAST_MARGINAL = 1e-9
 _EDGE_BYTES = 100
@@ -62,7 +66,17 @@ class Inference:
 
         Several derivations can give one tree, so it looks further until it has `count` trees.
         """
-        decode = self._search(coarse, fine, limits)
+        return self._distinct_trees(words, self._search(coarse, fine, limits), count)
+
+    def forest_trees(
+        self, words: Sequence[str], forest: Forest, fine: Scores, count: int
+    ) -> tuple[list[tuple[Tree, float]], bool]:
+        """As `best_trees`, within a given forest of the coarse grammar."""
+        return self._distinct_trees(words, partial(self._refinement.decode, forest, fine), count)
+
+    def _distinct_trees(
+        self, words: Sequence[str], decode: Callable[[int], Decoding], count: int
+    ) -> tuple[list[tuple[Tree, float]], bool]:
         asked = count
         while True:
             decoding = decode(asked)
@@ -85,9 +99,12 @@ class Inference:
             if forests is None and (limits.margin is None or is_unrefined):
                 is_bounded = limits.margin is not None and not self.fine.is_context_free
                 budget: Any = {"search_bytes": CROSSING_BYTES} if is_bounded else {}
-                decoding = self._decoder.decode(
-                    fine, count=count, max_bytes=limits.max_bytes, **budget
-                )
+                if count == 1 and not self.fine.is_context_free:
+                    decoding = self._descent.decode(fine, max_bytes=limits.max_bytes, **budget)
+                else:
+                    decoding = self._decoder.decode(
+                        fine, count=count, max_bytes=limits.max_bytes, **budget
+                    )
                 if not decoding.over_budget:
                     return decoding
             if forests is None:
@@ -123,11 +140,7 @@ class Inference:
             if not self._decoder.decode(fine, max_bytes=limits.max_bytes).derivations:
                 return Marginals(-inf, {})
         for refinement, forest in self._forests(coarse, limits):
-            logprob, shares = refinement.expected_counts(forest, fine)
-            for node in np.flatnonzero(shares > LEAST_MARGINAL).tolist():
-                if (name := self.names[forest.labels[node]]) is not None:
-                    spans[name, forest.positions(node)] += shares.item(node)
-            return Marginals(logprob, dict(spans), forest.is_whole)
+            return self.forest_marginals(forest, fine, refinement)
         decoding = self._coarse_decoder.decode(coarse, max_bytes=limits.max_bytes)
         if decoding.derivations or decoding.over_budget:
             raise InputError(
@@ -135,14 +148,25 @@ class Inference:
             )
         return Marginals(-inf, {})
 
+    def forest_marginals(
+        self, forest: Forest, fine: Scores, refinement: Refinement | None = None
+    ) -> Marginals:
+        spans: dict[tuple[str, tuple[int, ...]], float] = defaultdict(float)
+        logprob, shares = (refinement or self._refinement).expected_counts(forest, fine)
+        for node in np.flatnonzero(shares > LEAST_MARGINAL).tolist():
+            if (name := self.names[forest.labels[node]]) is not None:
+                spans[name, forest.positions(node)] += shares.item(node)
+        return Marginals(logprob, dict(spans), forest.is_whole)
+
     def _forests(
         self, scores: Scores, limits: Limits, may_cross: bool = True
     ) -> Iterator[tuple[Refinement, Forest]]:
         """The coarse forest, if there is one. Where the search for crossing branches outgrows its
         budget, it is the forest of the rules that have none."""
-        margin, most_edges, crossing_bytes = inf, limits.max_bytes // _EDGE_BYTES, None
+        margin, most_edges, crossing_bytes = inf, min(limits.max_bytes // _EDGE_BYTES, 2**28), None
         if limits.margin is not None:
-            margin, most_edges = limits.margin, EDGES_PER_TOKEN * len(scores)
+            margin, growth = limits.margin, 2 ** min(max(limits.margin - DEFAULT_MARGIN, 0), 30)
+            most_edges = min(most_edges, int(EDGES_PER_TOKEN * growth * len(scores)))
             crossing_bytes = None if self.coarse.is_context_free else CROSSING_BYTES
         forest = None
         if may_cross or self.coarse.is_context_free:
@@ -164,10 +188,12 @@ class Inference:
         return (CykDecoder if self.fine.is_context_free else AStarDecoder)(self.fine)
 
     @cached_property
-    def _coarse_decoder(self) -> AStarDecoder:
-        if self.fine is self.coarse and not self.coarse.is_context_free:
-            return cast(AStarDecoder, self._decoder)
-        return AStarDecoder(self.coarse)
+    def _descent(self) -> DescentDecoder:
+        return DescentDecoder(self.fine)
+
+    @cached_property
+    def _coarse_decoder(self) -> DescentDecoder:
+        return self._descent if self.fine is self.coarse else DescentDecoder(self.coarse, GAP_COST)
 
     @cached_property
     def _refinement(self) -> Refinement:

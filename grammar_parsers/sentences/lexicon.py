@@ -32,7 +32,8 @@ def looks(word: str) -> list[str]:
     """What a word looks like, from the general to the particular."""
     case = "A" if word.isupper() else "C" if word[:1].isupper() else "a" if word.islower() else "."
     shape = case + "0" * ("0" in word) + "-" * ("-" in word)
-    return [f"{shape} {word.lower()[-letters:] if letters else ''}" for letters in range(4)]
+    lower = word.lower()
+    return [f"{shape} ", f"{shape} {lower[-1:]}", f"{shape} {lower[-2:]}", f"{shape} {lower[-3:]}"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class Lexicon(Stored):
         given = np.array(tags)[:, None]
         is_open = np.where(given >= 0, given == np.arange(by_tag.shape[1]), is_likely | (not prune))
         return np.where(is_open, by_tag, -np.inf), np.where(
-            is_open[:, self.tag_of], by_state, -np.inf
+            is_open.take(self.tag_of, axis=1), by_state, -np.inf
         )
 
     def _row(self, word: str, is_first: bool) -> tuple[NDArray[np.generic], ...]:
@@ -75,29 +76,35 @@ class Lexicon(Stored):
         return self._rows[key]
 
     def _work_out(self, word: str, is_first: bool) -> tuple[NDArray[np.generic], ...]:
-        totals, (row_of, table) = self._totals, self._looks
-        guess = totals / totals.sum()
-        for look in looks(word):
-            if look in row_of:
-                counts = _dense_row(table, row_of[look])
-                guess = (counts + LOOK_PRIOR * guess) / (counts.sum() + LOOK_PRIOR)
-        counts = np.zeros(len(totals))
+        guess, tag_guess = self._guess(
+            tuple(look for look in looks(word) if look in self._looks[0])
+        )
+        counts = np.zeros(len(guess))
         is_known = word in self._number_of
         for spelling in {word, word.lower()} if is_first or not is_known else {word}:
             if spelling in self._number_of:
                 share = 1 if is_first or is_known else 0.5 / max(self.frequency(spelling), 1)
-                counts = counts + share * _dense_row(self.counts, self._number_of[spelling])
-        tag_counts, tag_guess, tag_totals = (
-            np.bincount(self.tag_of, values) for values in (counts, guess, totals)
-        )
-        tag = tag_counts + TAG_PRIOR * tag_guess
-        state = counts + STATE_PRIOR * guess / tag_guess[self.tag_of]
-        state *= (tag / (tag_counts + STATE_PRIOR))[self.tag_of]
-        return (
-            np.log(tag / (tag_totals + 1)),
-            np.log(state / (totals + 1)),
-            tag >= LEAST_TAG_RATIO * tag.max(),
-        )
+                counts += share * _dense_row(self.counts, self._number_of[spelling])
+        tag_counts = np.bincount(self.tag_of, counts)
+        tag = tag_counts + tag_guess
+        state = (counts + guess) * (tag / (tag_counts + STATE_PRIOR)).take(self.tag_of)
+        tag_totals, totals = self._divisors
+        return np.log(tag / tag_totals), np.log(state / totals), tag >= LEAST_TAG_RATIO * tag.max()
+
+    def _guess(self, known_looks: tuple[str, ...]) -> tuple[NDArray[np.float64], ...]:
+        """The counts that these looks add to a word's own: by state within its tag, and by tag."""
+        if known_looks not in self._guesses:
+            row_of, table = self._looks
+            guess = self._totals / self._totals.sum()
+            for look in known_looks:
+                counts = _dense_row(table, row_of[look])
+                guess = (counts + LOOK_PRIOR * guess) / (counts.sum() + LOOK_PRIOR)
+            by_tag = np.bincount(self.tag_of, guess)
+            self._guesses[known_looks] = (
+                STATE_PRIOR * guess / by_tag[self.tag_of],
+                TAG_PRIOR * by_tag,
+            )
+        return self._guesses[known_looks]
 
     def frequency(self, word: str) -> float:
         row = self._number_of.get(normalised(word))
@@ -106,6 +113,14 @@ class Lexicon(Stored):
     @cached_property
     def _rows(self) -> dict[tuple[str, bool], tuple[NDArray[np.generic], ...]]:
         return {}
+
+    @cached_property
+    def _guesses(self) -> dict[tuple[str, ...], tuple[NDArray[np.float64], ...]]:
+        return {}
+
+    @cached_property
+    def _divisors(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return np.bincount(self.tag_of, self._totals) + 1, self._totals + 1
 
     @cached_property
     def _number_of(self) -> dict[str, int]:

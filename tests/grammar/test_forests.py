@@ -8,7 +8,7 @@ import pytest
 from oracles import best_scores, check_derivation, random_grammar, random_leaves, total_probability
 
 from grammar_parsers._ext import latent
-from grammar_parsers.grammar.astar import AStarDecoder
+from grammar_parsers.grammar.descent import DescentDecoder
 from grammar_parsers.grammar.inside_outside import InsideOutside
 from grammar_parsers.grammar.refinement import Refinement
 from grammar_parsers.grammar.rules import Grammar, Rule
@@ -73,7 +73,7 @@ def test_a_refined_grammar_on_the_whole_forest_is_enumeration(fan_out):
         coarse, size = random_grammar(rng, fan_out), rng.randint(1, 4)
         fine, coarse_of = split(rng, coarse)
         leaves = np.hstack([random_leaves(rng, size), random_leaves(rng, size)])
-        forest = AStarDecoder(coarse).forest(np.zeros((size, 2)))
+        forest = DescentDecoder(coarse).forest(np.zeros((size, 2)))
         expected = best_scores(fine, leaves, 4)
         if forest is None:
             assert not expected
@@ -102,7 +102,7 @@ def test_a_pruned_forest_keeps_every_derivation_within_its_margin(fan_out):
     rng, pruned = random.Random(fan_out), 0
     for _ in range(250):
         grammar, leaves = random_grammar(rng, fan_out), random_leaves(rng, rng.randint(2, 5))
-        if forest := AStarDecoder(grammar).forest(leaves, margin=1.1):
+        if forest := DescentDecoder(grammar).forest(leaves, margin=1.1):
             scores = best_scores(grammar, leaves, 6)
             kept = [score for score in scores if score > scores[0] - 1.1]
             itself = Refinement(grammar, grammar, np.arange(len(grammar.labels)))
@@ -110,6 +110,56 @@ def test_a_pruned_forest_keeps_every_derivation_within_its_margin(fan_out):
             assert [derivation.logprob for derivation in found] == pytest.approx(kept)
             pruned += not forest.is_whole
     assert pruned > 10
+
+
+@pytest.mark.parametrize("fan_out", [1, 2, 3])
+def test_top_down_search_finds_the_best_of_enumeration(fan_out):
+    rng, parsed = random.Random(fan_out), 0
+    for _ in range(80):
+        grammar = random_grammar(rng, fan_out)
+        if rng.random() < 0.3:
+            # Unary cycles then cost nothing.
+            grammar = replace(grammar, logprob=np.where(grammar.right < 0, 0, grammar.logprob))
+        decoder = DescentDecoder(grammar)
+        for size in (rng.randint(4, 6), rng.randint(1, 3)):
+            leaves = random_leaves(rng, size)
+            found = decoder.decode(leaves)
+            assert found.exact
+            assert [d.logprob for d in found.derivations] == pytest.approx(
+                best_scores(grammar, leaves, 1)
+            )
+            for derivation in found.derivations:
+                check_derivation(grammar, leaves, derivation)
+                parsed += 1
+    assert parsed > 20
+
+
+def test_too_many_edges_narrow_the_margin_evenly():
+    rules = {Rule("S", "S", "S"): -1.0, Rule("S", "a"): -1.0, Rule("S", "b"): -4.0}
+    decoder, leaves = DescentDecoder(Grammar.from_logprobs(rules, "S")), np.zeros((4, 2))
+    # Four words have ten splits, and each has an edge for "a" and one for "b".
+    whole, narrowed = (decoder.forest(leaves, max_edges=most) for most in (18, 17))
+    assert (len(whole.edges), whole.is_whole) == (18, True)
+    assert (len(narrowed.edges), narrowed.is_whole) == (14, False)
+
+
+def test_a_gap_cost_comes_off_the_margin():
+    rules = {Rule("S", "P", "b", "010"): -2.0, Rule("P", "a", "a", "0,1"): 0.0}
+    rules |= {Rule("S", "a", "Q"): -1.0, Rule("Q", "b", "a"): 0.0}
+    grammar, leaves = Grammar.from_logprobs(rules, "S"), np.zeros((3, 2))
+    for cost, edges in ((0.9, 4), (1.1, 2)):
+        assert len(DescentDecoder(grammar, cost).forest(leaves, margin=2).edges) == edges
+
+
+def test_a_symbol_may_have_more_states_than_a_row_holds():
+    coarse = Grammar.from_logprobs({Rule("S", "A"): 0.0, Rule("A", "a", "a"): 0.0}, "S")
+    for best in (0, 11, 12, 29):
+        rules = {Rule("S", f"A{state}"): -1.0 for state in range(30)}
+        rules |= {Rule(f"A{state}", "a", "a"): -1.0 - abs(state - best) for state in range(30)}
+        fine, leaves = Grammar.from_logprobs(rules, "S"), np.zeros((2, 1))
+        refinement = Refinement(coarse, fine, np.array([0, *[1] * 30, 2]))
+        (found,) = refinement.decode(DescentDecoder(coarse).forest(leaves), leaves).derivations
+        assert (found.logprob, fine.rule(found.steps[0]).left) == (-2, f"A{best}")
 
 
 def test_expected_counts_of_latent_states_are_those_of_enumeration():

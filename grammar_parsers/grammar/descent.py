@@ -1,0 +1,164 @@
+"""The top-down decoder: a PLCFRS's best derivation, or the forest of the derivations near it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from grammar_parsers._ext import descent
+from grammar_parsers.grammar.cyk import CykDecoder
+from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, LeafScores
+from grammar_parsers.grammar.forest import Forest
+from grammar_parsers.grammar.relaxation import relax
+from grammar_parsers.grammar.rules import Grammar
+
+Found = TypeVar("Found")
+# Fresh pages cost more than the search of a short input, so searches up to this size are reused.
+_KEPT_BYTES = 2**25
+_BY_RUNS, _AFTER_TERMINAL, _BEFORE_TERMINAL, _BETWEEN_TERMINALS, _ANYWHERE = range(5)
+
+
+class DescentDecoder:
+    """One decoder can serve several threads.
+
+    `gap_cost` is taken off a rule's log weight for each gap that it opens. Most of a search goes on
+    gaps that the relaxation overrates, so a cost saves much time. It changes what is best, so it is
+    for forests that are to be scored again.
+    """
+
+    def __init__(self, grammar: Grammar, gap_cost: float = 0) -> None:
+        self.grammar, self._gap_cost = grammar, gap_cost
+        if gap_cost:
+            gaps = np.append(grammar.fan_out - 1, 0)
+            opened = np.maximum(gaps[grammar.left] + gaps[grammar.right] - gaps[grammar.lhs], 0)
+            grammar = replace(grammar, logprob=grammar.logprob - gap_cost * opened)
+        relaxed, components = relax(grammar)
+        self._relaxed = CykDecoder(relaxed)
+        self._rules = _compile_rules(grammar, relaxed, components)
+        self._spare: list[descent.Descent] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DescentDecoder, (self.grammar, self._gap_cost)
+
+    def decode(
+        self,
+        leaf_scores: ArrayLike,
+        *,
+        max_bytes: int = DEFAULT_MAX_BYTES,
+        search_bytes: int | None = None,
+    ) -> Decoding:
+        """The best derivation. `search_bytes` bounds the search, the relaxation aside."""
+        leaves = LeafScores(self.grammar, leaf_scores)
+        found, over_budget = self._search(leaves, max_bytes, search_bytes, descent.Descent.best)
+        return Decoding(leaves.rescore(self.grammar, found or []), not over_budget, over_budget)
+
+    def forest(
+        self,
+        leaf_scores: ArrayLike,
+        *,
+        margin: float = inf,
+        max_edges: int = 2**28,
+        max_bytes: int = DEFAULT_MAX_BYTES,
+        search_bytes: int | None = None,
+    ) -> Forest | None:
+        """The derivations within `margin` of the best, or None if none is found within the budget.
+
+        Past `max_edges` the margin narrows.
+        """
+        leaves = LeafScores(self.grammar, leaf_scores)
+        parts, _ = self._search(
+            leaves, max_bytes, search_bytes, lambda search: search.forest(margin, max_edges)
+        )
+        return None if parts is None else Forest(self.grammar, *parts)
+
+    def _search(
+        self,
+        leaves: LeafScores,
+        max_bytes: int,
+        search_bytes: int | None,
+        run: Callable[[descent.Descent], Found],
+    ) -> tuple[Found | None, bool]:
+        """What `run` gives if the relaxation has a parse, and whether the budget ran out."""
+        if not leaves.can_parse:
+            return None, False
+        size = len(leaves.relative)
+        # A forest's search copies the chart.
+        chart_bytes = 2 * self._relaxed.chart_bytes(size)
+        spare = min(max_bytes, 2**62) - chart_bytes
+        if spare < 0:
+            return None, True
+        with self._relaxed.chart(size) as chart:
+            if chart.fill_inside(leaves.relative, inf) == -inf:
+                return None, False
+            try:
+                search = self._spare.pop()
+            except IndexError:
+                search = descent.Descent(self._rules)
+            budget = spare if search_bytes is None else min(spare, search_bytes)
+            search.start(leaves.relative, chart.inside_cells, *chart.layout(), budget)
+            outcome = run(search), search.exhausted
+        # The search holds on to the chart's cells.
+        if search.used_bytes() + chart_bytes <= _KEPT_BYTES:
+            self._spare.append(search)
+        return outcome
+
+
+def _compile_rules(
+    grammar: Grammar, relaxed: Grammar, components: NDArray[np.int32]
+) -> descent.Rules:
+    first_component = np.append(0, grammar.fan_out.cumsum()).astype(np.int32)
+    pieces, first_piece = _pieces(grammar, relaxed, np.split(components, first_component[1:-1]))
+    symbol, rest = pieces[first_piece[:-1], :2].T
+    is_after, is_before = symbol >= relaxed.nonterminals, rest >= relaxed.nonterminals
+    kind = np.select(
+        [
+            (grammar.right < 0) | (grammar.fan_out[grammar.lhs] > 1),
+            is_after & is_before,
+            is_after,
+            is_before,
+        ],
+        [_BY_RUNS, _BETWEEN_TERMINALS, _AFTER_TERMINAL, _BEFORE_TERMINAL],
+        _ANYWHERE,
+    )
+    terminal = np.select([kind == _BY_RUNS, is_after, is_before], [-1, symbol, rest], -1)
+    order = np.lexsort((-grammar.logprob, grammar.right >= 0, terminal, kind, grammar.lhs))
+    keys = np.stack([grammar.lhs, kind, terminal], axis=1)[order]
+    first = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]).any(axis=1)))
+    groups = np.column_stack([keys[first, 1:], first, np.append(first[1:], len(order))])
+    rules = np.column_stack([grammar.left, grammar.right, first_piece[:-1], first_piece[1:]])
+    return descent.Rules(
+        grammar.nonterminals,
+        relaxed.nonterminals,
+        grammar.is_context_free,
+        np.ascontiguousarray(grammar.logprob),
+        np.ascontiguousarray(rules, np.int32),
+        pieces,
+        order.astype(np.int32),
+        keys[first, 0].searchsorted(np.arange(len(grammar.labels) + 1)).astype(np.int32),
+        np.ascontiguousarray(groups, np.int32),
+        first_component,
+        components,
+    )
+
+
+def _pieces(
+    grammar: Grammar, relaxed: Grammar, components: list[NDArray[np.int32]]
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """The kernel's pieces of all rules, and where each rule's start."""
+    row_of = {label: row for row, label in enumerate(relaxed.labels)}
+    names = [[relaxed.labels[row] for row in rows.tolist()] for rows in components]
+    widest = int(grammar.fan_out.max())
+    pieces, first_piece = [], [0]
+    columns = grammar.left, grammar.right, grammar.yields
+    for left, right, function in zip(*(column.tolist() for column in columns), strict=True):
+        unused = {"0": enumerate(names[left]), "1": enumerate(names[right], widest)}
+        for run in grammar.yield_functions[function].split(","):
+            places, parts = zip(*(next(unused[side]) for side in run), strict=True)
+            for at, place in enumerate(places):
+                row, rest = row_of[parts[at]], row_of.get(" ".join(parts[at + 1 :]), -1)
+                pieces.append((row, rest, 2 * place, row >= relaxed.nonterminals))
+        first_piece.append(len(pieces))
+    return np.array(pieces, np.int32), np.array(first_piece)
