@@ -9,17 +9,23 @@ such rules are indexed by that terminal, and applied only where it occurs.
 The chart is dense, in float32, by length, then row, then start. The vector lanes run over starts,
 so a sparse grammar needs no gather. There are no back-pointers: the same sums, made again, give the
 same floats, and show which edge was best.
+
+A row is live at a length if it has a finite score there, and only live rows are combined. A beam
+leaves fewer of them live. It erases no score, since a vector costs the same however few of its lanes
+matter. So every finite score still has a derivation.
 """
 cimport cython
 from libc.float cimport FLT_MAX
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint8_t
-from libcpp.algorithm cimport fill
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from interrupt cimport poll
 from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
-from maxplus cimport LANES, Gates, Join, Loops, Sparse, Table, choose_loops, mark_live
+from maxplus cimport (
+    LANES, TILE, Bundle, Child, Gates, Live, Loops, Shift, Sparse, Split, SplitPointer, Table, Term, HookTile, Use,
+    choose_loops, copy_bordering, copy_live,
+)
 
 import numpy as np
 
@@ -49,79 +55,122 @@ cdef class Lines:
             self.phrasal.stop = &self.phrasal_stop[0]
 
 
-# A rule with a terminal child. Its other child is `free`.
-cdef struct Shift:
-    int32_t parent
-    int32_t free
-    float weight
+# The rules that have one terminal on one side. Those before `phrasal_stop` have a nonterminal as their
+# free child. A group's number is twice its terminal, and one more if that is on the right.
+cdef struct Group:
+    int32_t terminal
+    int32_t on_right
+    int32_t first
+    int32_t phrasal_stop
+    int32_t stop
 
-# The same for the way back: `group` is twice the terminal's symbol, and one more if it is on the right.
-cdef struct ShiftOfParent:
-    int32_t group
-    int32_t free
-    int32_t rule
-    float weight
-
-cdef struct Occurrence:
-    int32_t position
-    int32_t symbol
-    float score
+cdef struct Hook:
+    int32_t row
+    int32_t fixed
+    bint fixes_left
 
 
 @cython.final
 cdef class Rules:
-    """A grammar in the form that the chart reads.
+    """A grammar in the form that the chart reads. hooks.py lays it out.
 
     Rows are the nonterminals (the start symbol first), then the terminals, then the hooks.
-    Hook h is line h of `hooks` and row h of `joins`. A row of `shifts` is a group, a parent, a free
-    child and a rule, sorted by group and then free child.
     """
 
     cdef readonly int32_t nonterminals, symbols, rows
-    cdef Lines hooks, unary, hooks_reversed, unary_reversed
-    cdef vector[Join] joins
-    cdef vector[vector[int32_t]] hooks_of
+    cdef Lines hooks, unary, unary_reversed
+    cdef vector[vector[Hook]] hooks_of
+    cdef vector[HookTile] tiles
+    cdef vector[Bundle] bundles
+    cdef vector[Term] terms
     cdef vector[int32_t] fixed  # the symbols that hooks fix
-    cdef vector[vector[Shift]] shifts
-    cdef vector[int32_t] phrasal_shifts  # how many of a group have a nonterminal as the free child
-    cdef vector[vector[ShiftOfParent]] shifts_of
+    # The children of hooked rules come first, then the other nonterminals, and then the terminals.
+    cdef vector[Child] children
+    cdef int32_t hooked_children, phrasal_children
+    cdef vector[Use] uses
+    cdef vector[Group] groups
+    cdef vector[Shift] shifts
+    cdef vector[uint64_t] borders  # of each shift: the terminals, as bits, that can lie next to its own
     cdef Loops loops
 
     def __init__(
-        self, int32_t nonterminals, int32_t symbols, const int32_t[:, ::1] joins, Lines hooks,
-        Lines unary, Lines hooks_reversed, Lines unary_reversed,
-        const int32_t[:, ::1] shifts, const float[::1] weights, bint portable,
+        self, int32_t nonterminals, int32_t symbols, Lines unary, Lines unary_reversed, bint portable
     ):
-        cdef int32_t hook, at
-        cdef Join join
-        self.nonterminals, self.symbols, self.rows = nonterminals, symbols, symbols + joins.shape[0]
-        self.hooks, self.unary = hooks, unary
-        self.hooks_reversed, self.unary_reversed = hooks_reversed, unary_reversed
+        self.nonterminals, self.symbols, self.rows = nonterminals, symbols, symbols
+        self.unary, self.unary_reversed = unary, unary_reversed
         self.loops = choose_loops(portable)
         self.hooks_of.resize(symbols)
-        for hook in range(joins.shape[0]):
-            join.parent, join.left, join.right = joins[hook, 0], joins[hook, 1], joins[hook, 2]
-            self.joins.push_back(join)
-            self.hooks_of[join.parent].push_back(hook)
-        self.fixed = sorted({min(joins[hook, 1], joins[hook, 2]) for hook in range(joins.shape[0])})
-        self.shifts.resize(2 * symbols)
-        self.phrasal_shifts.resize(2 * symbols)
-        self.shifts_of.resize(symbols)
-        for at in range(shifts.shape[0]):
-            self.add_shift(shifts[at, 0], shifts[at, 1], shifts[at, 2], shifts[at, 3], weights[shifts[at, 3]])
+        self.groups.resize(2 * symbols)
 
-    cdef int add_shift(
-        self, int32_t group, int32_t parent, int32_t free, int32_t rule, float weight
-    ) except -1:
-        self.shifts[group].push_back(Shift(parent, free, weight))
-        self.phrasal_shifts[group] += free < self.nonterminals
-        self.shifts_of[parent].push_back(ShiftOfParent(group, free, rule, weight))
+    def set_hooks(self, const int32_t[:, ::1] hooks, Lines lines, const int32_t[::1] by_size):
+        """A hook is its parent, its fixed child, and whether that is on the left. They take the rows
+        in order, and neighbours that fix the same child share a tile. `by_size` ranks them by their
+        number of rules."""
+        cdef int32_t at
+        cdef HookTile* tile = NULL
+        self.hooks, self.rows = lines, self.symbols + hooks.shape[0]
+        for at in range(hooks.shape[0]):
+            if not tile or tile.size == TILE or tile.fixed != hooks[at, 1] or tile.fixes_left != hooks[at, 2]:
+                self.tiles.resize(self.tiles.size() + 1)
+                tile = &self.tiles.back()
+                tile.fixed, tile.fixes_left, tile.hook = hooks[at, 1], hooks[at, 2], self.symbols + at
+            tile.parent[tile.size] = hooks[at, 0]
+            tile.size += 1
+        for at in by_size:
+            self.hooks_of[hooks[at, 0]].push_back(Hook(self.symbols + at, hooks[at, 1], hooks[at, 2]))
+        self.fixed = sorted({hooks[at, 1] for at in range(hooks.shape[0])})
+        for at in range((hooks.shape[0] + TILE - 1) // TILE):
+            self.add_bundle(by_size[at * TILE:(at + 1) * TILE])
+
+    cdef int add_bundle(self, const int32_t[::1] hooks) except -1:
+        """Too few hooks are made up by repeating the last."""
+        cdef int32_t place, step, hook, entry, last = hooks[hooks.shape[0] - 1]
+        cdef Bundle bundle
+        bundle.depth = self.hooks.first[last + 1] - self.hooks.first[last]
+        for step in range(bundle.depth):
+            for place in range(TILE):
+                hook = hooks[place] if place < hooks.shape[0] else last
+                bundle.hook[place], entry = self.symbols + hook, self.hooks.first[hook] + step
+                if entry < self.hooks.first[hook + 1]:
+                    self.terms.push_back(Term(self.hooks.source[entry] * LANES, self.hooks.weight[entry]))
+                else:
+                    self.terms.push_back(Term(0, -INFINITY))
+        self.bundles.push_back(bundle)
         return 0
+
+    def set_children(
+        self, const int32_t[:, ::1] children, int32_t hooked, const float[::1] priors,
+        const int32_t[::1] hooks, const float[::1] weights, const float[::1] use_priors,
+    ):
+        """A child is its symbol and the range of its uses, the likeliest first."""
+        cdef int32_t at
+        self.hooked_children = hooked
+        for at in range(children.shape[0]):
+            self.children.push_back(
+                Child(children[at, 0], children[at, 1], children[at, 2], priors[children[at, 0]]))
+            self.phrasal_children += children[at, 0] < self.nonterminals
+        for at in range(hooks.shape[0]):
+            self.uses.push_back(Use(hooks[at], weights[at], use_priors[at]))
+
+    def set_shifts(self, const int32_t[:, ::1] shifts, const float[::1] weights, const uint64_t[::1] borders):
+        """A shift is a group, a parent, a free child and a rule. They are sorted by group, then with
+        the terminal free children last, and then by parent."""
+        cdef int32_t at, number, parent, free
+        cdef Group* group
+        for at in range(shifts.shape[0]):
+            number, parent, free = shifts[at, 0], shifts[at, 1], shifts[at, 2]
+            group = &self.groups[number]
+            if group.stop == 0:
+                group[0] = Group(number // 2, number % 2, at, at, at)
+            group.stop += 1
+            group.phrasal_stop += free < self.nonterminals
+            self.shifts.push_back(Shift(parent, free, shifts[at, 3], weights[at]))
+            self.borders.push_back(borders[at])
 
     def chart_bytes(self, int64_t size):
         """The memory that the inside scores of an input of this size take."""
-        whole, rest = divmod(int(size), LANES)
-        return 4 * self.rows * LANES * (whole + 1) * (LANES * whole + 2 * rest) // 2
+        cdef double whole = size // LANES, rest = size % LANES
+        return int(2.0 * self.rows * LANES * (whole + 1) * (LANES * whole + 2 * rest))
 
 
 @cython.final
@@ -134,19 +183,36 @@ cdef class Chart:
     cdef vector[int64_t] offset, stride
     cdef readonly bint pruned
     cdef Table inside, outside
-    cdef vector[int32_t] live_lengths, ungated
-    cdef vector[Occurrence] occurrences
+    cdef Live live
+    cdef vector[uint8_t] is_live, live_leaves  # of each row at the last length filled, and at the first
+    cdef vector[Split] splits
+    cdef vector[SplitPointer] tile_splits
+    cdef vector[int32_t] tile_counts, shortest, longest, ungated
+    cdef vector[Group] groups  # of the terminals in this input, as ranges of `shifts`
+    cdef vector[Shift] shifts, live_shifts
+    cdef vector[uint64_t] terminals_at, neighbours
     cdef vector[float] gate_rows, ceiling
+    cdef float beam
     cdef const uint8_t[:, :, ::1] allowed
     cdef const int32_t[::1] gate_of
     cdef int32_t gate_count
     cdef int64_t work
+    cdef public list home  # where it goes at the end of a `with` block, if anywhere
 
     def __init__(self, Rules rules):
         self.rules = rules
         self.inside_cells = self.outside_cells = np.empty(0, np.float32)
         self.ungated.assign(rules.symbols, 0)
-        self.live_lengths.resize(2 * rules.rows)
+        self.shifts.resize(rules.shifts.size())
+        self.live_shifts.resize(rules.shifts.size())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, kind, error, traceback):
+        home, self.home = self.home, None
+        if home is not None:
+            home.append(self)
 
     def layout(self):
         """Row r at length l starts at the cell offsets[l] + r * strides[l]. Gives those two."""
@@ -162,22 +228,22 @@ cdef class Chart:
         self.gate_count = 0
         if allowed is not None:
             self.gate_of, self.allowed, self.gate_count = gate_of, allowed, len(allowed)
-        self.pruned = False
+        self.pruned, self.beam = False, beam if beam < FLT_MAX else INFINITY
         with nogil:
             for length in range(1, self.size + 1):
-                self.fill_length(leaves, length, beam)
+                self.fill_length(leaves, length)
         return self.score(0, 0, self.size)
 
     def fill_outside(self):
-        """Add the Viterbi outside scores. They take no account of gates."""
+        """Add the Viterbi outside scores. They take no account of gates, and hold only where the
+        inside score is finite."""
         cdef int32_t length
         self.outside_cells = reserve(self.outside_cells, self.inside.offset[self.size + 1])
         self.outside = self.inside
         self.outside.cells = first_cell(self.outside_cells)
         self.gate_count = 0
         with nogil:
-            fill(self.outside.cells,
-                 self.outside.cells + self.inside.offset[self.size + 1] + MARGIN, -INFINITY)
+            self.rules.loops.clear(self.outside.cells, self.inside.offset[self.size + 1] + MARGIN)
             self.outside.cells[self.inside.offset[self.size]] = 0
             for length in range(self.size, 0, -1):
                 self.pass_down(length)
@@ -233,35 +299,40 @@ cdef class Chart:
         for length in range(1, size + 1):
             stride[length] = (size - length + LANES) // LANES * LANES
             offset[length + 1] = offset[length] + stride[length] * rows
-        self.inside_cells = reserve(self.inside_cells, offset[size + 1])
-        self.inside.cells = first_cell(self.inside_cells)
-        self.inside.offset, self.inside.stride = offset, stride
-        self.inside.shortest, self.inside.longest = &self.live_lengths[0], &self.live_lengths[rows]
-        fill(self.inside.shortest, self.inside.shortest + rows, size + 1)
-        fill(self.inside.longest, self.inside.longest + rows, 0)
+        cells = reserve(self.inside_cells, offset[size + 1])
+        if cells is not self.inside_cells:
+            self.inside_cells, self.inside.cells = cells, first_cell(cells)
+        self.inside.offset, self.inside.stride, self.inside.size = offset, stride, size
+        self.splits.resize(2 * size)
+        self.tile_splits.resize(self.rules.tiles.size() * size)
+        self.tile_counts.assign(self.rules.tiles.size(), 0)
+        self.shortest.assign(self.rules.symbols, size + 1)
+        self.longest.assign(self.rules.symbols, 0)
+        self.ceiling.resize(stride[1])
+        self.live.splits, self.live.tile_splits = self.splits.data(), self.tile_splits.data()
+        self.live.tile_counts = self.tile_counts.data()
+        self.live.shortest, self.live.longest = self.shortest.data(), self.longest.data()
         return 0
 
     cdef inline float* row(self, int32_t row, int32_t length) noexcept nogil:
         return self.inside.cells + self.inside.offset[length] + row * self.inside.stride[length]
 
-    cdef int fill_length(self, const double[:, ::1] leaves, int32_t length, double beam) except -1 nogil:
+    cdef int fill_length(self, const double[:, ::1] leaves, int32_t length) except -1 nogil:
         cdef Gates gates
         self.open_gates(length, &gates)
-        fill(self.row(0, length), self.row(self.rules.symbols, length), -INFINITY)
+        self.rules.loops.clear(self.row(0, length), self.rules.symbols * self.inside.stride[length])
         if length == 1:
             self.scan(leaves)
         else:
             self.shift(length)
-            self.close_gates(length, gates)
             self.rules.loops.join(
-                self.inside, self.rules.joins.data(), self.rules.joins.size(), gates, length)
+                self.inside, self.live, self.rules.tiles.data(), self.rules.tiles.size(), length)
+            self.close_gates(length, gates)
         self.settle(
             self.inside, self.rules.unary.every if length == 1 else self.rules.unary.phrasal, gates, length)
         if length < self.size:
-            if beam < INFINITY:
-                self.prune(length, beam)
-            self.mark_fixed(length)
-            self.rules.loops.project(self.inside, self.rules.hooks.every, length)
+            self.project(length)
+            self.note_live(length)
         return poll(&self.work, self.cost(length))
 
     cdef int settle(self, Table& table, Sparse& lines, Gates& gates, int32_t length) except -1 nogil:
@@ -272,67 +343,65 @@ cdef class Chart:
             poll(&self.work, lines.first[lines.size] * self.inside.stride[length] // LANES)
         return 0
 
-    cdef inline int32_t shift_start(self, int32_t group, int32_t position, int32_t length) noexcept nogil:
-        """Where the span starts that has its terminal at this position, or -1 if it does not fit."""
-        cdef int32_t start = position + 1 - length if group % 2 else position
-        return start if 0 <= start <= self.size - length else -1
-
-    cdef inline int32_t shift_count(self, int32_t group, int32_t length) noexcept nogil:
-        return self.rules.shifts[group].size() if length == 2 else self.rules.phrasal_shifts[group]
-
-    cdef int shift(self, int32_t length) except -1 nogil:
+    cdef void shift(self, int32_t length) noexcept nogil:
         """Apply the rules that have a terminal child."""
-        cdef int64_t above = self.inside.stride[length], below = self.inside.stride[length - 1]
-        cdef int32_t group, start, at
-        cdef Occurrence leaf
-        cdef const Shift* rules
-        cdef const float* free
-        cdef float* parents
-        cdef float score
-        for leaf in self.occurrences:
-            for group in range(2 * leaf.symbol, 2 * leaf.symbol + 2):
-                start = self.shift_start(group, leaf.position, length)
-                if start < 0:
+        cdef Shift* rules
+        cdef int32_t count
+        cdef Group group
+        for group in self.groups:
+            rules, count = self.shifts.data() + group.first, shift_count(group, length)
+            if self.beam < INFINITY:
+                if not self.live_leaves[group.terminal]:
                     continue
-                rules = self.rules.shifts[group].data()
-                parents, free = self.row(0, length) + start, self.row(0, length - 1) + start + 1 - group % 2
-                for at in range(self.shift_count(group, length)):
-                    score = leaf.score + (rules[at].weight + free[rules[at].free * below])
-                    parents[rules[at].parent * above] = max(parents[rules[at].parent * above], score)
-                self.work += self.shift_count(group, length)
+                count = copy_live(rules, count, self.live_shifts.data(), self.is_live.data())
+                rules = self.live_shifts.data()
+            if count:
+                self.rules.loops.shift(self.inside, group.terminal, group.on_right, rules, count, length)
+
+    cdef void unshift(self, int32_t length) noexcept nogil:
+        cdef Group group
+        for group in self.groups:
+            self.rules.loops.unshift(
+                self.inside, self.outside, group.terminal, group.on_right,
+                self.shifts.data() + group.first, shift_count(group, length), length)
+
+    cdef int project(self, int32_t length) except -1 nogil:
+        """Fill the hooks, and find the rows that are live. Without a beam, only hooks and their fixed
+        children are worth the looking."""
+        cdef int32_t symbol, hooks = self.rules.rows - self.rules.symbols
+        self.is_live.assign(self.rules.rows, 0)
+        if self.beam == INFINITY:
+            self.rules.loops.project(
+                self.inside, self.rules.bundles.data(), self.rules.bundles.size(), self.rules.terms.data(),
+                length, self.is_live.data())
+            for symbol in self.rules.fixed:
+                self.is_live[symbol] = self.rules.loops.is_finite(self.inside, symbol, length)
+            return 0
+        self.rules.loops.clear(self.row(self.rules.symbols, length), hooks * self.inside.stride[length])
+        self.pruned |= self.rules.loops.project_within(
+            self.beam, self.inside, self.rules.children.data(),
+            self.rules.children.size() if length == 1 else self.rules.phrasal_children,
+            self.rules.uses.data(), length, self.ceiling.data(), self.is_live.data())
+        if length == 1:
+            self.live_leaves = self.is_live
         return 0
 
-    cdef int unshift(self, int32_t length) except -1 nogil:
-        """The reverse of `shift`: pass outside scores down to the terminal and the free child."""
-        cdef int64_t above = self.inside.stride[length], below = self.inside.stride[length - 1]
-        cdef int64_t cell
-        cdef int32_t group, start, at
-        cdef Occurrence leaf
-        cdef const Shift* rules
-        cdef const float* parents
-        cdef const float* free
-        cdef float* to_free
-        cdef float* to_leaf
-        cdef float context, best
-        for leaf in self.occurrences:
-            to_leaf = self.outside.cells + leaf.symbol * self.inside.stride[1] + leaf.position
-            best = to_leaf[0]
-            for group in range(2 * leaf.symbol, 2 * leaf.symbol + 2):
-                start = self.shift_start(group, leaf.position, length)
-                if start < 0:
-                    continue
-                rules = self.rules.shifts[group].data()
-                parents = self.outside.cells + self.inside.offset[length] + start
-                cell = self.inside.offset[length - 1] + start + 1 - group % 2
-                free, to_free = self.inside.cells + cell, self.outside.cells + cell
-                for at in range(self.shift_count(group, length)):
-                    context = parents[rules[at].parent * above] + rules[at].weight
-                    cell = rules[at].free * below
-                    to_free[cell] = max(to_free[cell], context + leaf.score)
-                    best = max(best, context + free[cell])
-                self.work += 2 * self.shift_count(group, length)
-            to_leaf[0] = max(to_leaf[0], best)
-        return 0
+    cdef void note_live(self, int32_t length) noexcept nogil:
+        cdef const HookTile* tiles = self.rules.tiles.data()
+        cdef const uint8_t* hooks
+        cdef Live live = self.live
+        cdef int64_t at, size = self.size
+        cdef int32_t symbol, last
+        for symbol in self.rules.fixed:
+            if self.is_live[symbol]:
+                live.shortest[symbol], live.longest[symbol] = min(live.shortest[symbol], length), length
+        for at in range(<int64_t>self.rules.tiles.size()):
+            hooks, last = self.is_live.data() + tiles[at].hook, tiles[at].size - 1
+            # These are all the hooks of a tile of any size up to four.
+            if hooks[0] | hooks[last >> 1] | hooks[(last + 1) >> 1] | hooks[last]:
+                live.tile_splits[at * size + live.tile_counts[at]] = (
+                    live.splits + tiles[at].fixes_left * size + length)
+                live.tile_counts[at] += 1
 
     cdef void close_gates(self, int32_t length, Gates& gates) noexcept nogil:
         cdef int32_t symbol, start
@@ -343,16 +412,9 @@ cdef class Chart:
                 scores[start] = min(
                     scores[start], gates.rows[gates.of_symbol[symbol] * self.inside.stride[length] + start])
 
-    cdef void mark_fixed(self, int32_t length) noexcept nogil:
-        cdef int32_t symbol, start
-        for symbol in self.rules.fixed:
-            for start in range(self.size - length + 1):
-                if self.row(symbol, length)[start] > -INFINITY:
-                    mark_live(self.inside, symbol, length)
-                    break
-
     cdef inline int64_t cost(self, int32_t length) noexcept nogil:
-        cdef int64_t steps = self.rules.joins.size() * length + self.rules.hooks.source.shape[0]
+        cdef int64_t hooks = self.rules.rows - self.rules.symbols
+        cdef int64_t steps = hooks * length + self.rules.rows + self.rules.uses.size() + self.shifts.size()
         return steps * self.inside.stride[length] // 4
 
     cdef int open_gates(self, int32_t length, Gates* gates) except -1 nogil:
@@ -368,46 +430,55 @@ cdef class Chart:
         return 0
 
     cdef int scan(self, const double[:, ::1] leaves) except -1 nogil:
-        cdef Occurrence leaf
-        cdef int32_t start, terminal
-        self.occurrences.clear()
+        """Enter the leaves, and choose the rules with a terminal child that can apply to them."""
+        cdef int32_t start, terminal, number, first = self.rules.nonterminals
+        cdef uint64_t* around
+        self.terminals_at.assign(self.size + 2, 0)
+        self.neighbours.assign(2 * leaves.shape[1], 0)
+        around = self.terminals_at.data() + 1
         for start in range(self.size):
             for terminal in range(leaves.shape[1]):
                 if leaves[start, terminal] > -INFINITY:
-                    leaf.position, leaf.symbol = start, self.rules.nonterminals + terminal
-                    leaf.score = <float>leaves[start, terminal]
-                    self.row(leaf.symbol, 1)[start] = leaf.score
-                    self.occurrences.push_back(leaf)
+                    self.row(first + terminal, 1)[start] = <float>leaves[start, terminal]
+                    around[start] |= <uint64_t>1 << terminal % 64
+        for start in range(self.size):
+            for terminal in range(leaves.shape[1]):
+                if leaves[start, terminal] > -INFINITY:
+                    self.neighbours[2 * terminal] |= around[start + 1]
+                    self.neighbours[2 * terminal + 1] |= around[start - 1]
+        self.groups.clear()
+        for number in range(2 * leaves.shape[1]):
+            if self.neighbours[number]:
+                self.choose_shifts(self.rules.groups[2 * first + number], self.neighbours[number])
         return 0
 
-    cdef int prune(self, int32_t length, double beam) except -1 nogil:
-        """Drop each nonterminal that is more than `beam` below the best one over its span."""
-        cdef int32_t symbol, start, starts = self.size - length + 1
-        cdef float* scores
-        cdef float* best
-        self.ceiling.assign(starts, -INFINITY)
-        best = self.ceiling.data()
-        for symbol in range(self.rules.nonterminals):
-            scores = self.row(symbol, length)
-            for start in range(starts):
-                best[start] = max(best[start], scores[start])
-        for symbol in range(self.rules.nonterminals):
-            scores = self.row(symbol, length)
-            for start in range(starts):
-                if -INFINITY < scores[start] < best[start] - beam:
-                    scores[start] = -INFINITY
-                    self.pruned = True
+    cdef int choose_shifts(self, Group group, uint64_t neighbours) except -1 nogil:
+        cdef Group kept = group
+        kept.first = 0 if self.groups.empty() else self.groups.back().stop
+        kept.phrasal_stop = self.copy_shifts(group.first, group.phrasal_stop, neighbours, kept.first)
+        kept.stop = self.copy_shifts(group.phrasal_stop, group.stop, neighbours, kept.phrasal_stop)
+        if kept.stop > kept.first:
+            self.groups.push_back(kept)
         return 0
+
+    cdef int32_t copy_shifts(
+        self, int32_t first, int32_t stop, uint64_t neighbours, int32_t to
+    ) noexcept nogil:
+        return to + copy_bordering(
+            self.rules.shifts.data() + first, stop - first, self.shifts.data() + to,
+            self.rules.borders.data() + first, neighbours)
 
     cdef int pass_down(self, int32_t length) except -1 nogil:
         cdef Gates gates
         self.open_gates(length, &gates)
-        self.settle(self.outside, self.rules.hooks_reversed.every, gates, length)
+        self.rules.loops.gather(
+            self.outside, self.rules.children.data(), self.rules.hooked_children, self.rules.uses.data(), length)
         self.settle(self.outside, self.rules.unary_reversed.every, gates, length)
         if length > 1:
             self.unshift(length)
         self.rules.loops.split(
-            self.inside, self.outside, self.rules.joins.data(), self.rules.joins.size(), length)
+            self.inside, self.outside.cells, self.live, self.rules.tiles.data(), self.rules.tiles.size(),
+            length)
         return poll(&self.work, 2 * self.cost(length))
 
     cdef inline float score(self, int32_t row, int32_t start, int32_t length) noexcept nogil:
@@ -421,35 +492,31 @@ cdef class Chart:
     ) except -1 nogil:
         """Append the binary edges within `slack` of an item's score. With none, only the first."""
         cdef float wanted = max(self.score(symbol, start, length) - slack, -FLT_MAX)
-        cdef float left, right, hooked, fixed
-        cdef int32_t hook, split, low, high, entry, child, at, width
-        cdef bint fixes_left
-        cdef Join join
-        if length > 1 and self.shift_edges(symbol, start, length, slack, wanted, edges):
+        cdef float fixed, hooked
+        cdef int32_t split, line, entry, child, at, width
+        cdef Hook hook
+        if length == 1:
+            return 0
+        if self.shift_edges(symbol, start, length, slack, wanted, edges):
             return 1
         for hook in self.rules.hooks_of[symbol]:
-            join = self.rules.joins[hook]
-            fixes_left = join.left < join.right
-            low = max(1, self.inside.shortest[join.left], length - self.inside.longest[join.right])
-            high = min(length - 1, self.inside.longest[join.left],
-                       length - self.inside.shortest[join.right])
-            for split in range(low, high + 1):
-                left = self.row(join.left, split)[start]
-                right = self.row(join.right, length - split)[start + split]
-                if <float>(left + right) < wanted:
+            for split in range(1, length):
+                if hook.fixes_left:
+                    fixed, at, width = self.score(hook.fixed, start, split), start + split, length - split
+                else:
+                    fixed, at, width = self.score(hook.fixed, start + split, length - split), start, split
+                if fixed == -INFINITY or <float>(fixed + self.score(hook.row, at, width)) < wanted:
                     continue
-                fixed = left if fixes_left else right
-                at = start + split if fixes_left else start
-                width = length - split if fixes_left else split
-                for entry in range(self.rules.hooks.first[hook], self.rules.hooks.first[hook + 1]):
+                line = hook.row - self.rules.symbols
+                for entry in range(self.rules.hooks.first[line], self.rules.hooks.first[line + 1]):
                     child = self.rules.hooks.source[entry]
                     hooked = self.rules.hooks.weight[entry] + self.score(child, at, width)
                     if <float>(fixed + hooked) < wanted:
                         continue
                     edges.push_back(make_edge(
                         <float>(fixed + hooked), self.rules.hooks.rule[entry],
-                        self.node(join.left if fixes_left else child, start, split),
-                        self.node(child if fixes_left else join.right, start + split, length - split)))
+                        self.node(hook.fixed if hook.fixes_left else child, start, split),
+                        self.node(child if hook.fixes_left else hook.fixed, start + split, length - split)))
                     if slack == 0:
                         return 1
         return 0
@@ -457,21 +524,29 @@ cdef class Chart:
     cdef int shift_edges(
         self, int32_t symbol, int32_t start, int32_t length, float slack, float wanted, vector[Edge]& edges
     ) except -1 nogil:
-        cdef ShiftOfParent rule
-        cdef int32_t position, rest
+        cdef const Shift* rules = self.shifts.data()
+        cdef int32_t position, rest, at
         cdef int64_t leaf, free
-        cdef float score
-        for rule in self.rules.shifts_of[symbol]:
-            position, rest = start + rule.group % 2 * (length - 1), start + 1 - rule.group % 2
-            score = self.score(rule.group // 2, position, 1) + (
-                rule.weight + self.score(rule.free, rest, length - 1))
-            if score >= wanted:
-                leaf, free = self.node(rule.group // 2, position, 1), self.node(rule.free, rest, length - 1)
-                if rule.group % 2:
-                    leaf, free = free, leaf
-                edges.push_back(make_edge(score, rule.rule, leaf, free))
-                if slack == 0:
-                    return 1
+        cdef float score, leaf_score
+        cdef size_t number
+        cdef Group* group
+        for number in range(self.groups.size()):
+            group = &self.groups[number]
+            position, rest = start + group.on_right * (length - 1), start + 1 - group.on_right
+            leaf_score = self.score(group.terminal, position, 1)
+            if leaf_score == -INFINITY:
+                continue
+            for at in range(group.first, group.first + shift_count(group[0], length)):
+                if rules[at].parent != symbol:
+                    continue
+                score = leaf_score + (rules[at].weight + self.score(rules[at].free, rest, length - 1))
+                if score >= wanted:
+                    leaf, free = self.node(group.terminal, position, 1), self.node(rules[at].free, rest, length - 1)
+                    if group.on_right:
+                        leaf, free = free, leaf
+                    edges.push_back(make_edge(score, rules[at].rule, leaf, free))
+                    if slack == 0:
+                        return 1
         return 0
 
     cdef int unary_edges(
@@ -525,6 +600,10 @@ cdef class Chart:
             at += 1
         with gil:
             raise AssertionError("an item in the chart has no edge that gives its score")
+
+
+cdef inline int32_t shift_count(Group group, int32_t length) noexcept nogil:
+    return (group.stop if length == 2 else group.phrasal_stop) - group.first
 
 
 cdef int chart_edges(void* chart, int64_t node, bint every, vector[Edge]& edges) except -1 nogil:

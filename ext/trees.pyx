@@ -1,10 +1,62 @@
-"""Builds the tree of a derivation. In Python this takes longer than a short sentence's parse."""
+"""The steps before and after a decoder. In Python they take longer than a short sentence's parse."""
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.object cimport PyObject_GenericSetAttr
+from libc.math cimport INFINITY, NAN
 from libcpp.vector cimport vector
 
 
 cdef extern from "Python.h":
     object PyType_GenericAlloc(type kind, Py_ssize_t items)
+
+
+cdef class Doubles:
+    """The cells of a contiguous float64 array. A typed memoryview takes longer to make than to use."""
+
+    cdef Py_buffer view
+    cdef double* cells
+    cdef Py_ssize_t size
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.view)
+
+
+cdef Doubles doubles(array, int flags=0):
+    cdef Doubles found = Doubles.__new__(Doubles)
+    PyObject_GetBuffer(array, &found.view, PyBUF_C_CONTIGUOUS | flags)
+    found.cells, found.size = <double*>found.view.buf, found.view.len // sizeof(double)
+    return found
+
+
+def lower_to_peaks(scores, Py_ssize_t columns):
+    """Take each row's peak off it, in place, and return the sum of the peaks. That is NaN if a score
+    is NaN or +inf, and otherwise -inf if some row has no finite score."""
+    cdef Doubles matrix = doubles(scores, PyBUF_WRITABLE)
+    cdef double* cells
+    cdef double peak, total = 0
+    cdef Py_ssize_t row, column
+    for row in range(matrix.size // columns if columns else 0):
+        cells, peak = matrix.cells + row * columns, -INFINITY
+        for column in range(columns):
+            if not cells[column] <= peak:
+                peak = cells[column]
+                if not peak < INFINITY:
+                    return NAN
+        total += peak
+        if -INFINITY < peak != 0:
+            for column in range(columns):
+                cells[column] -= peak
+    return total
+
+
+def score(list steps, rule_scores, leaf_scores):
+    cdef Doubles rules = doubles(rule_scores), leaves = doubles(leaf_scores)
+    cdef double total = 0
+    cdef Py_ssize_t step
+    for step in steps:
+        if not -leaves.size <= step < rules.size:
+            raise IndexError(f"the step {step} is neither a rule nor a leaf")
+        total += rules.cells[step] if step >= 0 else leaves.cells[~step]
+    return total
 
 
 def assemble(list steps, list rule_names, list is_binary, list terminal_names, words, type tree, type leaf):

@@ -21,26 +21,34 @@ class Rules:
     symbols: int
     rows: int
     def __init__(
+        self, nonterminals: int, symbols: int, unary: Lines, unary_reversed: Lines, portable: bool
+    ) -> None: ...
+    def set_hooks(
+        self, hooks: NDArray[np.int32], lines: Lines, by_size: NDArray[np.int32]
+    ) -> None: ...
+    def set_children(
         self,
-        nonterminals: int,
-        symbols: int,
-        joins: NDArray[np.int32],
-        hooks: Lines,
-        unary: Lines,
-        hooks_reversed: Lines,
-        unary_reversed: Lines,
-        shifts: NDArray[np.int32],
+        children: NDArray[np.int32],
+        hooked: int,
+        priors: NDArray[np.float32],
+        hooks: NDArray[np.int32],
         weights: NDArray[np.float32],
-        portable: bool,
+        use_priors: NDArray[np.float32],
+    ) -> None: ...
+    def set_shifts(
+        self, shifts: NDArray[np.int32], weights: NDArray[np.float32], borders: NDArray[np.uint64]
     ) -> None: ...
     def chart_bytes(self, size: int) -> int: ...
 
 class Chart:
     size: int
     pruned: bool
+    home: list[Chart] | None
     inside_cells: NDArray[np.float32]
     outside_cells: NDArray[np.float32]
     def __init__(self, rules: Rules) -> None: ...
+    def __enter__(self) -> Chart: ...
+    def __exit__(self, kind: object, error: object, traceback: object) -> None: ...
     def layout(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
     def fill_inside(
         self,

@@ -1,7 +1,5 @@
 """The PCFG decoder."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -48,7 +46,8 @@ class CykDecoder:
         mask: SpanMask | None = None,
         max_bytes: int = DEFAULT_MAX_BYTES,
     ) -> Decoding:
-        """`beam` drops an item whose log score is that far below the best one over its span."""
+        """`beam` passes over a symbol or a rule at each length at which, over every span, its log
+        score plus its log prior is that far below the best. If no parse is left, it is lifted."""
         check_count(count)
         if beam is not None and not beam >= 0:
             raise ValueError(f"the beam is a difference of log scores, so at least 0, not {beam}")
@@ -56,13 +55,15 @@ class CykDecoder:
         size = len(leaves.relative)
         if not leaves.can_parse:
             return Decoding((), exact=True)
-        if self.chart_bytes(size) > max_bytes:
+        if self._rules.chart_bytes(size) > max_bytes:
             return Decoding((), exact=False, over_budget=True)
         gates = () if mask is None else self._gates(mask, size)
         with self.chart(size) as chart:
             best = chart.fill_inside(leaves.relative, inf if beam is None else beam, *gates)
+            if best == -inf and chart.pruned:
+                best = chart.fill_inside(leaves.relative, inf, *gates)
             found = chart.derivations(count) if best > -inf else []
-            return Decoding(leaves.rescore(self.grammar, found), exact=not chart.pruned)
+            return Decoding(leaves.rescore(self.grammar, found), not chart.pruned)
 
     def best_edges(self, leaf_scores: ArrayLike, slack: float) -> dict[Any, list[Any]]:
         """The items (symbol, start, length) of the best derivations, each with the edges (rule,
@@ -76,16 +77,15 @@ class CykDecoder:
     def chart_bytes(self, size: int) -> int:
         return self._rules.chart_bytes(size)
 
-    @contextmanager
-    def chart(self, size: int) -> Iterator[cyk.Chart]:
-        """Lend a chart for an input of this size."""
+    def chart(self, size: int) -> cyk.Chart:
+        """Lend a chart for an input of this size, until the end of a `with` block."""
         try:
             chart = self._spare.pop()
         except IndexError:
             chart = cyk.Chart(self._rules)
-        yield chart
-        if self.chart_bytes(size) <= _KEPT_BYTES:
-            self._spare.append(chart)
+        if self._rules.chart_bytes(size) <= _KEPT_BYTES:
+            chart.home = self._spare
+        return chart
 
     def _gates(self, mask: SpanMask, size: int) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
         if (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import isfinite
+from math import isfinite, isnan
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -52,21 +52,20 @@ class LeafScores:
                 f"leaf scores must have the shape (positions, {terminals}), with a column for each"
                 f" of the grammar's terminals, not {self.absolute.shape}"
             )
-        peaks = np.maximum.reduce(self.absolute, axis=1, keepdims=True)
-        self.shift: float = sum(peaks.ravel().tolist())
-        self.can_parse = len(peaks) > 0 and isfinite(self.shift)
-        if not self.can_parse and not (peaks < np.inf).all():
+        self.relative = self.absolute.copy()
+        self.shift: float = trees.lower_to_peaks(self.relative, terminals)
+        if isnan(self.shift):
             raise ValueError("leaf scores must be log scores: finite, or -inf")
-        self.relative = self.absolute - peaks if self.can_parse else self.absolute
+        self.can_parse = self.absolute.size > 0 and isfinite(self.shift)
 
     def rescore(self, grammar: Grammar, found: list[list[int]]) -> tuple[Derivation, ...]:
         """Score the kernel's derivations in float64, and rank them by that."""
-        rule, leaf = grammar.logprob.item, self.absolute.item
-        derivations = [
-            Derivation(steps, sum([rule(step) if step >= 0 else leaf(~step) for step in steps]))
-            for steps in found
-        ]
-        derivations.sort(key=lambda derivation: -derivation.logprob)
+        rules = np.ascontiguousarray(grammar.logprob, np.float64)
+        derivations = []
+        for steps in found:
+            derivations.append(Derivation(steps, trees.score(steps, rules, self.absolute)))
+        if len(derivations) > 1:
+            derivations.sort(key=lambda derivation: -derivation.logprob)
         return tuple(derivations)
 
 

@@ -9,12 +9,32 @@ from grammar_parsers._ext import cyk
 from grammar_parsers.grammar.rules import Grammar
 
 Numbers = NDArray[np.integer]
+Floats = NDArray[np.floating]
+
+# A symbol's prior counts its occurrences down to this depth of a derivation.
+_PRIOR_DEPTH = 24
 
 
 def compile_rules(grammar: Grammar) -> cyk.Rules:
     symbols, is_binary = len(grammar.labels), grammar.right >= 0
     has_terminal = np.maximum(grammar.left, grammar.right) >= grammar.nonterminals
-    hooked, unary = np.flatnonzero(is_binary & ~has_terminal), np.flatnonzero(~is_binary)
+    unary = np.flatnonzero(~is_binary)
+    above, below = grammar.lhs[unary], grammar.left[unary]
+    rank = _children_first(symbols, above, below)
+    rules = cyk.Rules(
+        grammar.nonterminals,
+        symbols,
+        _lines(grammar, above, below, unary, rank[above]),
+        _lines(grammar, below, above, unary, -rank[below]),
+        bool(os.environ.get("GRAMMAR_PARSERS_PORTABLE")),
+    )
+    _set_hooks(rules, grammar, np.flatnonzero(is_binary & ~has_terminal))
+    _set_shifts(rules, grammar, np.flatnonzero(is_binary & has_terminal))
+    return rules
+
+
+def _set_hooks(rules: cyk.Rules, grammar: Grammar, hooked: Numbers) -> None:
+    symbols = len(grammar.labels)
     lhs, left, right = (
         column[hooked].astype(np.int64) for column in (grammar.lhs, grammar.left, grammar.right)
     )
@@ -23,27 +43,47 @@ def compile_rules(grammar: Grammar) -> cyk.Rules:
     keys, hook_of_rule, sizes = np.unique(
         np.where(fixes_left, by_left, by_right), return_inverse=True, return_counts=True
     )
-    # Hooks of one size lie together, so that the processor predicts the end of the rule loop.
-    order = sizes.argsort(kind="stable")
-    keys, hook_row = keys[order], symbols + np.argsort(order)[hook_of_rule]
-    rows = symbols + np.arange(len(keys))
-    parent, fixed, on_right = keys // 2 // symbols, keys // 2 % symbols, keys % 2 == 1
-    joins = np.stack([parent, np.where(on_right, rows, fixed), np.where(on_right, fixed, rows)], 1)
+    priors = _priors(grammar)
+    rule_priors = priors[lhs] + grammar.logprob[hooked]
+    # Hooks of like priors share a tile, so that a beam drops them together.
+    order = np.lexsort((-np.bincount(hook_of_rule, np.exp(rule_priors)), keys % (2 * symbols)))
+    keys, row = keys[order], symbols + np.argsort(order)[hook_of_rule]
     free = np.where(fixes_left, right, left)
-    above, below = grammar.lhs[unary], grammar.left[unary]
-    rank = _children_first(symbols, above, below)
-    return cyk.Rules(
-        grammar.nonterminals,
-        symbols,
-        np.ascontiguousarray(joins, np.int32),
-        _lines(grammar, hook_row, free, hooked, hook_row),
-        _lines(grammar, above, below, unary, rank[above]),
-        _lines(grammar, free, hook_row, hooked, np.bincount(free)[free] * symbols + free),
-        _lines(grammar, below, above, unary, -rank[below]),
-        _shifts(grammar, np.flatnonzero(is_binary & has_terminal)),
-        grammar.logprob.astype(np.float32),
-        bool(os.environ.get("GRAMMAR_PARSERS_PORTABLE")),
+    rules.set_hooks(
+        np.stack([keys // 2 // symbols, keys // 2 % symbols, 1 - keys % 2], 1).astype(np.int32),
+        _lines(grammar, row, free, hooked, row),
+        np.argsort(order)[sizes.argsort(kind="stable")].astype(np.int32),
     )
+    counts = np.bincount(free, minlength=symbols)
+    is_hooked = np.isin(np.arange(symbols), [left, right])
+    is_binary = grammar.right >= 0
+    children = np.union1d(grammar.left[is_binary], grammar.right[is_binary])
+    # Children with as many uses lie together, so that the processor predicts the end of that loop.
+    children = children[np.lexsort((counts[children], ~is_hooked[children]))]
+    stops, uses = counts.cumsum()[children], np.lexsort((-rule_priors, free))
+    rules.set_children(
+        np.stack([children, stops - counts[children], stops], 1).astype(np.int32),
+        is_hooked.sum(),
+        priors.astype(np.float32),
+        row[uses].astype(np.int32),
+        grammar.logprob[hooked[uses]].astype(np.float32),
+        rule_priors[uses].astype(np.float32),
+    )
+
+
+def _priors(grammar: Grammar) -> Floats:
+    """The log of each symbol's expected count in a derivation. A symbol that is too deep to be
+    counted is taken to be as rare as the rarest."""
+    symbols, is_binary = len(grammar.labels), grammar.right >= 0
+    weights = np.exp(np.clip(grammar.logprob, -100, 0))
+    weights /= np.bincount(grammar.lhs, weights)[grammar.lhs]
+    parents = np.append(grammar.lhs, grammar.lhs[is_binary])
+    children = np.append(grammar.left, grammar.right[is_binary])
+    weights = np.append(weights, weights[is_binary])
+    counts = start = (np.arange(symbols) == 0).astype(float)
+    for _ in range(_PRIOR_DEPTH):
+        counts = start + np.bincount(children, counts[parents] * weights, symbols)
+    return np.log(np.maximum(counts, counts[counts > 0].min()))
 
 
 def _choose_sides(by_left: Numbers, by_right: Numbers) -> NDArray[np.bool_]:
@@ -58,12 +98,33 @@ def _choose_sides(by_left: Numbers, by_right: Numbers) -> NDArray[np.bool_]:
     return min(options, key=lambda option: len(np.unique(np.where(option, by_left, by_right))))
 
 
-def _shifts(grammar: Grammar, rules: Numbers) -> NDArray[np.int32]:
-    left, right = grammar.left[rules], grammar.right[rules]
+def _set_shifts(rules: cyk.Rules, grammar: Grammar, shifts: Numbers) -> None:
+    parent, left, right = grammar.lhs[shifts], grammar.left[shifts], grammar.right[shifts]
     on_left = left >= grammar.nonterminals
     group, free = np.where(on_left, 2 * left, 2 * right + 1), np.where(on_left, right, left)
-    table = np.stack([group, grammar.lhs[rules], free, rules], axis=1)
-    return np.ascontiguousarray(table[np.lexsort((free, group))], np.int32)
+    last_child = np.where(grammar.right >= 0, grammar.right, grammar.left)
+    borders = np.where(
+        on_left, _borders(grammar, grammar.left)[free], _borders(grammar, last_child)[free]
+    )
+    order = np.lexsort((free, parent, free >= grammar.nonterminals, group))
+    rules.set_shifts(
+        np.stack([group, parent, free, shifts], 1)[order].astype(np.int32),
+        grammar.logprob[shifts[order]].astype(np.float32),
+        borders[order],
+    )
+
+
+def _borders(grammar: Grammar, outer_child: Numbers) -> NDArray[np.uint64]:
+    """The terminals that can stand at one end of each symbol, as bits modulo 64. It looks two rules
+    deep, and takes any terminal to be possible below that."""
+    terminals = np.arange(len(grammar.terminals), dtype=np.uint64)
+    bits = np.full(len(grammar.labels), ~np.uint64(0))
+    bits[grammar.nonterminals :] = np.uint64(1) << terminals % np.uint64(64)
+    for _ in range(2):
+        below = bits[outer_child]
+        bits[: grammar.nonterminals] = 0
+        np.bitwise_or.at(bits, grammar.lhs, below)
+    return bits
 
 
 def _children_first(symbols: int, parents: Numbers, children: Numbers) -> Numbers:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from grammar_parsers.sentences.inference import (
 from grammar_parsers.sentences.prediction import SentencePrediction
 from grammar_parsers.structures.checks import expect
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
+
+_shared_limits = lru_cache(Limits)
 
 
 class GrammarParser(SentencePrediction, Untrained):
@@ -108,9 +111,11 @@ class GrammarParser(SentencePrediction, Untrained):
         return word in self._terminals
 
     def _limits(self) -> Limits:
-        return Limits(None if self.exact else DEFAULT_MARGIN, self.max_bytes)
+        return _shared_limits(None if self.exact else DEFAULT_MARGIN, self.max_bytes)
 
     def _tokens(self, sentence: Sentence) -> Sequence[str]:
+        if all(map(self._terminals.__contains__, sentence.words)):
+            return sentence.words
         # A grammar that was read off a treebank has -LRB- where a sentence has "(".
         words = [
             escaped(word)
@@ -126,8 +131,9 @@ class GrammarParser(SentencePrediction, Untrained):
         tokens = self._tokens(sentence)
         if self._pcfg is not None:
             return self._pcfg.leaf_scores(tokens)
-        scores = np.full((len(tokens), self._columns), -np.inf)
-        for position, token in enumerate(tokens):
-            if token in self._terminals:
-                scores[position, self._terminals[token]] = 0
+        scores = np.empty((len(tokens), self._columns))
+        scores.fill(-np.inf)
+        for position, column in enumerate(map(self._terminals.get, tokens)):
+            if column is not None:
+                scores[position, column] = 0.0
         return scores
