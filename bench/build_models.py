@@ -6,15 +6,14 @@ from pathlib import Path
 
 from conversation_corpora import build_chat, build_threads
 from measuring import data_path
+from sentence_corpora import FREE_GENRES, build_sentences, word_vectors
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
 from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.models import PACKAGED
-
-# The genres of GUM whose texts are under CC BY or CC BY-SA.
-FREE_GENRES = ("academic", "bio", "court", "interview", "news", "voyage")
+from grammar_parsers.sentences.guide.training import Training
 
 
 def build_dialogues() -> gp.DialogueParser:
@@ -29,8 +28,8 @@ def build_documents() -> gp.DocumentParser:
     train = gp.read(data_path("corpora/discourse/gum/train"))
     free = [document for document in train if document.name.split("_")[1] in FREE_GENRES]
     # Left to itself, `fit` would open the model that is being built, for its tagger.
-    analysed = Analyser.fit(free, progress=progress)
-    parser = gp.DocumentParser().fit(free, progress=progress, analysed=analysed)
+    analysed = Analyser.fit(free, progress=progress, network=Training(16, word_vectors()))
+    parser = gp.DocumentParser(network=True).fit(free, progress=progress, analysed=analysed)
     parser.trained_on_["corpora"] = [f"gum/train: {', '.join(FREE_GENRES)}"]
     return parser
 
@@ -40,6 +39,7 @@ BUILDERS = {
     "chat": build_chat,
     "dialogues": build_dialogues,
     "documents": build_documents,
+    "sentences": build_sentences,
 }
 
 

@@ -95,6 +95,8 @@ def without_syntax() -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
+        print("The packaged model.\n")
+        english(gp.packaged("documents").model_.analyser)
         train, start = corpus("gum/train"), time.process_time()
         trained, _ = Analyser.fit(train)
         print(f"Trained on gum/train in {time.process_time() - start:.0f} CPU seconds.\n")

@@ -14,6 +14,7 @@ KINDS = {
     "threads-paper": (lambda: gp.ThreadParser(preset="paper"), "threads"),
     "threads-pcfg": (lambda: gp.ThreadParser("pcfg", preset="paper"), "threads"),
     "pcfg": (lambda: gp.SentenceParser(states=2), "treebank"),
+    "network": (lambda: gp.SentenceParser(states=2, network=True, epochs=1), "treebank"),
     "plcfrs": (lambda: gp.SentenceParser("plcfrs", states=2), "treebank"),
     "mst": (lambda: gp.DialogueParser(epochs=1), "dialogues"),
     "mst-paper": (lambda: gp.DialogueParser(preset="paper"), "dialogues"),

@@ -49,6 +49,7 @@ def _folds(context: click.Context, option: click.Parameter, text: str | None) ->
 @for_dialogues("--folds", metavar="K|loo", callback=_folds, help="Cross-validate; write no model.")
 @for_dialogues("--json", "as_json", is_flag=True, help="Print the scores of --folds as JSON.")
 @for_sentences("--tokenise", is_flag=True, help="Have the model take raw English text.")
+@for_sentences("--network", is_flag=True, help="Add a network: more accurate, slower to train.")
 @input_options
 @document_options
 def train(

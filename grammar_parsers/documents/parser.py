@@ -20,6 +20,7 @@ from grammar_parsers.formats.files.model_file import Section, read_model
 from grammar_parsers.learning.estimator import Estimator
 from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.document_scores import score_documents
+from grammar_parsers.sentences.guide.training import Training
 from grammar_parsers.structures.checks import check_nbest, expect, is_count
 from grammar_parsers.structures.document import Document, DocumentParse, Evidence
 from grammar_parsers.structures.errors import InputError, ModelError, warn
@@ -62,6 +63,8 @@ class DocumentParser(Estimator):
         Turn pruning off.
     epochs : int
     seed : int
+    network : bool
+        Learn the corpus's syntax with a network as well, as `SentenceParser` can. It is slower.
     rules, lexicon : path, optional
         A rule file and a DiMLex file. By default, those packaged for the document's language.
     packing : bool
@@ -106,6 +109,7 @@ class DocumentParser(Estimator):
         exact: bool = False,
         epochs: int = 16,
         seed: int = 0,
+        network: bool = False,
         rules: str | os.PathLike[str] | None = None,
         lexicon: str | os.PathLike[str] | None = None,
         packing: bool = _DEFAULTS.packing,
@@ -127,6 +131,7 @@ class DocumentParser(Estimator):
         self.exact = exact
         self.epochs = epochs
         self.seed = seed
+        self.network = network
         self.rules = rules
         self.lexicon = lexicon
         self.packing = packing
@@ -315,7 +320,10 @@ class DocumentParser(Estimator):
     def _fit_analyser(
         self, train: list[Document], progress: Progress
     ) -> tuple[Analyser, list[Document]]:
-        return Analyser.fit(train, fallback=_packaged_analyser(), seed=self.seed, progress=progress)
+        network = Training() if self.network else None
+        return Analyser.fit(
+            train, fallback=_packaged_analyser(), seed=self.seed, progress=progress, network=network
+        )
 
     def _rule_sources(self) -> tuple[str | None, str | None]:
         return _name(self.rules), _name(self.lexicon)
@@ -334,6 +342,7 @@ class DocumentParser(Estimator):
         yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
         yield "embeddings", not (self.embeddings and self.preset), "None with the paper's preset"
         yield "post_edit", isinstance(self.post_edit, bool), "True or False"
+        yield "network", isinstance(self.network, bool), "True or False"
         yield "epochs", is_count(self.epochs), "a whole number above 0"
         yield "seed", is_count(self.seed, 0), "a whole number from 0"
         for name in ("rules", "lexicon"):

@@ -46,6 +46,7 @@ class Options:
     against: Any = None
     dependencies: bool = False
     tokenise: bool = False
+    network: bool = False
     # Those of `SETTINGS` that were given. Without one, a model for documents keeps its own.
     settings: Mapping[str, Any] = field(default_factory=dict)
     # What `model` or `grammar` names, once it is `loaded`.

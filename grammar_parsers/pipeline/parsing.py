@@ -24,6 +24,7 @@ _NOT_OF_PARSE = (
     "against",
     "dependencies",
     "tokenise",
+    "network",
 )
 
 

@@ -66,6 +66,13 @@ class Inference:
 
         Several derivations can give one tree, so it looks further until it has `count` trees.
         """
+        if count == 1 and self._is_plain_pcfg:
+            # The general search costs as much as a short sentence's chart.
+            decoding = self._decoder.decode(fine, max_bytes=limits.max_bytes)
+            for best in decoding.derivations:
+                return [(self._builder.build(best, words), best.logprob)], decoding.exact
+            if not decoding.over_budget:
+                return [], decoding.exact
         return self._distinct_trees(words, self._search(coarse, fine, limits), count)
 
     def forest_trees(
@@ -182,6 +189,10 @@ class Inference:
         elif not self.coarse.is_context_free and self._continuous is not None:
             for refinement, forest in self._continuous._forests(scores, limits):
                 yield refinement, replace(forest, is_whole=False)
+
+    @cached_property
+    def _is_plain_pcfg(self) -> bool:
+        return self.fine is self.coarse and self.fine.is_context_free
 
     @cached_property
     def _decoder(self) -> CykDecoder | AStarDecoder:

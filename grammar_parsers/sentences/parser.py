@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.learning.estimator import Estimator
+from grammar_parsers.sentences.guide.training import EPOCHS, Training
 from grammar_parsers.sentences.inference import DEFAULT_MARGIN, DEFAULT_MAX_BYTES, Limits
 from grammar_parsers.sentences.latent_states import TAG_MARK
 from grammar_parsers.sentences.prediction import SentencePrediction, clean_trees
@@ -52,6 +54,12 @@ class SentenceParser(SentencePrediction, Estimator):
     tokenise : bool
         Take raw English text, and part it into sentences and tokens. Words are split at hyphens if
         the treebank's are. False takes text as tokens with spaces between.
+    network : bool
+        For "pcfg": also train a network that scores spans. That is some six points more accurate,
+        and takes over ten times as long to train. A `logprob` is then the grammar's plus the
+        network's.
+    epochs : int
+        The network's passes over the treebank.
 
     Examples
     --------
@@ -75,6 +83,8 @@ class SentenceParser(SentencePrediction, Estimator):
         max_bytes: int = DEFAULT_MAX_BYTES,
         seed: int = 0,
         tokenise: bool = False,
+        network: bool = False,
+        epochs: int = EPOCHS,
     ) -> None:
         self.formalism = formalism
         self.preset = preset
@@ -87,9 +97,17 @@ class SentenceParser(SentencePrediction, Estimator):
         self.max_bytes = max_bytes
         self.seed = seed
         self.tokenise = tokenise
+        self.network = network
+        self.epochs = epochs
 
     def fit(
-        self, trees: Any, y: None = None, *, dev: Any = None, progress: Progress = no_progress
+        self,
+        trees: Any,
+        y: None = None,
+        *,
+        dev: Any = None,
+        progress: Progress = no_progress,
+        word_vectors: Mapping[str, ArrayLike] | None = None,
     ) -> SentenceParser:
         """Train on a treebank.
 
@@ -101,12 +119,18 @@ class SentenceParser(SentencePrediction, Estimator):
             Held out: half as many latent states are tried too, and the better model on it is kept.
         progress : callable, optional
             Wraps each long loop, as `tqdm.tqdm` does.
+        word_vectors : dict of str to array, optional
+            Pretrained vectors of one length, from which the network learns what words outside the
+            treebank are like. The model keeps 128 bytes for each word.
 
         Returns
         -------
         self
         """
         self.check_params()
+        if word_vectors is not None and not self.network:
+            raise ValueError("word_vectors are for the network: pass network=True")
+        training = Training(self.epochs, word_vectors) if self.network else None
         clean = clean_trees(trees)
         crossing = self.formalism == "plcfrs"
         recipe = Recipe(
@@ -118,12 +142,16 @@ class SentenceParser(SentencePrediction, Estimator):
         held_out = [] if dev is None else clean_trees(dev)
         held_out = held_out[:: len(held_out) // _DEV_SENTENCES + 1]
         tried = []
-        for states in counts if held_out else [recipe.states]:
+        for states in counts if held_out else []:
             self.model_ = TreebankModel.train(
                 clean, replace(recipe, states=states), self.seed, progress
             )
-            tried.append((self.score(held_out) if held_out else 0, states, self.model_))
-        _, states, self.model_ = max(tried)
+            tried.append((self.score(held_out), states, self.model_))
+        _, states, model = max(tried, default=(0, recipe.states, None))
+        if model is None or training:
+            recipe = replace(recipe, states=states, network=training)
+            model = TreebankModel.train(clean, recipe, self.seed, progress)
+        self.model_ = model
         self.trained_on_ = {"sentences": len(clean), "states": states}
         self.trained_on_ |= {SPLIT_HYPHENS: True} if has_split_hyphens(clean) else {}
         return self
@@ -169,6 +197,10 @@ class SentenceParser(SentencePrediction, Estimator):
         yield "margin", is_at_least(self.margin, 0), "at least 0"
         yield "max_bytes", is_count(self.max_bytes), "a whole number above 0"
         yield "tokenise", isinstance(self.tokenise, bool), "True or False"
+        yield "network", isinstance(self.network, bool), "True or False"
+        is_plain = self.formalism == "plcfrs" or self.preset == "paper"
+        yield "network", not (self.network and is_plain), 'False under "plcfrs" and under "paper"'
+        yield "epochs", is_count(self.epochs), "a whole number above 0"
         yield "seed", is_count(self.seed, 0), "a whole number from 0"
 
     def _store(self, contents: Section) -> None:

@@ -24,6 +24,10 @@ from grammar_parsers.grammar.readoff import without_fan_out
 from grammar_parsers.grammar.refinement import Refinement
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.sentences import results
+from grammar_parsers.sentences.guide.network import SpanNetwork
+from grammar_parsers.sentences.guide.search import Guide
+from grammar_parsers.sentences.guide.spelling import plain
+from grammar_parsers.sentences.guide.training import Training, train_network
 from grammar_parsers.sentences.inference import Inference, Limits, Scores
 from grammar_parsers.sentences.latent_states import START, TAG_MARK, Treebank
 from grammar_parsers.sentences.lexicon import Lexicon
@@ -43,6 +47,7 @@ class Recipe:
     head_outward: bool
     states: int
     lexical: bool
+    network: Training | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +61,7 @@ class TreebankModel(Stored):
     lexicon: Lexicon
     loose: Mapping[str, str]
     lexical: bool
+    network: SpanNetwork | None = None
 
     schema = Schema(
         coarse=Rules(),
@@ -73,6 +79,9 @@ class TreebankModel(Stored):
             Lexicon,
             lambda m: {"tag_of": m.coarse_of[m.fine.nonterminals :] - m.coarse.nonterminals},
         ),
+        network=Part(
+            SpanNetwork, lambda m: {"symbols": len(m.coarse.labels)}, if_present="network/features"
+        ),
     )
 
     def check(self) -> None:
@@ -81,6 +90,8 @@ class TreebankModel(Stored):
         labels = self.coarse.labels
         if labels[0] != START or len(np.unique(self.coarse_of)) < len(labels):
             raise ValueError("its symbols are not those of a treebank grammar")
+        if self.network and not self.coarse.is_context_free:
+            raise ValueError("it has a network, but its grammar is not context-free")
 
     @classmethod
     def train(
@@ -97,7 +108,7 @@ class TreebankModel(Stored):
             ]
             marks.update((str(leaf.word), tag) for leaf, tag in tokens)
             if tree := without_positions(whole, {leaf.position for leaf, _ in tokens}):
-                tree = find_heads(tree)
+                tree = find_heads(tree.map_leaves(_in_plain_spelling) if recipe.network else tree)
                 tree = tree if recipe.crossing or tree.is_in_order else continuous(tree)
                 binarised.append(
                     binarise(tree, recipe.horizontal, recipe.vertical, recipe.head_outward)
@@ -110,7 +121,10 @@ class TreebankModel(Stored):
             for (word, tag), count in reversed(marks.most_common())
             if count > lexicon.frequency(word)
         }
-        return cls(treebank.grammar, fine, coarse_of, lexicon, loose, recipe.lexical)
+        network = recipe.network and train_network(
+            binarised, treebank.grammar, recipe.network, seed, progress
+        )
+        return cls(treebank.grammar, fine, coarse_of, lexicon, loose, recipe.lexical, network)
 
     def parse(self, sentence: Sentence, nbest: int | None, limits: Limits) -> SentenceParse:
         kept, loose = self._part(sentence)
@@ -118,11 +132,15 @@ class TreebankModel(Stored):
             return results.fallback(sentence, Tree(self._top_label, tuple(loose)), nbest)
         words = [sentence.words[at] for at in kept]
         for tags, prune in self._readings(sentence, kept):
-            coarse, fine = self._scores(words, tags, prune)
-            trees, exact = self._inference.best_trees(words, coarse, fine, nbest or 1, limits)
+            if self._guide:
+                trees, exact = self._guide.best_trees(words, tags, nbest or 1, limits)
+            else:
+                scores = self._scores(words, tags, prune)
+                trees, exact = self._inference.best_trees(words, *scores, nbest or 1, limits)
             if trees:
                 whole = [(self._restored(tree, sentence, kept, loose), p) for tree, p in trees]
                 return results.ranked(sentence, whole, exact, nbest)
+            coarse, _ = self._scores(words, tags, prune)
             is_refined = self.fine is not self.coarse
             if is_refined and (tree := self._inference.coarse_tree(words, coarse, limits)):
                 return results.fallback(
@@ -139,8 +157,11 @@ class TreebankModel(Stored):
         if not kept:
             return Marginals(-np.inf, {})
         tags, prune = self._readings(sentence, kept)[0]
-        scores = self._scores([sentence.words[at] for at in kept], tags, prune)
-        found = self._inference.marginals(*scores, limits)
+        words = [sentence.words[at] for at in kept]
+        if self._guide:
+            found = self._guide.marginals(words, tags, limits)
+        else:
+            found = self._inference.marginals(*self._scores(words, tags, prune), limits)
         spans = {
             (label, tuple(kept[at] for at in span)): p for (label, span), p in found.spans.items()
         }
@@ -199,6 +220,10 @@ class TreebankModel(Stored):
         )
 
     @cached_property
+    def _guide(self) -> Guide | None:
+        return self.network and Guide(self.network, self._inference, self.lexicon)
+
+    @cached_property
     def _tag_number(self) -> dict[str, int]:
         return {tag.removesuffix(TAG_MARK): at for at, tag in enumerate(self.coarse.terminals)}
 
@@ -210,6 +235,10 @@ class TreebankModel(Stored):
     def _top_label(self) -> str:
         rules = np.flatnonzero(self.coarse.lhs == 0)
         return self.coarse.rule(rules[self.coarse.logprob[rules].argmax()]).left
+
+
+def _in_plain_spelling(leaf: Leaf) -> Leaf:
+    return Leaf(leaf.position, plain(str(leaf.word)))
 
 
 def _with_tags(tree: Tree, tags: Sequence[str]) -> Tree:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from grammar_parsers.converters.dependency_trees import is_dependency_tree
 from grammar_parsers.documents.analysis.segmenter import Segmenter, SentenceFinder
 from grammar_parsers.documents.analysis.syntax import Syntax
 from grammar_parsers.documents.analysis.word_list import WordList
 from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
+from grammar_parsers.sentences.guide.training import Training
 from grammar_parsers.structures.document import Document, Token
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -45,6 +47,7 @@ class Analyser(Stored):
         fallback: Analyser | None = None,
         seed: int = 0,
         progress: Progress = no_progress,
+        network: Training | None = None,
     ) -> tuple[Analyser, list[Document]]:
         """Also gives the documents with predicted syntax, as noisy as it will be in use.
 
@@ -62,8 +65,9 @@ class Analyser(Stored):
         split = [_with_sentences(document, words, finder) for document in given]
         syntax = fallback.syntax if fallback else None
         if treebank := _treebank(split):
-            syntax = Syntax.fit(treebank, seed, progress)
-            split = _jackknifed(split, syntax, seed, progress)
+            fit = partial(Syntax.fit, seed=seed, progress=progress, network=network)
+            syntax = fit(treebank)
+            split = _jackknifed(split, syntax, fit, progress)
         elif syntax:
             split = [_with_syntax(_bare(d), syntax) for d in progress(split, "syntax")]
         segmenter = Segmenter.fit(split, syntax is not None, progress)
@@ -109,11 +113,11 @@ def _treebank(documents: Sequence[Document]) -> list[tuple[Token, ...]]:
 
 
 def _jackknifed(
-    documents: list[Document], whole: Syntax, seed: int, progress: Progress
+    documents: list[Document], whole: Syntax, fit: Callable[..., Syntax], progress: Progress
 ) -> list[Document]:
     """Each half is parsed by a model of the other, or by the whole where that has no syntax."""
     halves = [_treebank(documents[1::2]), _treebank(documents[::2])]
-    models = [Syntax.fit(half, seed, progress) if all(halves) else whole for half in halves]
+    models = [fit(half) if all(halves) else whole for half in halves]
     return [
         _with_syntax(_bare(document), models[at % 2])
         for at, document in enumerate(progress(documents, "held-out syntax"))

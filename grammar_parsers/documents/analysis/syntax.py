@@ -1,10 +1,11 @@
-"""Our own tags and dependencies, from a tagger and a latent PCFG that learn from CoNLL-U."""
+"""Our own tags and dependencies, from a latent PCFG that learns from CoNLL-U."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from grammar_parsers.converters.dependency_trees import constituency_tree, with_dependencies
 from grammar_parsers.formats.files.schema import Part, Schema, Stored
+from grammar_parsers.sentences.guide.training import Training
 from grammar_parsers.sentences.inference import DEFAULT_MAX_BYTES, Limits
 from grammar_parsers.sentences.treebank_model import Recipe, TreebankModel
 from grammar_parsers.structures.document import Token
@@ -21,28 +22,39 @@ _PAUSES = {".": 3, ";": 3, ":": 2, "\u2014": 2, "--": 2, ",": 1, "\uff1b": 3, "\
 
 @dataclass(frozen=True, slots=True)
 class Syntax(Stored):
-    tagger: Tagger
+    """A grammar that has a network chooses the tags itself, and has no `tagger`."""
+
+    tagger: Tagger | None
     grammar: TreebankModel
 
-    schema = Schema(tagger=Part(Tagger), grammar=Part(TreebankModel))
+    schema = Schema(tagger=Part(Tagger, if_present="tagger/tags"), grammar=Part(TreebankModel))
+
+    def check(self) -> None:
+        if not (self.tagger or self.grammar.network):
+            raise ValueError("it has no tagger")
 
     @classmethod
     def fit(
-        cls, sentences: Sequence[Sequence[Token]], seed: int = 0, progress: Progress = no_progress
+        cls,
+        sentences: Sequence[Sequence[Token]],
+        seed: int = 0,
+        progress: Progress = no_progress,
+        network: Training | None = None,
     ) -> "Syntax":
         """From sentences that are each a dependency tree."""
         trees = [constituency_tree(sentence) for sentence in sentences]
-        recipe = Recipe(False, 0, 1, True, STATES, True)
-        return cls(Tagger.fit(sentences, seed), TreebankModel.train(trees, recipe, seed, progress))
+        recipe = Recipe(False, 0, 1, True, STATES, True, network)
+        tagger = None if network else Tagger.fit(sentences, seed)
+        return cls(tagger, TreebankModel.train(trees, recipe, seed, progress))
 
     def parse(self, sentence: Sequence[Token]) -> tuple[Token, ...]:
         """The tokens with predicted tags, heads and functions."""
         words = tuple(token.form for token in sentence)
-        tags = tuple(self.tagger.tag(words))
+        tags = self.tagger and tuple(self.tagger.tag(words))
         parsed: list[Token] = []
         root = -1
         for first, stop in _pieces(words):
-            piece = Sentence(words[first:stop], tags[first:stop])
+            piece = Sentence(words[first:stop], tags and tags[first:stop])
             tree = self.grammar.parse(piece, None, Limits(MARGIN, DEFAULT_MAX_BYTES)).tree
             for token in with_dependencies(sentence[first:stop], tree):
                 if token.head != -1:

@@ -44,7 +44,7 @@ def _parse(options: Options, first: Document, documents: Iterable[Document]) -> 
 
 def _parameters(options: Options) -> dict[str, Any]:
     settings = _settings(options, options.formalism)
-    return options.given("formalism", "preset", "embeddings") | settings
+    return options.given("formalism", "preset", "embeddings", "network") | settings
 
 
 def _with_saved(document: Document, options: Options) -> list[Any]:
@@ -60,7 +60,7 @@ KIND = Kind(
     noun="document",
     types=(Document, DocumentParse),
     formalisms=("chart", "rules", "crf"),
-    options=("embeddings", "nbest", "against", *SETTINGS),
+    options=("embeddings", "nbest", "against", "network", *SETTINGS),
     plain_text="text",
     sample="documents",
     parse=_parse,
