@@ -7,6 +7,7 @@ item is proved once its best arc has proved children. So an item with a gap is m
 that needs it, and no outside pass is needed. A PCFG's bounds are its scores, and one descent is enough.
 """
 cimport cython
+cimport short_chart
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
@@ -18,6 +19,8 @@ from interrupt cimport poll
 from spans cimport FAN_OUT, SpanSets, intern_set
 
 import numpy as np
+
+PAIRS_AT_ONCE, UNITS_PER_NAT = short_chart.PAIRS_AT_ONCE, short_chart.UNITS_PER_NAT
 
 # How far below the goal's bound the first round's floor lies, in nats, and how that grows.
 cdef double FIRST_DEPTH = 0.5, DEPTH_GROWTH = 1.1
@@ -110,6 +113,8 @@ cdef class Rules:
     cdef const int32_t[:, ::1] groups, rules, pieces
     cdef const double[::1] weight
     cdef vector[Option] options
+    cdef short_chart.Rules flat
+    cdef object flat_arrays
 
     def __init__(
         self, int32_t nonterminals, int32_t rows, bint is_context_free, weight, rules, pieces,
@@ -126,6 +131,17 @@ cdef class Rules:
                 self.weight[order[at]], order[at],
                 self.piece(self.rule(order[at]).first_piece).symbol,
                 self.piece(self.rule(order[at]).first_piece).rest))
+
+    def set_flat_lists(
+        self, const int32_t[:, ::1] pairs, const int32_t[:, ::1] steps, const int32_t[:, ::1] lists
+    ):
+        """The relaxation, as short_chart.h reads it."""
+        self.flat_arrays = pairs, steps, lists
+        self.flat.nonterminals, self.flat.symbols = self.rows, self.rows + self.labels - self.nonterminals
+        self.flat.pair_count, self.flat.list_count = pairs.shape[0], lists.shape[0]
+        self.flat.pairs = <const short_chart.Pair*>&pairs[0, 0] if pairs.shape[0] else NULL
+        self.flat.steps = <const short_chart.Step*>&steps[0, 0]
+        self.flat.lists = <const short_chart.List*>&lists[0, 0]
 
     cdef inline const Rule* rule(self, int32_t number) noexcept nogil:
         return <const Rule*>&self.rules[number, 0]
@@ -145,8 +161,8 @@ cdef class Descent:
 
     cdef Rules rules
     cdef const float[::1] cells
-    cdef const int64_t[::1] offsets, strides
-    # The chart as the search reads it: by length, and either the kernel's own or `by_span`.
+    cdef short_chart.Chart own_chart
+    # The chart as the search reads it: `cells`, `own_chart` or `by_span`.
     cdef vector[Layer] layers
     cdef vector[float] by_span
     cdef const double[:, ::1] leaves
@@ -173,11 +189,34 @@ cdef class Descent:
         self.children.resize(4 * rules.widest)
         self.later.resize(rules.widest)
 
-    def start(self, leaves, inside, offsets, strides, int64_t max_bytes):
-        """`inside` is the relaxation's chart for these leaves."""
+    def start(
+        self, leaves, inside, const int64_t[::1] offsets, const int64_t[::1] strides, int64_t max_bytes
+    ):
+        """`inside` is the CYK kernel's chart of the relaxation for these leaves."""
         cdef int32_t length
-        self.leaves, self.cells, self.offsets, self.strides = leaves, inside, offsets, strides
-        self.size, self.max_bytes, self.round, self.exhausted = len(leaves), max_bytes, 0, False
+        self.leaves, self.cells = leaves, inside
+        self.layers.resize(self.leaves.shape[0] + 1)
+        for length in range(1, self.leaves.shape[0] + 1):
+            self.layers[length] = Layer(&self.cells[offsets[length]], strides[length], 1, NULL)
+        self.clear(max_bytes)
+
+    def best_of_short(self, leaves, int64_t max_bytes):
+        """As `start` and `best`, with rough bounds that it works out itself. An empty list proves
+        nothing, since those bounds leave out the derivations with very low scores."""
+        cdef int32_t length
+        self.leaves = leaves
+        with nogil:
+            self.own_chart.fill(self.rules.flat, &self.leaves[0, 0], self.leaves.shape[0])
+        self.layers.resize(self.leaves.shape[0] + 1)
+        for length in range(1, self.leaves.shape[0] + 1):
+            self.layers[length] = Layer(
+                &self.own_chart.scores[self.own_chart.offset[length]], self.own_chart.stride, 1, NULL)
+        self.clear(max_bytes)
+        found = self.best()
+        return found if self.items[0].upper > short_chart.LOWEST_SCORE else []
+
+    cdef int clear(self, int64_t max_bytes) except -1:
+        self.size, self.max_bytes, self.round, self.exhausted = self.leaves.shape[0], max_bytes, 0, False
         self.items.clear()
         self.arcs.clear()
         self.span_sets.pool.clear()
@@ -186,10 +225,7 @@ cdef class Descent:
         reset(self.gapped_item, 256)
         self.block_of.assign(<int64_t>self.size * self.size, -1)
         self.visits.resize(self.size + 1)
-        self.layers.resize(self.size + 1)
-        for length in range(1, self.size + 1):
-            self.layers[length] = Layer(&self.cells[self.offsets[length]], self.strides[length], 1, NULL)
-        self.plain(0, 0, self.size)
+        return self.plain(0, 0, self.size)
 
     def best(self):
         """A list of the best derivation, if there is one, as its steps in preorder."""

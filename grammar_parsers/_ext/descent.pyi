@@ -2,6 +2,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Numbers = NDArray[np.int32]
+PAIRS_AT_ONCE: int
+UNITS_PER_NAT: int
 
 class Rules:
     def __init__(
@@ -18,6 +20,7 @@ class Rules:
         first_component: Numbers,
         component: Numbers,
     ) -> None: ...
+    def set_flat_lists(self, pairs: Numbers, steps: Numbers, lists: Numbers) -> None: ...
 
 class Descent:
     exhausted: bool
@@ -30,6 +33,7 @@ class Descent:
         strides: NDArray[np.int64],
         max_bytes: int,
     ) -> None: ...
+    def best_of_short(self, leaves: NDArray[np.float64], max_bytes: int) -> list[list[int]]: ...
     def best(self) -> list[list[int]]: ...
     def forest(
         self, margin: float, max_edges: int

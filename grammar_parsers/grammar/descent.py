@@ -14,6 +14,7 @@ from grammar_parsers.grammar.derivation import DEFAULT_MAX_BYTES, Decoding, Leaf
 from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.relaxation import relax
 from grammar_parsers.grammar.rules import Grammar
+from grammar_parsers.grammar.short_chart import LONGEST, flat_lists
 
 Found = TypeVar("Found")
 # Fresh pages cost more than the search of a short input, so searches up to this size are reused.
@@ -38,6 +39,7 @@ class DescentDecoder:
         relaxed, components = relax(grammar)
         self._relaxed = CykDecoder(relaxed)
         self._rules = _compile_rules(grammar, relaxed, components)
+        self._rules.set_flat_lists(*flat_lists(relaxed))
         self._spare: list[descent.Descent] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -52,8 +54,10 @@ class DescentDecoder:
     ) -> Decoding:
         """The best derivation. `search_bytes` bounds the search, the relaxation aside."""
         leaves = LeafScores(self.grammar, leaf_scores)
-        found, over_budget = self._search(leaves, max_bytes, search_bytes, descent.Descent.best)
-        return Decoding(leaves.rescore(self.grammar, found or []), not over_budget, over_budget)
+        if found := self._best_of_short(leaves, max_bytes, search_bytes):
+            return Decoding(leaves.rescore(self.grammar, found), True)
+        steps, over_budget = self._search(leaves, max_bytes, search_bytes, descent.Descent.best)
+        return Decoding(leaves.rescore(self.grammar, steps or []), not over_budget, over_budget)
 
     def forest(
         self,
@@ -74,6 +78,19 @@ class DescentDecoder:
         )
         return None if parts is None else Forest(self.grammar, *parts)
 
+    def _best_of_short(
+        self, leaves: LeafScores, max_bytes: int, search_bytes: int | None
+    ) -> list[list[int]]:
+        """Empty where the input is too long for the short chart, or that does not settle it."""
+        size = len(leaves.relative)
+        chart_bytes = self._chart_bytes(size)
+        if size > LONGEST or not leaves.can_parse or chart_bytes > max_bytes:
+            return []
+        search = self._lend()
+        found = search.best_of_short(leaves.relative, _least(max_bytes - chart_bytes, search_bytes))
+        self._take_back(search, chart_bytes)
+        return found
+
     def _search(
         self,
         leaves: LeafScores,
@@ -85,25 +102,36 @@ class DescentDecoder:
         if not leaves.can_parse:
             return None, False
         size = len(leaves.relative)
-        # A forest's search copies the chart.
-        chart_bytes = 2 * self._relaxed.chart_bytes(size)
-        spare = min(max_bytes, 2**62) - chart_bytes
-        if spare < 0:
+        chart_bytes = self._chart_bytes(size)
+        if chart_bytes > max_bytes:
             return None, True
         with self._relaxed.chart(size) as chart:
             if chart.fill_inside(leaves.relative, inf) == -inf:
                 return None, False
-            try:
-                search = self._spare.pop()
-            except IndexError:
-                search = descent.Descent(self._rules)
-            budget = spare if search_bytes is None else min(spare, search_bytes)
+            search = self._lend()
+            budget = _least(max_bytes - chart_bytes, search_bytes)
             search.start(leaves.relative, chart.inside_cells, *chart.layout(), budget)
             outcome = run(search), search.exhausted
-        # The search holds on to the chart's cells.
+        self._take_back(search, chart_bytes)
+        return outcome
+
+    def _chart_bytes(self, size: int) -> int:
+        """A search holds the relaxation's chart and a copy."""
+        return 2 * self._relaxed.chart_bytes(size)
+
+    def _lend(self) -> descent.Descent:
+        try:
+            return self._spare.pop()
+        except IndexError:
+            return descent.Descent(self._rules)
+
+    def _take_back(self, search: descent.Descent, chart_bytes: int) -> None:
         if search.used_bytes() + chart_bytes <= _KEPT_BYTES:
             self._spare.append(search)
-        return outcome
+
+
+def _least(spare_bytes: int, search_bytes: int | None) -> int:
+    return min(spare_bytes, 2**62 if search_bytes is None else search_bytes)
 
 
 def _compile_rules(

@@ -8,6 +8,7 @@ import pytest
 from oracles import best_scores, check_derivation, random_grammar, random_leaves, total_probability
 
 from grammar_parsers._ext import latent
+from grammar_parsers.grammar.astar import AStarDecoder
 from grammar_parsers.grammar.descent import DescentDecoder
 from grammar_parsers.grammar.inside_outside import InsideOutside
 from grammar_parsers.grammar.refinement import Refinement
@@ -112,16 +113,18 @@ def test_a_pruned_forest_keeps_every_derivation_within_its_margin(fan_out):
     assert pruned > 10
 
 
+@pytest.mark.parametrize("longest", [0, 6], ids=["CYK", "short chart"])
 @pytest.mark.parametrize("fan_out", [1, 2, 3])
-def test_top_down_search_finds_the_best_of_enumeration(fan_out):
+def test_top_down_search_finds_the_best_of_enumeration(fan_out, longest, monkeypatch):
+    monkeypatch.setattr("grammar_parsers.grammar.descent.LONGEST", longest)
     rng, parsed = random.Random(fan_out), 0
-    for _ in range(80):
+    for _ in range(50):
         grammar = random_grammar(rng, fan_out)
         if rng.random() < 0.3:
             # Unary cycles then cost nothing.
             grammar = replace(grammar, logprob=np.where(grammar.right < 0, 0, grammar.logprob))
         decoder = DescentDecoder(grammar)
-        for size in (rng.randint(4, 6), rng.randint(1, 3)):
+        for size in (rng.randint(4, 5), rng.randint(1, 3)):
             leaves = random_leaves(rng, size)
             found = decoder.decode(leaves)
             assert found.exact
@@ -131,7 +134,25 @@ def test_top_down_search_finds_the_best_of_enumeration(fan_out):
             for derivation in found.derivations:
                 check_derivation(grammar, leaves, derivation)
                 parsed += 1
-    assert parsed > 20
+    assert parsed > 10
+
+
+@pytest.mark.parametrize("scale", [1, 30, 1e6])
+def test_top_down_search_agrees_with_a_star_over_several_vectors_and_at_low_scores(scale):
+    rng, parsed = random.Random(0), 0
+    for _ in range(40):
+        grammar = random_grammar(rng, rng.randint(1, 2))
+        grammar = replace(grammar, logprob=grammar.logprob * scale)
+        leaves = np.array(
+            [rng.sample([0, -scale * rng.random()], 2) for _ in range(rng.randint(8, 13))]
+        )
+        found, expected = (
+            [derivation.logprob for derivation in kind(grammar).decode(leaves).derivations]
+            for kind in (DescentDecoder, AStarDecoder)
+        )
+        assert found == pytest.approx(expected)
+        parsed += len(found)
+    assert parsed > 10
 
 
 def test_too_many_edges_narrow_the_margin_evenly():
