@@ -56,9 +56,11 @@ cdef class Lines:
 
 
 # The rules that have one terminal on one side. Those before `phrasal_stop` have a nonterminal as their
-# free child. A group's number is twice its terminal, and one more if that is on the right.
+# free child. The parents of a topmost group are of use only over the whole input.
+# A group's number is 4 * terminal + 2 * is_topmost + on_right.
 cdef struct Group:
     int32_t terminal
+    int32_t is_topmost
     int32_t on_right
     int32_t first
     int32_t phrasal_stop
@@ -78,6 +80,7 @@ cdef class Rules:
     """
 
     cdef readonly int32_t nonterminals, symbols, rows
+    cdef const double[::1] logprob
     cdef Lines hooks, unary, unary_reversed
     cdef vector[vector[Hook]] hooks_of
     cdef vector[HookTile] tiles
@@ -91,21 +94,25 @@ cdef class Rules:
     cdef vector[Group] groups
     cdef vector[Shift] shifts
     cdef vector[uint64_t] borders  # of each shift: the terminals, as bits, that can lie next to its own
+    cdef vector[uint8_t] has_shifts
     cdef Loops loops
 
     def __init__(
-        self, int32_t nonterminals, int32_t symbols, Lines unary, Lines unary_reversed, bint portable
+        self, int32_t nonterminals, int32_t symbols, const double[::1] logprob, Lines unary,
+        Lines unary_reversed, bint portable,
     ):
+        self.logprob = logprob
         self.nonterminals, self.symbols, self.rows = nonterminals, symbols, symbols
         self.unary, self.unary_reversed = unary, unary_reversed
         self.loops = choose_loops(portable)
         self.hooks_of.resize(symbols)
-        self.groups.resize(2 * symbols)
+        self.groups.resize(4 * symbols)
+        self.has_shifts.resize(symbols)
 
     def set_hooks(self, const int32_t[:, ::1] hooks, Lines lines, const int32_t[::1] by_size):
-        """A hook is its parent, its fixed child, and whether that is on the left. They take the rows
-        in order, and neighbours that fix the same child share a tile. `by_size` ranks them by their
-        number of rules."""
+        """A hook is its parent, its fixed child, whether that is on the left, and whether the parent
+        is under the start symbol. They take the rows in order, and neighbours that fix the same child
+        share a tile. `by_size` ranks them by their number of rules."""
         cdef int32_t at
         cdef HookTile* tile = NULL
         self.hooks, self.rows = lines, self.symbols + hooks.shape[0]
@@ -115,6 +122,7 @@ cdef class Rules:
                 tile = &self.tiles.back()
                 tile.fixed, tile.fixes_left, tile.hook = hooks[at, 1], hooks[at, 2], self.symbols + at
             tile.parent[tile.size] = hooks[at, 0]
+            tile.is_under_start |= hooks[at, 3]
             tile.size += 1
         for at in by_size:
             self.hooks_of[hooks[at, 0]].push_back(Hook(self.symbols + at, hooks[at, 1], hooks[at, 2]))
@@ -161,11 +169,12 @@ cdef class Rules:
             number, parent, free = shifts[at, 0], shifts[at, 1], shifts[at, 2]
             group = &self.groups[number]
             if group.stop == 0:
-                group[0] = Group(number // 2, number % 2, at, at, at)
+                group[0] = Group(number // 4, number // 2 % 2, number % 2, at, at, at)
             group.stop += 1
             group.phrasal_stop += free < self.nonterminals
             self.shifts.push_back(Shift(parent, free, shifts[at, 3], weights[at]))
             self.borders.push_back(borders[at])
+            self.has_shifts[parent] = True
 
     def chart_bytes(self, int64_t size):
         """The memory that the inside scores of an input of this size take."""
@@ -184,7 +193,7 @@ cdef class Chart:
     cdef readonly bint pruned
     cdef Table inside, outside
     cdef Live live
-    cdef vector[uint8_t] is_live, live_leaves  # of each row at the last length filled, and at the first
+    cdef vector[uint8_t] is_live, live_leaves  # of each row at the last length, and at the first
     cdef vector[Split] splits
     cdef vector[SplitPointer] tile_splits
     cdef vector[int32_t] tile_counts, shortest, longest, ungated
@@ -192,6 +201,7 @@ cdef class Chart:
     cdef vector[Shift] shifts, live_shifts
     cdef vector[uint64_t] terminals_at, neighbours
     cdef vector[float] gate_rows, ceiling
+    cdef vector[double] given_leaves
     cdef float beam
     cdef const uint8_t[:, :, ::1] allowed
     cdef const int32_t[::1] gate_of
@@ -223,16 +233,38 @@ cdef class Chart:
 
         `allowed[gate_of[symbol], start, end]` says where a nonterminal may stand.
         """
-        cdef int32_t length
-        self.lay_out(leaves.shape[0])
         self.gate_count = 0
         if allowed is not None:
             self.gate_of, self.allowed, self.gate_count = gate_of, allowed, len(allowed)
+        return self.fill(&leaves[0, 0], leaves.shape[0], beam)
+
+    def best_of_terminals(self, list columns):
+        """The steps and the log probability of the best derivation of these terminals, or None."""
+        cdef int64_t position, column, step, terminals = self.rules.symbols - self.rules.nonterminals
+        cdef double logprob = 0
+        cdef list steps
+        self.given_leaves.assign(len(columns) * terminals, -INFINITY)
+        for position, column in enumerate(columns):
+            if not 0 <= column < terminals:
+                raise IndexError(f"there is no terminal {column}")
+            self.given_leaves[position * terminals + column] = 0
+        self.gate_count = 0
+        if not columns or self.fill(self.given_leaves.data(), len(columns), INFINITY) == -INFINITY:
+            return None
+        steps = self.derivations(1)[0]
+        for step in steps:
+            if step >= 0:
+                logprob += self.rules.logprob[step]
+        return steps, logprob
+
+    cdef float fill(self, const double* leaves, int32_t size, double beam) except? 1:
+        cdef int32_t length
+        self.lay_out(size)
         self.pruned, self.beam = False, beam if beam < FLT_MAX else INFINITY
         with nogil:
-            for length in range(1, self.size + 1):
+            for length in range(1, size + 1):
                 self.fill_length(leaves, length)
-        return self.score(0, 0, self.size)
+        return self.score(0, 0, size)
 
     def fill_outside(self):
         """Add the Viterbi outside scores. They take no account of gates, and hold only where the
@@ -248,7 +280,7 @@ cdef class Chart:
             for length in range(self.size, 0, -1):
                 self.pass_down(length)
 
-    def derivations(self, size_t count):
+    cpdef list derivations(self, size_t count):
         """The best derivations, each as its steps in preorder. The input must have a parse."""
         cdef Ranking ranking
         with nogil:
@@ -317,7 +349,7 @@ cdef class Chart:
     cdef inline float* row(self, int32_t row, int32_t length) noexcept nogil:
         return self.inside.cells + self.inside.offset[length] + row * self.inside.stride[length]
 
-    cdef int fill_length(self, const double[:, ::1] leaves, int32_t length) except -1 nogil:
+    cdef int fill_length(self, const double* leaves, int32_t length) except -1 nogil:
         cdef Gates gates
         self.open_gates(length, &gates)
         self.rules.loops.clear(self.row(0, length), self.rules.symbols * self.inside.stride[length])
@@ -343,13 +375,18 @@ cdef class Chart:
             poll(&self.work, lines.first[lines.size] * self.inside.stride[length] // LANES)
         return 0
 
+    cdef inline int32_t shift_count(self, Group group, int32_t length) noexcept nogil:
+        if group.is_topmost and length < self.size:
+            return 0
+        return (group.stop if length == 2 else group.phrasal_stop) - group.first
+
     cdef void shift(self, int32_t length) noexcept nogil:
         """Apply the rules that have a terminal child."""
         cdef Shift* rules
         cdef int32_t count
         cdef Group group
         for group in self.groups:
-            rules, count = self.shifts.data() + group.first, shift_count(group, length)
+            rules, count = self.shifts.data() + group.first, self.shift_count(group, length)
             if self.beam < INFINITY:
                 if not self.live_leaves[group.terminal]:
                     continue
@@ -363,7 +400,7 @@ cdef class Chart:
         for group in self.groups:
             self.rules.loops.unshift(
                 self.inside, self.outside, group.terminal, group.on_right,
-                self.shifts.data() + group.first, shift_count(group, length), length)
+                self.shifts.data() + group.first, self.shift_count(group, length), length)
 
     cdef int project(self, int32_t length) except -1 nogil:
         """Fill the hooks, and find the rows that are live. Without a beam, only hooks and their fixed
@@ -429,27 +466,30 @@ cdef class Chart:
         gates.of_symbol = &self.gate_of[0] if self.gate_count else self.ungated.data()
         return 0
 
-    cdef int scan(self, const double[:, ::1] leaves) except -1 nogil:
+    cdef int scan(self, const double* leaves) except -1 nogil:
         """Enter the leaves, and choose the rules with a terminal child that can apply to them."""
-        cdef int32_t start, terminal, number, first = self.rules.nonterminals
+        cdef int64_t first = self.rules.nonterminals, terminals = self.rules.symbols - first
+        cdef int64_t start, terminal, number
         cdef uint64_t* around
+        cdef uint64_t neighbours
         self.terminals_at.assign(self.size + 2, 0)
-        self.neighbours.assign(2 * leaves.shape[1], 0)
+        self.neighbours.assign(2 * terminals, 0)
         around = self.terminals_at.data() + 1
         for start in range(self.size):
-            for terminal in range(leaves.shape[1]):
-                if leaves[start, terminal] > -INFINITY:
-                    self.row(first + terminal, 1)[start] = <float>leaves[start, terminal]
-                    around[start] |= <uint64_t>1 << terminal % 64
+            for terminal in range(terminals):
+                if leaves[start * terminals + terminal] > -INFINITY:
+                    self.row(first + terminal, 1)[start] = <float>leaves[start * terminals + terminal]
+                    around[start] |= <uint64_t>1 << (terminal & 63)
         for start in range(self.size):
-            for terminal in range(leaves.shape[1]):
-                if leaves[start, terminal] > -INFINITY:
+            for terminal in range(terminals):
+                if leaves[start * terminals + terminal] > -INFINITY:
                     self.neighbours[2 * terminal] |= around[start + 1]
                     self.neighbours[2 * terminal + 1] |= around[start - 1]
         self.groups.clear()
-        for number in range(2 * leaves.shape[1]):
-            if self.neighbours[number]:
-                self.choose_shifts(self.rules.groups[2 * first + number], self.neighbours[number])
+        for number in range(4 * terminals):
+            neighbours = self.neighbours[number // 4 * 2 + number % 2]
+            if neighbours and self.rules.groups[4 * first + number].stop:
+                self.choose_shifts(self.rules.groups[4 * first + number], neighbours)
         return 0
 
     cdef int choose_shifts(self, Group group, uint64_t neighbours) except -1 nogil:
@@ -497,7 +537,7 @@ cdef class Chart:
         cdef Hook hook
         if length == 1:
             return 0
-        if self.shift_edges(symbol, start, length, slack, wanted, edges):
+        if self.rules.has_shifts[symbol] and self.shift_edges(symbol, start, length, slack, wanted, edges):
             return 1
         for hook in self.rules.hooks_of[symbol]:
             for split in range(1, length):
@@ -536,12 +576,13 @@ cdef class Chart:
             leaf_score = self.score(group.terminal, position, 1)
             if leaf_score == -INFINITY:
                 continue
-            for at in range(group.first, group.first + shift_count(group[0], length)):
+            for at in range(group.first, group.first + self.shift_count(group[0], length)):
                 if rules[at].parent != symbol:
                     continue
                 score = leaf_score + (rules[at].weight + self.score(rules[at].free, rest, length - 1))
                 if score >= wanted:
-                    leaf, free = self.node(group.terminal, position, 1), self.node(rules[at].free, rest, length - 1)
+                    leaf = self.node(group.terminal, position, 1)
+                    free = self.node(rules[at].free, rest, length - 1)
                     if group.on_right:
                         leaf, free = free, leaf
                     edges.push_back(make_edge(score, rules[at].rule, leaf, free))
@@ -600,10 +641,6 @@ cdef class Chart:
             at += 1
         with gil:
             raise AssertionError("an item in the chart has no edge that gives its score")
-
-
-cdef inline int32_t shift_count(Group group, int32_t length) noexcept nogil:
-    return (group.stop if length == 2 else group.phrasal_stop) - group.first
 
 
 cdef int chart_edges(void* chart, int64_t node, bint every, vector[Edge]& edges) except -1 nogil:

@@ -57,8 +57,9 @@ struct Shift {
 };
 
 // The hooks in the `size` rows from `hook` on. They fix the same child, so one load serves them all.
+// `is_under_start` says that unary rules lead from the start symbol to one of their parents.
 struct HookTile {
-    int32_t fixed, fixes_left, hook, size, parent[TILE];
+    int32_t fixed, fixes_left, hook, size, is_under_start, parent[TILE];
 };
 
 // Hooks with about as many rules, filled in step. They take TILE * depth terms, which alternate

@@ -42,6 +42,7 @@ cdef extern from "maxplus.h" namespace "maxplus" nogil:
         int32_t fixes_left
         int32_t hook
         int32_t size
+        int32_t is_under_start
         int32_t parent[4]
 
     cdef struct Bundle:

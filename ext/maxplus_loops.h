@@ -173,23 +173,45 @@ MAXPLUS_TARGET inline int32_t relax(
     return again;
 }
 
-// Raise the parent of each rule that has this terminal as one child.
+template <int N>
+MAXPLUS_TARGET inline void shift_block(
+    const Vector *leaves, const float *free, int64_t below, float *parents, int64_t above,
+    const Shift *rule, const Shift *stop) {
+    while (rule < stop) {
+        const int32_t parent = rule->parent;
+        Vector best[N];
+        EACH_VECTOR best[v] = nothing();
+        do {
+            const Vector weight = repeat(rule->weight);
+            const float *row = free + rule->free * below;
+            EACH_VECTOR best[v] = higher(add(weight, load(row + v * LANES)), best[v]);
+        } while (++rule < stop && rule->parent == parent);
+        EACH_VECTOR raise_to(parents + parent * above + v * LANES, add(leaves[v], best[v]));
+    }
+}
+
+// Raise the parent of each rule that has this terminal as one child, in the vectors where it occurs.
 MAXPLUS_TARGET inline void shift(
     const Table &table, int32_t terminal, bool on_right, const Shift *rules, int32_t count,
     int32_t length) {
     const int64_t above = table.stride[length], below = table.stride[length - 1];
-    const float *leaves = table.cells + terminal * table.stride[1] + (on_right ? length - 1 : 0);
-    EACH_START(table, length) {
-        const Vector leaf = lower(load(leaves + at), within(table, length, at));
-        if (!exceeds(leaf, nothing())) continue;
+    const float *row = table.cells + terminal * table.stride[1] + (on_right ? length - 1 : 0);
+    for (int64_t at = 0; at < above;) {
         float *parents = table.cells + table.offset[length] + at;
         const float *free = table.cells + table.offset[length - 1] + at + !on_right;
-        for (int32_t r = 0; r < count;) {
-            const int32_t parent = rules[r].parent;
-            Vector best = nothing();
-            do best = higher(add(repeat(rules[r].weight), load(free + rules[r].free * below)), best);
-            while (++r < count && rules[r].parent == parent);
-            raise_to(parents + parent * above, add(leaf, best));
+        Vector leaves[4];
+        int run = 0;
+        while (run < 4 && at < above) {
+            leaves[run] = lower(load(row + at), within(table, length, at));
+            at += LANES;
+            if (!exceeds(leaves[run], nothing())) break;
+            run++;
+        }
+        switch (run) {
+            case 1: shift_block<1>(leaves, free, below, parents, above, rules, rules + count); break;
+            case 2: shift_block<2>(leaves, free, below, parents, above, rules, rules + count); break;
+            case 3: shift_block<3>(leaves, free, below, parents, above, rules, rules + count); break;
+            case 4: shift_block<4>(leaves, free, below, parents, above, rules, rules + count);
         }
     }
 }
@@ -247,12 +269,14 @@ MAXPLUS_TARGET ALWAYS_INLINE void join_tile(
     const float *cells, const HookTile &tile, const Choice &choice, float *parents, int64_t stride,
     Vector last_gate) {
     if (stride == LANES) return join_block<HOOKS, 1>(cells, tile, choice, parents, LANES, last_gate);
-    int64_t at = 0;
-    for (; at + LANES < stride; at += 2 * LANES) {
-        const Vector gate = at + 2 * LANES < stride ? repeat(INFINITY) : last_gate;
-        join_block<HOOKS, 2>(cells + at, tile, choice, parents + at, stride, gate);
+    for (int64_t at = 0; at < stride;) {
+        // Three vectors fill the registers, and a block of one would be slow.
+        const int64_t rest = stride - at, width = rest == 2 * LANES || rest == 4 * LANES ? 2 * LANES : 3 * LANES;
+        const Vector gate = width < rest ? repeat(INFINITY) : last_gate;
+        if (width == 2 * LANES) join_block<HOOKS, 2>(cells + at, tile, choice, parents + at, stride, gate);
+        else join_block<HOOKS, 3>(cells + at, tile, choice, parents + at, stride, gate);
+        at += width;
     }
-    if (at < stride) join_block<HOOKS, 1>(cells + at, tile, choice, parents + at, stride, last_gate);
 }
 
 // Raise each hook's parent to its best split.
@@ -264,6 +288,7 @@ MAXPLUS_TARGET inline void join(
     lay_out_splits(table, live, length);
     for (int32_t t = 0; t < count; t++) {
         const HookTile &tile = tiles[t];
+        if (length == table.size && !tile.is_under_start) continue;
         const Choice choice = choose_splits(table, live, tile, t, length);
         if (choice.first < choice.stop)
             BY_TILE_SIZE(tile, join_tile, table.cells, tile, choice, parents, stride, gate)

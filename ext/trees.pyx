@@ -1,12 +1,45 @@
 """The steps before and after a decoder. In Python they take longer than a short sentence's parse."""
+cimport cython
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
-from cpython.object cimport PyObject_GenericSetAttr
 from libc.math cimport INFINITY, NAN
 from libcpp.vector cimport vector
 
+from dataclasses import MISSING, fields
+
 
 cdef extern from "Python.h":
+    """
+    #define set_slot(slot, record, value) Py_TYPE(slot)->tp_descr_set(slot, record, value)
+    """
+    int set_slot(object slot, object record, object value) except -1
     object PyType_GenericAlloc(type kind, Py_ssize_t items)
+
+
+@cython.final
+cdef class Maker:
+    """Makes records of a frozen, slotted dataclass, several times as fast as the class does. It takes
+    their first fields, and checks nothing."""
+
+    cdef type kind
+    cdef tuple slots, defaults
+
+    def __init__(self, type kind):
+        self.kind = kind
+        self.slots = tuple([getattr(kind, field.name) for field in fields(kind)])
+        self.defaults = tuple([None if field.default is MISSING else field.default for field in fields(kind)])
+        for slot in self.slots:
+            if not hasattr(slot, "__set__"):
+                raise TypeError(f"{kind.__name__} must have slots")
+
+    def __call__(self, *values):
+        return self.make(values)
+
+    cdef object make(self, tuple values):
+        cdef Py_ssize_t at
+        record = PyType_GenericAlloc(self.kind, 0)
+        for at in range(len(self.slots)):
+            set_slot(self.slots[at], record, values[at] if at < len(values) else self.defaults[at])
+        return record
 
 
 cdef class Doubles:
@@ -59,8 +92,8 @@ def score(list steps, rule_scores, leaf_scores):
     return total
 
 
-def assemble(list steps, list rule_names, list is_binary, list terminal_names, words, type tree, type leaf):
-    """`tree` and `leaf` are the classes to make. A name of None gives no node of its own."""
+def assemble(list steps, list rule_names, list is_binary, list terminal_names, words, Maker tree, Maker leaf):
+    """A name of None gives no node of its own."""
     # The nodes built so far, last first, with their first positions. Each open symbol has those
     # from its mark on.
     cdef list nodes = []
@@ -69,13 +102,11 @@ def assemble(list steps, list rule_names, list is_binary, list terminal_names, w
     for step in reversed(steps):
         if step < 0:
             position = ~step // terminals
-            node = PyType_GenericAlloc(leaf, 0)
-            PyObject_GenericSetAttr(node, "position", position)
-            PyObject_GenericSetAttr(node, "word", None if words is None else words[position])
+            node = leaf.make((position, None if words is None else words[position]))
             name = terminal_names[~step % terminals]
             marks.push_back(len(nodes))
             firsts.push_back(position)
-            nodes.append(node if name is None else phrase(tree, name, (node,)))
+            nodes.append(node if name is None else tree.make((name, (node,))))
             continue
         if is_binary[step]:
             marks.pop_back()
@@ -85,7 +116,7 @@ def assemble(list steps, list rule_names, list is_binary, list terminal_names, w
             children = nodes[mark:]
             children.reverse()
             del nodes[mark:]
-            nodes.append(phrase(tree, name, tuple(children)))
+            nodes.append(tree.make((name, tuple(children))))
             firsts[mark] = firsts.back()
             firsts.resize(mark + 1)
     return nodes[len(nodes) - 1]
@@ -100,13 +131,3 @@ cdef void put_in_order(list nodes, vector[Py_ssize_t]& firsts, Py_ssize_t mark):
             firsts[at - 1], firsts[at] = firsts[at], firsts[at - 1]
             nodes[at - 1], nodes[at] = nodes[at], nodes[at - 1]
             at -= 1
-
-
-cdef object phrase(type tree, label, tuple children):
-    # A frozen dataclass sets its fields the same way.
-    node = PyType_GenericAlloc(tree, 0)
-    PyObject_GenericSetAttr(node, "label", label)
-    PyObject_GenericSetAttr(node, "children", children)
-    PyObject_GenericSetAttr(node, "head", 0)
-    PyObject_GenericSetAttr(node, "note", None)
-    return node

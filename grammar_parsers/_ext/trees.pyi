@@ -1,10 +1,14 @@
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Tree = TypeVar("_Tree")
+_Record = TypeVar("_Record")
+
+class Maker(Generic[_Record]):
+    def __init__(self, kind: type[_Record]) -> None: ...
+    def __call__(self, *values: object) -> _Record: ...
 
 def lower_to_peaks(scores: NDArray[np.float64], columns: int) -> float: ...
 def score(
@@ -16,6 +20,6 @@ def assemble(
     is_binary: list[bool],
     terminal_names: list[str | None],
     words: Sequence[str] | None,
-    tree: type[_Tree],
-    leaf: type,
-) -> _Tree: ...
+    tree: Maker[_Record],
+    leaf: Maker[Any],
+) -> _Record: ...

@@ -65,6 +65,14 @@ class CykDecoder:
             found = chart.derivations(count) if best > -inf else []
             return Decoding(leaves.rescore(self.grammar, found), not chart.pruned)
 
+    def best_of_terminals(self, columns: list[int], max_bytes: int) -> tuple[list[int], float] | None:
+        """The steps and log probability of the best derivation of these terminals. None if there is
+        none within the budget. It spares a short input the cost of a matrix of leaf scores."""
+        if self._rules.chart_bytes(len(columns)) > max_bytes:
+            return None
+        with self.chart(len(columns)) as chart:
+            return chart.best_of_terminals(columns)
+
     def best_edges(self, leaf_scores: ArrayLike, slack: float) -> dict[Any, list[Any]]:
         """The items (symbol, start, length) of the best derivations, each with the edges (rule,
         left, right) that come within `slack` of its score. Empty if there is no parse."""

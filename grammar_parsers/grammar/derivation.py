@@ -12,6 +12,7 @@ from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.structures.tree import Leaf, Tree
 
 DEFAULT_MAX_BYTES = 2**30
+_TREE, _LEAF = trees.Maker(Tree), trees.Maker(Leaf)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,12 +89,9 @@ class TreeBuilder:
 
     def build(self, derivation: Derivation, words: Sequence[str] | None = None) -> Tree:
         """If the start symbol is named None, the tree is its first child."""
+        return self.build_steps(derivation.steps, words)
+
+    def build_steps(self, steps: list[int], words: Sequence[str] | None) -> Tree:
         return trees.assemble(
-            derivation.steps,
-            self._rule_names,
-            self._is_binary,
-            self._terminal_names,
-            words,
-            Tree,
-            Leaf,
+            steps, self._rule_names, self._is_binary, self._terminal_names, words, _TREE, _LEAF
         )

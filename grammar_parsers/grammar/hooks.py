@@ -24,6 +24,7 @@ def compile_rules(grammar: Grammar) -> cyk.Rules:
     rules = cyk.Rules(
         grammar.nonterminals,
         symbols,
+        np.ascontiguousarray(grammar.logprob, np.float64),
         _lines(grammar, above, below, unary, rank[above]),
         _lines(grammar, below, above, unary, -rank[below]),
         bool(os.environ.get("GRAMMAR_PARSERS_PORTABLE")),
@@ -49,8 +50,9 @@ def _set_hooks(rules: cyk.Rules, grammar: Grammar, hooked: Numbers) -> None:
     order = np.lexsort((-np.bincount(hook_of_rule, np.exp(rule_priors)), keys % (2 * symbols)))
     keys, row = keys[order], symbols + np.argsort(order)[hook_of_rule]
     free = np.where(fixes_left, right, left)
+    parent, fixed = np.divmod(keys // 2, symbols)
     rules.set_hooks(
-        np.stack([keys // 2 // symbols, keys // 2 % symbols, 1 - keys % 2], 1).astype(np.int32),
+        np.stack([parent, fixed, 1 - keys % 2, _is_under_start(grammar)[parent]], 1).astype(np.int32),
         _lines(grammar, row, free, hooked, row),
         np.argsort(order)[sizes.argsort(kind="stable")].astype(np.int32),
     )
@@ -61,14 +63,28 @@ def _set_hooks(rules: cyk.Rules, grammar: Grammar, hooked: Numbers) -> None:
     # Children with as many uses lie together, so that the processor predicts the end of that loop.
     children = children[np.lexsort((counts[children], ~is_hooked[children]))]
     stops, uses = counts.cumsum()[children], np.lexsort((-rule_priors, free))
+    # A child that is in the beam keeps its likeliest use, however many others share its count.
+    likeliest = np.full(symbols, -np.inf)
+    np.maximum.at(likeliest, free, rule_priors)
+    use_priors = priors[free] + rule_priors - likeliest[free]
     rules.set_children(
         np.stack([children, stops - counts[children], stops], 1).astype(np.int32),
         is_hooked.sum(),
         priors.astype(np.float32),
         row[uses].astype(np.int32),
         grammar.logprob[hooked[uses]].astype(np.float32),
-        rule_priors[uses].astype(np.float32),
+        use_priors[uses].astype(np.float32),
     )
+
+
+def _is_under_start(grammar: Grammar) -> NDArray[np.bool_]:
+    """Whether a symbol is the start symbol, or unary rules lead to it from there."""
+    is_unary = grammar.right < 0
+    parents, children = grammar.lhs[is_unary], grammar.left[is_unary]
+    is_under = np.arange(len(grammar.labels)) == 0
+    while not is_under[reached := children[is_under[parents]]].all():
+        is_under[reached] = True
+    return is_under
 
 
 def _priors(grammar: Grammar) -> Floats:
@@ -101,7 +117,8 @@ def _choose_sides(by_left: Numbers, by_right: Numbers) -> NDArray[np.bool_]:
 def _set_shifts(rules: cyk.Rules, grammar: Grammar, shifts: Numbers) -> None:
     parent, left, right = grammar.lhs[shifts], grammar.left[shifts], grammar.right[shifts]
     on_left = left >= grammar.nonterminals
-    group, free = np.where(on_left, 2 * left, 2 * right + 1), np.where(on_left, right, left)
+    group = np.where(on_left, 4 * left, 4 * right + 1) + 2 * _is_topmost(grammar)[parent]
+    free = np.where(on_left, right, left)
     last_child = np.where(grammar.right >= 0, grammar.right, grammar.left)
     borders = np.where(
         on_left, _borders(grammar, grammar.left)[free], _borders(grammar, last_child)[free]
@@ -112,6 +129,14 @@ def _set_shifts(rules: cyk.Rules, grammar: Grammar, shifts: Numbers) -> None:
         grammar.logprob[shifts[order]].astype(np.float32),
         borders[order],
     )
+
+
+def _is_topmost(grammar: Grammar) -> NDArray[np.bool_]:
+    """Whether a symbol is of use only over the whole input: it is no child, or only an only child
+    of such symbols."""
+    symbols, is_binary = np.arange(len(grammar.labels)), grammar.right >= 0
+    is_inner = is_binary | np.isin(grammar.lhs, [grammar.left, grammar.right])
+    return ~np.isin(symbols, [grammar.left[is_inner], grammar.right[is_inner]])
 
 
 def _borders(grammar: Grammar, outer_child: Numbers) -> NDArray[np.uint64]:

@@ -79,6 +79,7 @@ class GrammarParser(SentencePrediction, Untrained):
             )
         self._inference = Inference(grammar, grammar, np.arange(len(names)), names)
         self._columns = len(grammar.terminals)
+        self._takes_columns = self._pcfg is None and grammar.is_context_free
 
     def unknown_tokens(self, sentence: Sentence) -> list[str]:
         """List the tokens that the grammar lacks, which explain a fallback.
@@ -95,6 +96,12 @@ class GrammarParser(SentencePrediction, Untrained):
         return [token for token in self._tokens(sentence) if token not in self._terminals]
 
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
+        if nbest is None and self._takes_columns:
+            columns: list[Any] = [*map(self._terminals.get, self._tokens(sentence))]
+            if None not in columns and (
+                best := self._inference.tree_of_terminals(sentence.words, columns, self.max_bytes)
+            ):
+                return results.make_parse(sentence, *best, True, False)
         scores = self._scores(sentence)
         trees, exact = self._inference.best_trees(
             sentence.words, scores, scores, nbest or 1, self._limits()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,14 +66,16 @@ class Inference:
 
         Several derivations can give one tree, so it looks further until it has `count` trees.
         """
-        if count == 1 and self._is_plain_pcfg:
-            # The general search costs as much as a short sentence's chart.
-            decoding = self._decoder.decode(fine, max_bytes=limits.max_bytes)
-            for best in decoding.derivations:
-                return [(self._builder.build(best, words), best.logprob)], decoding.exact
-            if not decoding.over_budget:
-                return [], decoding.exact
         return self._distinct_trees(words, self._search(coarse, fine, limits), count)
+
+    def tree_of_terminals(
+        self, words: Sequence[str], columns: list[int], max_bytes: int
+    ) -> tuple[Tree, float] | None:
+        """A plain PCFG's best tree over these terminals, or None to leave it to `best_trees`, whose
+        own steps take as long as a short sentence's chart."""
+        decoder = self._plain_decoder
+        found = decoder and decoder.best_of_terminals(columns, max_bytes)
+        return (self._builder.build_steps(found[0], words), found[1]) if found else None
 
     def forest_trees(
         self, words: Sequence[str], forest: Forest, fine: Scores, count: int
@@ -191,8 +193,9 @@ class Inference:
                 yield refinement, replace(forest, is_whole=False)
 
     @cached_property
-    def _is_plain_pcfg(self) -> bool:
-        return self.fine is self.coarse and self.fine.is_context_free
+    def _plain_decoder(self) -> CykDecoder | None:
+        is_plain = self.fine is self.coarse and self.fine.is_context_free
+        return cast(CykDecoder, self._decoder) if is_plain else None
 
     @cached_property
     def _decoder(self) -> CykDecoder | AStarDecoder:

@@ -9,7 +9,7 @@ from grammar_parsers.learning.records import items_of, wrong_record
 from grammar_parsers.metrics.sentence_scores import score_sentences
 from grammar_parsers.sentences.preparation import cleaned, trees_of
 from grammar_parsers.sentences.raw_text import joined_marginals, joined_parses, sentences_of_text
-from grammar_parsers.sentences.results import as_sentence
+from grammar_parsers.sentences.results import as_sentence, make_sentence
 from grammar_parsers.structures.checks import check_nbest, is_collection, tuple_of
 from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.sentence import Marginals, Sentence, SentenceParse
@@ -168,6 +168,9 @@ def clean_trees(corpus: Any) -> list[Tree]:
 
 
 def _sentence(given: Any, tags: Sequence[str] | None) -> Sentence:
+    # The usual input skips the other checks, which would show in a short sentence's time.
+    if tags is None and type(given) in (list, tuple) and set(map(type, given)) == {str}:
+        return make_sentence(tuple(given))
     if hasattr(given, "label"):
         given = Sentence.of_tree(given if isinstance(given, Tree) else Tree.from_nltk(given))
     elif not isinstance(given, Sentence | str):

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from grammar_parsers._ext.trees import Maker
 from grammar_parsers.converters.treebank import TRACE
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.sentence import Sentence, SentenceParse
 from grammar_parsers.structures.tree import Leaf, Tree
 
 NO_PARSE, UNKNOWN_TAG = "NOPARSE", "X"
+make_sentence, make_parse = Maker(Sentence), Maker(SentenceParse)
 
 
 def as_sentence(given: Any, tags: Sequence[str] | None = None) -> Sentence:
@@ -40,7 +42,7 @@ def ranked(
     others = None
     if nbest is not None:
         others = tuple(SentenceParse(sentence, tree, logprob, exact) for tree, logprob in trees[1:])
-    return SentenceParse(sentence, *trees[0], exact, False, others)
+    return make_parse(sentence, *trees[0], exact, False, others)
 
 
 def fallback(sentence: Sentence, tree: Tree | None, nbest: int | None) -> SentenceParse:
