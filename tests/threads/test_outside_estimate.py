@@ -33,20 +33,21 @@ def parser():
     return gp.ThreadParser("plcfrs", preset="paper", clusters=clusters, exact=True).fit(threads)
 
 
-def by_chart(grammar, leaves, count, governors=None, plain=False):
-    decoder = ExactDecoder(AStarDecoder(grammar), plain=plain)
+def by_chart(grammar, leaves, count, governors=None):
+    decoder = ExactDecoder(AStarDecoder(grammar))
     return decoder.decode_by_chart(LeafScores(grammar, leaves), count, governors, 2**26)
 
 
-@pytest.mark.parametrize("plain", [False, True])
-def test_the_best_derivations_are_those_of_enumeration(plain):
-    rng, parsed = random.Random(plain), 0
+@pytest.mark.parametrize("portable", ["", "1"])
+def test_the_best_derivations_are_those_of_enumeration(portable, monkeypatch):
+    monkeypatch.setenv("GRAMMAR_PARSERS_PORTABLE", portable)
+    rng, parsed = random.Random(portable), 0
     for _ in range(100):
         grammar, leaves = random_grammar(rng, 2), random_leaves(rng, rng.randint(1, 6))
         if np.isinf(leaves).all(axis=1).any():
             continue
         count = rng.choice([1, 4])
-        found = by_chart(grammar, leaves, count, plain=plain)
+        found = by_chart(grammar, leaves, count)
         assert found.exact
         scores = [derivation.logprob for derivation in found.derivations]
         assert scores == pytest.approx(best_scores(grammar, leaves, count), abs=1e-4)

@@ -7,6 +7,7 @@ each pair of runs. That chart's outside scores are an estimate that loses nothin
 the sixth power of the length and memory in the fourth, whatever the text.
 """
 
+import os
 from collections import defaultdict
 from math import comb, inf
 from typing import Any
@@ -30,9 +31,8 @@ _ZERO_ROW = 6
 class ExactDecoder:
     """Runs A* without limits, under whichever estimate suits the input and the budget."""
 
-    def __init__(self, astar: AStarDecoder, *, plain: bool = False) -> None:
-        """`plain` turns the vector instructions off."""
-        self._astar, self._plain = astar, plain
+    def __init__(self, astar: AStarDecoder) -> None:
+        self._astar = astar
         self._grammar = grammar = astar.grammar
         self._widths = np.bincount(grammar.fan_out, minlength=3)[1:3].astype(np.int32)
         self._slots = np.zeros(len(grammar.labels), np.int32)
@@ -121,8 +121,8 @@ class ExactDecoder:
             rules[:, 4] = governors.is_phrase[self._parents]
             governor[:] = governors.of_position
         return gap_chart.Chart(
-            self._shapes, rules.ravel(), self._lefts, self._unary, self._widths,
-            self._slots[0], places, inside, governor, self._plain,
+            self._shapes, rules.ravel(), self._lefts, self._unary, self._widths, self._slots[0],
+            places, inside, governor, bool(os.environ.get("GRAMMAR_PARSERS_PORTABLE")),
         )  # fmt: skip
 
     def _compile(self) -> None:
