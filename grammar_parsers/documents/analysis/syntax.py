@@ -50,7 +50,7 @@ class Syntax(Stored):
     def parse(self, sentence: Sequence[Token]) -> tuple[Token, ...]:
         """The tokens with predicted tags, heads and functions."""
         words = tuple(token.form for token in sentence)
-        tags = self.tagger and tuple(self.tagger.tag(words))
+        tags = tuple(self.tagger.tag(words)) if self.tagger else None
         parsed: list[Token] = []
         root = -1
         for first, stop in _pieces(words):

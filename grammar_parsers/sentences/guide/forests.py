@@ -53,8 +53,8 @@ class ScoredForests:
             if tag >= 0:
                 is_open[token, BOTTOM] = False
                 is_open[token, [TOP, BOTTOM], grammar.nonterminals + tag] = True
-        flags = is_open.transpose(1, 0, 2).reshape(3, -1).view(np.uint8)
-        kernel = SpanForest(spans, *map(np.ascontiguousarray, flags), self._rules, self._first_rule)
+        top, bottom, anywhere = is_open.transpose(1, 0, 2).copy().reshape(3, -1).view(np.uint8)
+        kernel = SpanForest(spans, top, bottom, anywhere, self._rules, self._first_rule)
         edges = kernel.run(max_bytes // _EDGE_BYTES)
         if edges is None or not len(edges):
             return None

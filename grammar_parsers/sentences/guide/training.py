@@ -226,7 +226,8 @@ def gradient(
     mask = dropout.mask(values.shape, DROPOUT)
     between = gaps(values * mask)
     ends = between @ weights["ends"] + weights["ends_bias"]
-    found, to_ends = {}, np.zeros_like(ends)
+    found: dict[str, Floats] = {}
+    to_ends = np.zeros_like(ends)
     firsts = np.cumsum([0, *lengths[:-1]]).tolist()
     loss = _bracket_loss(weights, batch, firsts, ends, to_ends, found)
     loss += _symbol_loss(weights, batch, firsts, ends, to_ends, found)
