@@ -29,7 +29,7 @@ from measuring import data_path, in_fork, print_table
 
 TIMED_POSTS = 300_000
 SIZES = (100_000, 1_000_000)
-CLUSTER_SIZES = (30_000, 300_000)
+CLUSTER_SIZES = (10_000, 100_000)
 
 
 @dataclass(frozen=True, slots=True)
