@@ -663,7 +663,8 @@ cdef object reserve(object cells, int64_t count):
     """An array for `count` cells and the margin, which starts on a cache line."""
     if len(cells) >= count + MARGIN:
         return cells
-    cells = np.zeros(count + MARGIN + 16, np.float32)
+    # A page costs nothing until it is touched, and much then. So leave room for longer input.
+    cells = np.zeros(max(count, min(16 * count, 2**21)) + MARGIN + 16, np.float32)
     return cells[(64 - cells.ctypes.data % 64) // 4:]
 
 

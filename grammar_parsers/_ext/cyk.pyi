@@ -21,7 +21,13 @@ class Rules:
     symbols: int
     rows: int
     def __init__(
-        self, nonterminals: int, symbols: int, logprob: NDArray[np.float64], unary: Lines, unary_reversed: Lines, portable: bool
+        self,
+        nonterminals: int,
+        symbols: int,
+        logprob: NDArray[np.float64],
+        unary: Lines,
+        unary_reversed: Lines,
+        portable: bool,
     ) -> None: ...
     def set_hooks(
         self, hooks: NDArray[np.int32], lines: Lines, by_size: NDArray[np.int32]

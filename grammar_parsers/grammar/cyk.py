@@ -65,7 +65,9 @@ class CykDecoder:
             found = chart.derivations(count) if best > -inf else []
             return Decoding(leaves.rescore(self.grammar, found), not chart.pruned)
 
-    def best_of_terminals(self, columns: list[int], max_bytes: int) -> tuple[list[int], float] | None:
+    def best_of_terminals(
+        self, columns: list[int], max_bytes: int
+    ) -> tuple[list[int], float] | None:
         """The steps and log probability of the best derivation of these terminals. None if there is
         none within the budget. It spares a short input the cost of a matrix of leaf scores."""
         if self._rules.chart_bytes(len(columns)) > max_bytes:

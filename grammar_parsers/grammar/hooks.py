@@ -52,7 +52,9 @@ def _set_hooks(rules: cyk.Rules, grammar: Grammar, hooked: Numbers) -> None:
     free = np.where(fixes_left, right, left)
     parent, fixed = np.divmod(keys // 2, symbols)
     rules.set_hooks(
-        np.stack([parent, fixed, 1 - keys % 2, _is_under_start(grammar)[parent]], 1).astype(np.int32),
+        np.stack([parent, fixed, 1 - keys % 2, _is_under_start(grammar)[parent]], 1).astype(
+            np.int32
+        ),
         _lines(grammar, row, free, hooked, row),
         np.argsort(order)[sizes.argsort(kind="stable")].astype(np.int32),
     )
