@@ -1,9 +1,15 @@
 """Labelled F1 of sentence parsers trained on gum and alpino, and what pruning and length do."""
 
 import argparse
+import os
+import pickle
+import subprocess
+import sys
+import time
 from collections.abc import Sequence
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import plain_grammars
@@ -15,6 +21,8 @@ from grammar_parsers.metrics.sentence_scores import score_sentences
 
 TREEBANKS = {"gum": ("pcfg", "mrg"), "alpino": ("plcfrs", "export")}
 LONG = 300
+# The two parsers take turns of this many sentences, so that both meet the same load on the machine.
+TURN = 25
 
 
 def measure(parser: Any, gold: Sequence[gp.Sentence], tagged: bool = True) -> list[Any]:
@@ -35,6 +43,47 @@ def measure(parser: Any, gold: Sequence[gp.Sentence], tagged: bool = True) -> li
     ]
 
 
+def beside_baseline(
+    parser: Any, gold: Sequence[gp.Sentence], checkout: Path, treebank: Path
+) -> list[list[Any]]:
+    """F1, time and speed from words alone, of the checkout's default parser and then of ours."""
+    command: list[Any] = [
+        sys.executable,
+        Path(__file__).with_name("baseline_worker.py"),
+        parser.formalism,
+        treebank,
+    ]
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
+    ) as worker:
+        assert worker.stdin is not None
+        assert worker.stdout is not None
+        requests, answers = worker.stdin, worker.stdout
+
+        def theirs(sentences: list[Any]) -> Any:
+            pickle.dump(sentences, requests)
+            requests.flush()
+            return pickle.load(answers) if sentences else None
+
+        def ours(sentences: list[Any]) -> Any:
+            start = time.process_time()
+            return [parser.parse(words).tree for words in sentences], time.process_time() - start
+
+        words = [sentence.words for sentence in gold]
+        # The first turn is not counted, since it lays the grammars out.
+        turns = [words[:1], *(words[at : at + TURN] for at in range(0, len(words), TURN))]
+        runs = [(theirs(turn), ours(turn)) for turn in turns][1:]
+        theirs([])
+    rows: list[list[Any]] = []
+    for name, run in zip(("baseline", "ours"), zip(*runs, strict=True), strict=True):
+        found = [gp.Sentence.of_tree(tree) for trees, _ in run for tree in trees]
+        seconds = sum(seconds for _, seconds in run)
+        f1 = score_sentences(gold, found)["f1"]
+        rows.append([name, f1, 1000 * seconds / len(gold), round(len(gold) / seconds)])
+    return [[*row, rows[0][2] / row[2]] for row in rows]
+
+
 def parse_long(parser: Any, words: list[str]) -> list[Any]:
     results: list[gp.SentenceParse] = []
     seconds = cpu_seconds(lambda: results.append(parser.parse(words)))
@@ -48,8 +97,13 @@ def trained(formalism: str, preset: str | None, path: Any) -> gp.SentenceParser:
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--only", choices=TREEBANKS)
-    only = arguments.parse_args().only
-    for name in [only] if only else TREEBANKS:
+    arguments.add_argument(
+        "--baseline", type=Path, help="a checkout with its kernels built in place"
+    )
+    options = arguments.parse_args()
+    if options.baseline and not (options.baseline / "grammar_parsers").is_dir():
+        arguments.error(f"{options.baseline} has no folder grammar_parsers. Name a checkout.")
+    for name in [options.only] if options.only else TREEBANKS:
         formalism, suffix = TREEBANKS[name]
         train = data_path(f"corpora/syntax/{name}/train.{suffix}")
         dev = list(gp.read(data_path(f"corpora/syntax/{name}/dev.{suffix}")))
@@ -61,6 +115,11 @@ def main() -> None:
         print_table(
             [f"{name}, {formalism}", "result", "CPU s", "peak MB"], [[f"{LONG} words", *long]]
         )
+        if options.baseline:
+            print_table(
+                [f"{name}, dev, words alone", "F1", "ms a sentence", "sentences a second", "ratio"],
+                beside_baseline(parser, dev, options.baseline, train),
+            )
         rows = [
             ["reference sentences, reference grammar", *measure(plain, sample)],
             ["reference sentences, default", *measure(parser, sample)],

@@ -58,11 +58,12 @@ cdef struct Option:
 
 # A label's options, best first, by how their first split is found.
 cdef enum:
-    BY_RUNS = 0  # unary, or with a gap
-    AFTER_TERMINAL = 1
-    BEFORE_TERMINAL = 2
-    BETWEEN_TERMINALS = 3
-    ANYWHERE = 4
+    BY_RUNS = 0  # the label has a gap
+    UNARY = 1
+    AFTER_TERMINAL = 2
+    BEFORE_TERMINAL = 3
+    BETWEEN_TERMINALS = 4
+    ANYWHERE = 5
 
 cdef struct Group:
     int32_t kind
@@ -463,6 +464,8 @@ cdef class Descent:
             if group.kind == BY_RUNS:
                 for option in range(group.first, group.stop):
                     self.try_runs(self.rules.options[option], fan_out)
+            elif group.kind == UNARY:
+                self.try_unary(group)
             elif end - start == 1:
                 break
             elif group.kind == ANYWHERE:
@@ -489,36 +492,58 @@ cdef class Descent:
         self.missed = max(self.missed, score)
         return False
 
+    cdef inline int try_unary(self, const Group* group) except -1 nogil:
+        cdef int32_t start = self.own[0], end = self.own[1], at
+        cdef Option option
+        for at in range(group.first, group.stop):
+            option = self.rules.options[at]
+            if ((option.symbol < self.rules.rows or end - start == 1)
+                    and self.is_needed(option.weight + self.inside(option.symbol, start, end))):
+                self.arcs.push_back(
+                    Arc(option.rule, self.plain(self.rules.rule(option.rule).left, start, end), -1))
+        return 0
+
     cdef inline int try_split(self, const Group* group, int32_t split, double ceiling) except -1 nogil:
         """Try rules of a label without gaps. Their children's scores add up to at most `ceiling`."""
+        cdef int32_t start = self.own[0], end = self.own[1]
+        cdef const Option* option = self.rules.options.data() + group.first
+        cdef const Option* stop = self.rules.options.data() + group.stop
+        cdef const Rule* rule
+        while True:
+            option = self.next_needed(option, stop, split, ceiling)
+            if not option:
+                return 0
+            rule = self.rules.rule(option.rule)
+            if rule.stop_piece - rule.first_piece == 2 and self.rules.piece(rule.first_piece).bound == 0:
+                self.arcs.push_back(
+                    Arc(option.rule, self.plain(rule.left, start, split), self.plain(rule.right, split, end)))
+            else:
+                self.put(self.rules.piece(rule.first_piece), start, split)
+                self.place(
+                    option.rule, rule.first_piece + 1, 0, split,
+                    option.weight + self.inside(option.symbol, start, split))
+            option += 1
+
+    cdef inline const Option* next_needed(
+        self, const Option* option, const Option* stop, int32_t split, double ceiling
+    ) noexcept nogil:
+        """The inner loop, apart from the calls that would push its values out of the registers."""
         cdef int32_t start = self.own[0], end = self.own[1]
         cdef int64_t left_stride = self.layers[split - start].row_stride
         cdef int64_t right_stride = self.layers[end - split].row_stride
         cdef const float* left = self.column(start, split)
         cdef const float* right = self.column(split, end)
-        cdef const Option* option = self.rules.options.data() + group.first
-        cdef const Option* stop = self.rules.options.data() + group.stop
-        cdef const Rule* rule
-        cdef double need = self.need, missed = -INFINITY, head, score
-        while option < stop:
-            if option.weight + ceiling < need:
-                missed = max(missed, option.weight + ceiling)
-                break
-            head = <double>option.weight + left[option.symbol * left_stride]
-            score = head + right[option.rest * right_stride]
-            if score < need:
-                missed = max(missed, score)
-            else:
-                rule = self.rules.rule(option.rule)
-                if rule.stop_piece - rule.first_piece == 2 and self.rules.piece(rule.first_piece).bound == 0:
-                    self.arcs.push_back(Arc(
-                        option.rule, self.plain(rule.left, start, split), self.plain(rule.right, split, end)))
-                else:
-                    self.put(self.rules.piece(rule.first_piece), start, split)
-                    self.place(option.rule, rule.first_piece + 1, 0, split, head)
+        cdef double need = self.need, missed = self.missed, score
+        while option < stop and option.weight + ceiling >= need:
+            score = <double>option.weight + left[option.symbol * left_stride]
+            score += right[option.rest * right_stride]
+            if score >= need:
+                self.missed = missed
+                return option
+            missed = max(missed, score)
             option += 1
-        self.missed = max(self.missed, missed)
-        return 0
+        self.missed = max(missed, option.weight + ceiling) if option < stop else missed
+        return NULL
 
     cdef inline int try_runs(self, Option option, int32_t fan_out) except -1 nogil:
         """Bound the rule over each run of the parent, from the last, before placing its pieces."""

@@ -19,7 +19,7 @@ from grammar_parsers.grammar.short_chart import LONGEST, flat_lists
 Found = TypeVar("Found")
 # Fresh pages cost more than the search of a short input, so searches up to this size are reused.
 _KEPT_BYTES = 2**25
-_BY_RUNS, _AFTER_TERMINAL, _BEFORE_TERMINAL, _BETWEEN_TERMINALS, _ANYWHERE = range(5)
+_BY_RUNS, _UNARY, _AFTER_TERMINAL, _BEFORE_TERMINAL, _BETWEEN_TERMINALS, _ANYWHERE = range(6)
 
 
 class DescentDecoder:
@@ -141,18 +141,14 @@ def _compile_rules(
     pieces, first_piece = _pieces(grammar, relaxed, np.split(components, first_component[1:-1]))
     symbol, rest = pieces[first_piece[:-1], :2].T
     is_after, is_before = symbol >= relaxed.nonterminals, rest >= relaxed.nonterminals
+    has_gap, is_unary = grammar.fan_out[grammar.lhs] > 1, grammar.right < 0
     kind = np.select(
-        [
-            (grammar.right < 0) | (grammar.fan_out[grammar.lhs] > 1),
-            is_after & is_before,
-            is_after,
-            is_before,
-        ],
-        [_BY_RUNS, _BETWEEN_TERMINALS, _AFTER_TERMINAL, _BEFORE_TERMINAL],
+        [has_gap, is_unary, is_after & is_before, is_after, is_before],
+        [_BY_RUNS, _UNARY, _BETWEEN_TERMINALS, _AFTER_TERMINAL, _BEFORE_TERMINAL],
         _ANYWHERE,
     )
-    terminal = np.select([kind == _BY_RUNS, is_after, is_before], [-1, symbol, rest], -1)
-    order = np.lexsort((-grammar.logprob, grammar.right >= 0, terminal, kind, grammar.lhs))
+    terminal = np.select([has_gap | is_unary, is_after, is_before], [-1, symbol, rest], -1)
+    order = np.lexsort((-grammar.logprob, ~is_unary, terminal, kind, grammar.lhs))
     keys = np.stack([grammar.lhs, kind, terminal], axis=1)[order]
     first = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]).any(axis=1)))
     groups = np.column_stack([keys[first, 1:], first, np.append(first[1:], len(order))])

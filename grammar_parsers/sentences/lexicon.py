@@ -91,7 +91,7 @@ class Lexicon(Stored):
         tag_totals, totals = self._divisors
         return np.log(tag / tag_totals), np.log(state / totals), tag >= LEAST_TAG_RATIO * tag.max()
 
-    def _guess(self, known_looks: tuple[str, ...]) -> tuple[NDArray[np.float64], ...]:
+    def _guess(self, known_looks: tuple[str, ...]) -> tuple[NDArray[Any], ...]:
         """The counts that these looks add to a word's own: by state within its tag, and by tag."""
         if known_looks not in self._guesses:
             row_of, table = self._looks
@@ -115,11 +115,11 @@ class Lexicon(Stored):
         return {}
 
     @cached_property
-    def _guesses(self) -> dict[tuple[str, ...], tuple[NDArray[np.float64], ...]]:
+    def _guesses(self) -> dict[tuple[str, ...], tuple[NDArray[Any], ...]]:
         return {}
 
     @cached_property
-    def _divisors(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _divisors(self) -> tuple[NDArray[Any], ...]:
         return np.bincount(self.tag_of, self._totals) + 1, self._totals + 1
 
     @cached_property
