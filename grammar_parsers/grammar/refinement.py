@@ -87,7 +87,7 @@ class Refinement:
         terminals."""
         check_count(count)
         leaves = LeafScores(self.fine, leaf_scores)
-        first_item, _, scores, steps = self._items(forest, leaves)
+        first_item, scores, steps = self._items(forest, leaves)
         kernel = rescoring.Rescoring(
             forest.edges, forest.level, first_item, scores, steps,
             self._first_rule, self._rules, self._weights, forest.gains, *self._blocks,
@@ -96,7 +96,7 @@ class Refinement:
 
     def expected_counts(self, forest: Forest, leaf_scores: ArrayLike) -> tuple[float, NDArray[Any]]:
         """The log of the sum over the fine derivations within the forest, and each node's count."""
-        first_item, node_of, inside, _ = self._items(forest, LeafScores(self.fine, leaf_scores))
+        first_item, inside, _ = self._items(forest, LeafScores(self.fine, leaf_scores))
         inside = np.append(inside, 0)
         levels = self._levels(forest, first_item)
         for is_unary, parent, left, right, weight in levels:
@@ -114,27 +114,28 @@ class Refinement:
             else:
                 np.logaddexp.at(outside, left, weight + outside[parent] + inside[right])
                 np.logaddexp.at(outside, right, weight + outside[parent] + inside[left])
+        node_of = np.arange(len(forest.labels)).repeat(np.diff(first_item))
         return float(inside[0]), np.bincount(
             node_of, np.exp(inside + outside)[:-1], len(forest.labels)
         )
 
     def _items(self, forest: Forest, leaves: LeafScores) -> tuple[NDArray[Any], ...]:
-        """Each node's first item, and each item's node, score so far and step if it is a leaf."""
+        """Each node's first item, and each item's score so far and step if it is a leaf."""
         if forest.grammar is not self.coarse or forest.level[-1] // 2 != len(leaves.absolute):
             raise ValueError("the forest must be the coarse grammar's, for the same input")
-        states = self._states[forest.labels]
-        first_item = np.append(0, states.cumsum())
-        node_of = np.arange(len(states)).repeat(states)
-        items = np.flatnonzero(forest.labels[node_of] >= self.coarse.nonterminals)
-        nodes = node_of[items]
-        symbols = self._members[
-            self._first_member[forest.labels[nodes]] + items - first_item[nodes]
-        ]
+        states = self._states.take(forest.labels)
+        first_item = np.zeros(len(states) + 1, np.int64)
+        states.cumsum(out=first_item[1:])
+        nodes = np.flatnonzero(forest.labels >= self.coarse.nonterminals)
+        states = states[nodes]
+        nodes, state = nodes.repeat(states), _counting(states)
+        items = first_item[nodes] + state
+        symbols = self._members[self._first_member[forest.labels[nodes]] + state]
         positions = forest.bounds[forest.first_bound[nodes]].astype(np.int64)
         cells = positions * leaves.absolute.shape[1] + symbols - self.fine.nonterminals
-        scores, steps = np.full(len(node_of), -np.inf), np.zeros(len(node_of), np.int64)
+        scores, steps = np.full(first_item[-1], -np.inf), np.zeros(first_item[-1], np.int64)
         scores[items], steps[items] = leaves.absolute.take(cells), ~cells
-        return first_item, node_of, scores, steps
+        return first_item, scores, steps
 
     def _levels(self, forest: Forest, first_item: NDArray[np.int64]) -> list[tuple[Any, ...]]:
         """For each level, whether it is unary, and the items and weight of each of its fine
@@ -144,9 +145,7 @@ class Refinement:
         for first, stop in pairwise(cuts):
             parent, rule, left, right = forest.edges[first:stop].T
             counts = self._first_rule[rule + 1] - self._first_rule[rule]
-            rows = (self._first_rule[rule] - counts.cumsum() + counts).repeat(counts) + np.arange(
-                counts.sum()
-            )
+            rows = self._first_rule[rule].repeat(counts) + _counting(counts)
             items = (
                 first_item[nodes].repeat(counts) + self._rules[rows, column]
                 for column, nodes in enumerate((parent, left, right), 1)
@@ -154,6 +153,11 @@ class Refinement:
             gains = 0 if forest.gains is None else forest.gains[first:stop].repeat(counts)
             levels.append((forest.level[first] % 2, *items, self._weights[rows] + gains))
         return levels
+
+
+def _counting(lengths: NDArray[Any]) -> NDArray[Any]:
+    """The numbers from 0 below each length, one run after another."""
+    return np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths)
 
 
 def _close(

@@ -29,7 +29,7 @@ DEFAULT_MARGIN = 8.0
 DEFAULT_MAX_BYTES = 3 * 2**29
 # What pruned search allows: edges in the forest for each token, and memory for crossing branches.
 # The edges double with each nat of margin above the default.
-EDGES_PER_TOKEN = 300
+EDGES_PER_TOKEN = 250
 CROSSING_BYTES = 2**26
 # What each gap costs of a refined grammar's margin, in nats.
 GAP_COST = 3.0

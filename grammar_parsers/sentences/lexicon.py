@@ -61,8 +61,10 @@ class Lexicon(Stored):
         open."""
         rows = [self._row(normalised(word), at == 0) for at, word in enumerate(words)]
         by_tag, by_state, is_likely = (np.array(column) for column in zip(*rows, strict=True))
-        given = np.array(tags)[:, None]
-        is_open = np.where(given >= 0, given == np.arange(by_tag.shape[1]), is_likely | (not prune))
+        is_open = is_likely | (not prune)
+        if max(tags) >= 0:
+            given = np.array(tags)[:, None]
+            is_open = np.where(given >= 0, given == np.arange(by_tag.shape[1]), is_open)
         return np.where(is_open, by_tag, -np.inf), np.where(
             is_open.take(self.tag_of, axis=1), by_state, -np.inf
         )
