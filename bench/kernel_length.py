@@ -17,7 +17,7 @@ THREADS = 5
 BUDGET = 2**26
 SETTINGS: dict[str, tuple[str, dict[str, Any]]] = {
     "CYK, exact": ("pcfg", {}),
-    "CYK, beam 10": ("pcfg", {"beam": 10.0}),
+    "CYK, beam 3": ("pcfg", {"beam": 3.0}),
     "A*, exact": ("plcfrs", {}),
     "A*, the paper's limits": ("plcfrs", {"pruning": PAPER_PRUNING}),
 }

@@ -118,7 +118,7 @@ def compare(title: str, sentences: list[Tags], ours: Run, theirs: Run | None, pe
     for name, pairs in times.items():
         our, their = map(mean, zip(*pairs, strict=True))
         rows.append(
-            [name, len(pairs), f"{our:,.2f}", *([their, f"{their / our:,.0f}"] if theirs else [])]
+            [name, len(pairs), f"{our:,.3f}", *([their, f"{their / our:,.0f}"] if theirs else [])]
         )
     print_table(
         [title, "sentences", "ours, ms", *([f"{peer}, ms", "ratio"] if theirs else [])], rows

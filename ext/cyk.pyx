@@ -23,8 +23,8 @@ from libcpp.vector cimport vector
 from interrupt cimport poll
 from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
 from maxplus cimport (
-    LANES, TILE, Bundle, Child, Gates, Live, Loops, Shift, Sparse, Split, SplitPointer, Table, Term, HookTile, Use,
-    choose_loops, copy_bordering, copy_live,
+    LANES, TILE, Bundle, Child, Gates, Live, Loops, Shift, Sparse, Split, SplitPointer, Table, Term,
+    HookTile, Use, choose_loops, copy_bordering, copy_live,
 )
 
 import numpy as np
@@ -199,8 +199,9 @@ cdef class Chart:
     cdef vector[int32_t] tile_counts, shortest, longest, ungated
     cdef vector[Group] groups  # of the terminals in this input, as ranges of `shifts`
     cdef vector[Shift] shifts, live_shifts
-    cdef vector[uint64_t] terminals_at, neighbours
+    cdef vector[uint64_t] neighbours  # the terminals, as bits, after and before each terminal
     cdef vector[float] gate_rows, ceiling
+    cdef vector[int64_t] terminals  # at the position that was scanned last
     cdef vector[double] given_leaves
     cdef float beam
     cdef const uint8_t[:, :, ::1] allowed
@@ -425,17 +426,18 @@ cdef class Chart:
 
     cdef void note_live(self, int32_t length) noexcept nogil:
         cdef const HookTile* tiles = self.rules.tiles.data()
+        cdef const uint8_t* is_live = self.is_live.data()
         cdef const uint8_t* hooks
         cdef Live live = self.live
-        cdef int64_t at, size = self.size
+        cdef int64_t at, size = self.size, count = self.rules.tiles.size()
         cdef int32_t symbol, last
         for symbol in self.rules.fixed:
-            if self.is_live[symbol]:
+            if is_live[symbol]:
                 live.shortest[symbol], live.longest[symbol] = min(live.shortest[symbol], length), length
-        for at in range(<int64_t>self.rules.tiles.size()):
-            hooks, last = self.is_live.data() + tiles[at].hook, tiles[at].size - 1
+        for at in range(count):
+            hooks, last = is_live + tiles[at].hook, tiles[at].size - 1
             # These are all the hooks of a tile of any size up to four.
-            if hooks[0] | hooks[last >> 1] | hooks[(last + 1) >> 1] | hooks[last]:
+            if hooks[0] or hooks[last >> 1] | hooks[(last + 1) >> 1] | hooks[last]:
                 live.tile_splits[at * size + live.tile_counts[at]] = (
                     live.splits + tiles[at].fixes_left * size + length)
                 live.tile_counts[at] += 1
@@ -469,25 +471,26 @@ cdef class Chart:
     cdef int scan(self, const double* leaves) except -1 nogil:
         """Enter the leaves, and choose the rules with a terminal child that can apply to them."""
         cdef int64_t first = self.rules.nonterminals, terminals = self.rules.symbols - first
-        cdef int64_t start, terminal, number
-        cdef uint64_t* around
-        cdef uint64_t neighbours
-        self.terminals_at.assign(self.size + 2, 0)
+        cdef int64_t start, terminal, number, stride = self.inside.stride[1]
+        cdef float* cells = self.row(first, 1)
+        cdef uint64_t before = 0, here, neighbours
         self.neighbours.assign(2 * terminals, 0)
-        around = self.terminals_at.data() + 1
+        self.terminals.clear()
         for start in range(self.size):
+            here, number = 0, self.terminals.size()
             for terminal in range(terminals):
                 if leaves[start * terminals + terminal] > -INFINITY:
-                    self.row(first + terminal, 1)[start] = <float>leaves[start * terminals + terminal]
-                    around[start] |= <uint64_t>1 << (terminal & 63)
-        for start in range(self.size):
-            for terminal in range(terminals):
-                if leaves[start * terminals + terminal] > -INFINITY:
-                    self.neighbours[2 * terminal] |= around[start + 1]
-                    self.neighbours[2 * terminal + 1] |= around[start - 1]
+                    cells[terminal * stride + start] = <float>leaves[start * terminals + terminal]
+                    here |= <uint64_t>1 << (terminal & 63)
+                    self.neighbours[2 * terminal + 1] |= before
+                    self.terminals.push_back(terminal)
+            for terminal in range(number):
+                self.neighbours[2 * self.terminals[terminal]] |= here
+            self.terminals.erase(self.terminals.begin(), self.terminals.begin() + number)
+            before = here
         self.groups.clear()
         for number in range(4 * terminals):
-            neighbours = self.neighbours[number // 4 * 2 + number % 2]
+            neighbours = self.neighbours[(number >> 2) * 2 + (number & 1)]
             if neighbours and self.rules.groups[4 * first + number].stop:
                 self.choose_shifts(self.rules.groups[4 * first + number], neighbours)
         return 0
@@ -512,7 +515,8 @@ cdef class Chart:
         cdef Gates gates
         self.open_gates(length, &gates)
         self.rules.loops.gather(
-            self.outside, self.rules.children.data(), self.rules.hooked_children, self.rules.uses.data(), length)
+            self.outside, self.rules.children.data(), self.rules.hooked_children, self.rules.uses.data(),
+            length)
         self.settle(self.outside, self.rules.unary_reversed.every, gates, length)
         if length > 1:
             self.unshift(length)
@@ -660,12 +664,14 @@ cdef int chart_edges(void* chart, int64_t node, bint every, vector[Edge]& edges)
 
 
 cdef object reserve(object cells, int64_t count):
-    """An array for `count` cells and the margin, which starts on a cache line."""
+    """An array for `count` cells and the margin. It starts on a cache line, or if large on a huge page."""
     if len(cells) >= count + MARGIN:
         return cells
     # A page costs nothing until it is touched, and much then. So leave room for longer input.
-    cells = np.zeros(max(count, min(16 * count, 2**21)) + MARGIN + 16, np.float32)
-    return cells[(64 - cells.ctypes.data % 64) // 4:]
+    cdef int64_t room = max(count, min(64 * count, 2**21))
+    cdef int64_t alignment = 2**21 if room >= 2**20 else 64
+    cells = np.zeros(room + MARGIN + alignment // 4, np.float32)
+    return cells[-cells.ctypes.data % alignment // 4:]
 
 
 cdef float* first_cell(float[::1] cells):

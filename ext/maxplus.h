@@ -103,7 +103,8 @@ struct Choice {
 // The splits at which a tile is live and its fixed child may be.
 ALWAYS_INLINE Choice choose_splits(
     const Table &table, const Live &live, const HookTile &tile, int64_t number, int32_t length) {
-    const Split *const *first = live.tile_splits + number * table.size, *const *stop = first + live.tile_counts[number];
+    const Split *const *first = live.tile_splits + number * table.size;
+    const Split *const *stop = first + live.tile_counts[number];
     const int64_t whole = int64_t(tile.fixes_left) * table.size + length;
     while (first < stop && stop[-1] - live.splits > whole - live.shortest[tile.fixed]) stop--;
     while (first < stop && first[0] - live.splits < whole - live.longest[tile.fixed]) first++;

@@ -91,8 +91,10 @@ MAXPLUS_TARGET inline bool project_within(
     const int64_t stride = table.stride[length];
     for (int64_t at = 0; at < stride; at += LANES) {
         Vector best = repeat(-FLT_MAX);
-        for (int32_t c = 0; c < count; c++)
-            best = higher(add(load(cells + children[c].symbol * stride + at), repeat(children[c].prior)), best);
+        for (int32_t c = 0; c < count; c++) {
+            const Vector scores = load(cells + children[c].symbol * stride + at);
+            best = higher(add(scores, repeat(children[c].prior)), best);
+        }
         store(ceiling + at, best);
     }
     Vector dropped = nothing();
@@ -254,7 +256,8 @@ MAXPLUS_TARGET ALWAYS_INLINE void join_block(
         const float *hooks = cells + split.hook + hook_row * split.hook_stride;
         EACH_VECTOR {
             const Vector scores = load(fixed + v * LANES);
-            EACH_HOOK best[h][v] = higher(add(scores, load(hooks + h * split.hook_stride + v * LANES)), best[h][v]);
+            EACH_HOOK
+                best[h][v] = higher(add(scores, load(hooks + h * split.hook_stride + v * LANES)), best[h][v]);
         }
     }
     EACH_HOOK {
@@ -271,7 +274,8 @@ MAXPLUS_TARGET ALWAYS_INLINE void join_tile(
     if (stride == LANES) return join_block<HOOKS, 1>(cells, tile, choice, parents, LANES, last_gate);
     for (int64_t at = 0; at < stride;) {
         // Three vectors fill the registers, and a block of one would be slow.
-        const int64_t rest = stride - at, width = rest == 2 * LANES || rest == 4 * LANES ? 2 * LANES : 3 * LANES;
+        const int64_t rest = stride - at;
+        const int64_t width = rest == 2 * LANES || rest == 4 * LANES ? 2 * LANES : 3 * LANES;
         const Vector gate = width < rest ? repeat(INFINITY) : last_gate;
         if (width == 2 * LANES) join_block<HOOKS, 2>(cells + at, tile, choice, parents + at, stride, gate);
         else join_block<HOOKS, 3>(cells + at, tile, choice, parents + at, stride, gate);

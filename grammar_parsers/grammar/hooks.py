@@ -20,7 +20,7 @@ def compile_rules(grammar: Grammar) -> cyk.Rules:
     has_terminal = np.maximum(grammar.left, grammar.right) >= grammar.nonterminals
     unary = np.flatnonzero(~is_binary)
     above, below = grammar.lhs[unary], grammar.left[unary]
-    rank = _children_first(symbols, above, below)
+    rank = _children_first(symbols, above, below, np.exp(grammar.logprob[unary].clip(max=0)))
     rules = cyk.Rules(
         grammar.nonterminals,
         symbols,
@@ -154,10 +154,14 @@ def _borders(grammar: Grammar, outer_child: Numbers) -> NDArray[np.uint64]:
     return bits
 
 
-def _children_first(symbols: int, parents: Numbers, children: Numbers) -> Numbers:
-    """Rank the symbols in postorder, so that one pass settles the unary rules outside cycles."""
+def _children_first(symbols: int, parents: Numbers, children: Numbers, weights: Floats) -> Numbers:
+    """Rank the symbols in postorder, so that one pass settles the unary rules outside cycles.
+
+    Likely rules are followed first, so that a cycle is closed by one that seldom raises a score.
+    """
     below: list[list[int]] = [[] for _ in range(symbols)]
-    for parent, child in zip(parents.tolist(), children.tolist(), strict=True):
+    rising = weights.argsort(kind="stable")
+    for parent, child in zip(parents[rising].tolist(), children[rising].tolist(), strict=True):
         below[parent].append(child)
     order, seen = [], set()
     stack = list(reversed(range(symbols)))

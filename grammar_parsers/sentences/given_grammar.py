@@ -97,7 +97,9 @@ class GrammarParser(SentencePrediction, Untrained):
 
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
         if nbest is None and self._takes_columns:
-            columns: list[Any] = [*map(self._terminals.get, self._tokens(sentence))]
+            columns: list[Any] = [*map(self._terminals.get, sentence.words)]
+            if None in columns:
+                columns = [*map(self._terminals.get, self._tokens(sentence))]
             if None not in columns and (
                 best := self._inference.tree_of_terminals(sentence.words, columns, self.max_bytes)
             ):
