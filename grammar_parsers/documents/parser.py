@@ -11,10 +11,11 @@ from pathlib import Path
 from grammar_parsers.converters.rst_binary import Attachment, attachments, from_attachments
 from grammar_parsers.converters.rst_labels import coarse, coarse_tree
 from grammar_parsers.documents.analysis.analyser import Analyser
+from grammar_parsers.documents.analysis.language import guess_language
 from grammar_parsers.documents.chart.model import SplitModel
 from grammar_parsers.documents.feng_hirst.model import CrfModel
 from grammar_parsers.documents.labels import Label
-from grammar_parsers.documents.semdok.model import RuleModel, guess_language
+from grammar_parsers.documents.semdok.model import RuleModel
 from grammar_parsers.documents.semdok.settings import PAPER, RuleSettings
 from grammar_parsers.formats.files.model_file import Section, read_model
 from grammar_parsers.learning.estimator import Estimator

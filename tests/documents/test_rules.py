@@ -6,8 +6,9 @@ from itertools import product
 import pytest
 
 from grammar_parsers.converters.rst_binary import Attachment, attachments, from_attachments
+from grammar_parsers.documents.analysis.language import guess_language
 from grammar_parsers.documents.baselines import RightBranching
-from grammar_parsers.documents.semdok.model import RuleModel, guess_language
+from grammar_parsers.documents.semdok.model import RuleModel
 from grammar_parsers.documents.semdok.settings import RuleSettings
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.structures.document import Block, Document, Token

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
@@ -10,6 +9,7 @@ from importlib import resources
 from pathlib import Path
 
 from grammar_parsers.converters.rst_labels import coarse
+from grammar_parsers.documents.analysis.language import LANGUAGES, guess_language
 from grammar_parsers.documents.semdok.counting import count_rules
 from grammar_parsers.documents.semdok.markers import marker_rules, named_apart, sense_outcome
 from grammar_parsers.documents.semdok.parsing import Cascade, ChartSize
@@ -23,19 +23,8 @@ from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.rule_set import Marker, Rule, RuleSet, Trigger
 from grammar_parsers.text.sentence_ends import with_sentences
 
-LANGUAGES = ("en", "de")
-_FUNCTION_WORDS = {
-    "en": re.compile("the|and|of|to|is|that|it|for|with|not|are|this|we|you|he|she|they"),
-    "de": re.compile("der|die|das|und|ist|nicht|ein|eine|zu|den|mit|sich|es|wir|sie|ich|weil"),
-}
 # What training starts from. The German rules have no counted scores, and serve as they are.
 _SEEDS = {"en": "rules-en.seed.txt", "de": "rules-de.txt"}
-
-
-def guess_language(document: Document) -> str:
-    """The nearer of the shipped languages, by function words. English wins a tie."""
-    words = re.findall(r"\w+", document.text[:20_000].lower())
-    return max(LANGUAGES, key=lambda code: len([*filter(_FUNCTION_WORDS[code].fullmatch, words)]))
 
 
 class RuleModel(Stored):
