@@ -237,7 +237,8 @@ cdef int complete(Chart& chart, int start, int stop, int result) except -1 nogil
     if chart.found.empty():
         return 0
     chart.built += chart.found.size()
-    stable_sort(chart.found.begin(), chart.found.end(), is_better)
+    # Cython would name a bare function's own type as the comparator's, which libc++ refuses.
+    stable_sort(chart.found.begin(), chart.found.end(), &is_better)
     if chart.packing:
         pack(chart, start, stop)
     else:
