@@ -78,6 +78,7 @@ nav:
       - how-it-works/documents.md
       - how-it-works/raw-text.md
       - how-it-works/rules.md
+      - how-it-works/papers.md
       - how-it-works/sentences.md
       - how-it-works/scale.md
       - how-it-works/internals.md

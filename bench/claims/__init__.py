@@ -1,0 +1,1 @@
+"""One module for each paper, whose `main` measures its claims."""
