@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from measuring import cpu_seconds, print_table
 
-from grammar_parsers._ext import arborescence, chain, latent, network, split_chart
+from grammar_parsers._ext import arborescence, chain, latent, network, recurrent, split_chart
 from grammar_parsers.grammar.astar import AStarDecoder, OutsideTable
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.derivation import LeafScores
@@ -148,6 +148,11 @@ def network_loops() -> Iterator[Loop]:
     post, features = (RANDOM.random((rows, width), np.float32) for rows in (1, pairs))
     run = partial(net.score, post, post, features, np.zeros((3, pairs), np.int32))
     yield Loop("`network`: layers of 128", "multiply_add_32", pairs * (3 * width + 1) * width, run)
+    width, tokens = 160, 400
+    onward = RANDOM.normal(0, 0.05, (width, 4 * width)).astype(np.float32)
+    gates = RANDOM.random((tokens, 4 * width), np.float32)
+    run = partial(recurrent.forward, gates, onward, np.ones(tokens, np.int64))
+    yield Loop("`recurrent`: one sentence", "multiply_add_32", (tokens - 1) * onward.size, run)
 
 
 def scalar_loops() -> Iterator[Loop]:
