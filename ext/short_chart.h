@@ -98,12 +98,12 @@ class Chart {
         if (length == 1) scan(rules, leaves, start, lanes);
         for (const List *list = rules.lists; list < rules.lists + rules.list_count; list++) {
             const Step *first = rules.steps + list->first, *stop = rules.steps + list->stop;
-            if (length > list->longest || (length == 1 && list->kind < UNARY)) continue;
+            if (length > list->longest || first->room > room || (length == 1 && list->kind < UNARY)) continue;
             if (list->kind == PAIRS) {
                 join(rules, chart, length, room);
                 apply(first, stop, room, repeat(0), joined.data(), LANES);
             } else if (list->kind == UNARY) {
-                apply(first, stop, INT32_MAX, repeat(0), here, LANES);
+                apply(first, stop, room, repeat(0), here, LANES);
             } else if (list->kind == UNARY_CYCLE) {
                 while (any_exceeds(go_round(first, stop), 0, lanes)) continue;
             } else {

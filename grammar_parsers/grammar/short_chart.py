@@ -41,7 +41,7 @@ def flat_lists(grammar: Grammar) -> tuple[NDArray[np.int32], ...]:
     units = np.ceil(np.maximum(grammar.logprob * descent.UNITS_PER_NAT, -(2**15))).astype(np.int64)
     steps = np.column_stack([lhs, source, units << 16 | units & 0xFFFF, room])
     keys = np.column_stack([np.where(is_unary, stage + 1, 0), kind, terminal, longest])
-    order = np.lexsort((source, np.where(is_unary, 0, room), *keys.T[::-1]))
+    order = np.lexsort((source, room, *keys.T[::-1]))
     keys = keys[order]
     first = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]).any(axis=1)))
     lists = np.column_stack([keys[first, 1:], first, np.append(first[1:], len(order))])
