@@ -22,6 +22,7 @@ from grammar_parsers.learning.estimator import Estimator
 from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.document_scores import score_documents
 from grammar_parsers.sentences.guide.training import Training
+from grammar_parsers.sentences.treebank_model import TreebankModel
 from grammar_parsers.structures.checks import check_nbest, expect, is_count
 from grammar_parsers.structures.document import Document, DocumentParse, Evidence
 from grammar_parsers.structures.errors import InputError, ModelError, warn
@@ -182,7 +183,7 @@ class DocumentParser(Estimator):
             rules = RuleModel.fit(train, _name(self.rules), _name(self.lexicon))
             self.model_ = DocumentModel(analyser, rules=rules)
         elif self.preset == "paper":
-            crfs = CrfModel.fit(train, self.post_edit, self.seed, progress)
+            crfs = CrfModel.fit(train, _packaged_grammar(), self.post_edit, self.seed, progress)
             self.model_ = DocumentModel(analyser, crfs)
         else:
             splits = SplitModel.fit(train, self.embeddings, self.epochs, self.seed, progress)
@@ -374,6 +375,11 @@ class DocumentParser(Estimator):
 def _packaged_analyser() -> Analyser:
     with read_model(_PACKAGED) as contents:
         return Analyser.restore(contents.part("analyser"))
+
+
+def _packaged_grammar() -> TreebankModel:
+    with read_model(_PACKAGED.with_name("sentences.gp")) as contents:
+        return TreebankModel.restore(contents.part("treebank_grammar"))
 
 
 def _name(path: str | os.PathLike[str] | None) -> str | None:

@@ -12,8 +12,7 @@ from grammar_parsers.documents.feng_hirst.building import (
     merge_probabilities,
     sentence_units,
 )
-from grammar_parsers.documents.feng_hirst.features import FeatureExtractor
-from grammar_parsers.documents.layout import clauses_of
+from grammar_parsers.documents.feng_hirst.model import extractor_of
 from grammar_parsers.learning.chain_crf import ChainCrf
 from grammar_parsers.text.sentence_ends import with_sentences
 
@@ -59,10 +58,8 @@ def test_weights_come_out_of_crfsuite_whatever_the_features_are_called():
 
 
 def test_across_sentences_a_pair_has_three_windows_and_a_constituent_three():
-    extractor = FeatureExtractor(
-        clauses_of(with_sentences(gp.Document.of_units(["It rains."] * 9)))
-    )
-    row = Row(extractor, [units[0] for units in sentence_units(extractor, None)], None)
+    extractor = extractor_of(with_sentences(gp.Document.of_units(["It rains."] * 9)), None)
+    row = Row(extractor, [units[0] for units in sentence_units(extractor)])
 
     def starts(*arguments):
         return [[one.start for one in chain] for chain in row.chains(*arguments)]

@@ -53,7 +53,7 @@ class Syntax(Stored):
         tags = tuple(self.tagger.tag(words)) if self.tagger else None
         parsed: list[Token] = []
         root = -1
-        for first, stop in _pieces(words):
+        for first, stop in pieces(words):
             piece = Sentence(words[first:stop], tags and tags[first:stop])
             tree = self.grammar.parse(piece, None, Limits(MARGIN, DEFAULT_MAX_BYTES)).tree
             for token in with_dependencies(sentence[first:stop], tree):
@@ -75,7 +75,7 @@ class Syntax(Stored):
         )
 
 
-def _pieces(words: Sequence[str]) -> Iterator[tuple[int, int]]:
+def pieces(words: Sequence[str]) -> Iterator[tuple[int, int]]:
     """Each piece ends at the last of the strongest pauses in reach."""
     first = 0
     while len(words) - first > LONGEST:

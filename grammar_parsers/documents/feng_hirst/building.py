@@ -33,6 +33,10 @@ class BinaryTree:
     spans: dict[int, tuple[int, int]] = field(default_factory=dict)
     labels: dict[int, int] = field(default_factory=dict)
 
+    def update(self, other: "BinaryTree") -> None:
+        self.spans.update(other.spans)
+        self.labels.update(other.labels)
+
     def depths(self) -> dict[int, int]:
         depths: dict[int, int] = {}
         stops: list[int] = []
@@ -45,18 +49,23 @@ class BinaryTree:
 
 
 class Row:
-    """The constituents that are still to be joined, as a linked list by their boundaries."""
+    """The constituents that are still to be joined, as a linked list by their boundaries.
+
+    `depths` is for post-editing: the depth of the initial tree's node at each boundary.
+    """
 
     def __init__(
         self,
         extractor: FeatureExtractor,
         members: Sequence[Constituent],
-        depths: Mapping[int, int] | None,
+        depths: Mapping[int, int] | None = None,
     ) -> None:
         self.extractor, self.depths = extractor, depths
         self.scope = members[0].start, members[-1].stop
         clauses = extractor.clauses
         self.is_within = clauses[members[0].start].sentence == clauses[self.scope[1] - 1].sentence
+        if depths is not None and len(members) > 1:
+            members = [replace(one, depth=self._bottom_depth(one, depths)) for one in members]
         self.starting = {one.start: one for one in members}
         self.ending = {one.stop: one for one in members}
         self._features: dict[tuple[Constituent, Constituent], PairFeatures] = {}
@@ -104,18 +113,18 @@ class Row:
 
     def merge(self, split: int, label: int | None) -> Constituent:
         left, right = self.ending.pop(split), self.starting.pop(split)
-        top = min(left.top, right.top, key=lambda unit: self.extractor.clauses[unit].depth)
         depth = None
         if self.depths is not None:
             inner = [one.depth for one in (left, right) if one.depth is not None]
             depth = min(self.depths[split], *inner)
-        return self.put(
-            Constituent(left.start, right.stop, label, top, False, depth, (left, right))
-        )
+        return self.put(Constituent(left.start, right.stop, label, False, depth, (left, right)))
 
     def put(self, one: Constituent) -> Constituent:
         self.starting[one.start] = self.ending[one.stop] = one
         return one
+
+    def _bottom_depth(self, one: Constituent, depths: Mapping[int, int]) -> int:
+        return 1 + max(depths[at] for at in (one.start, one.stop) if at not in self.scope)
 
     def _pair(self, pair: tuple[Constituent, Constituent]) -> PairFeatures:
         if pair not in self._features:
@@ -123,22 +132,11 @@ class Row:
         return self._features[pair]
 
 
-def sentence_units(
-    extractor: FeatureExtractor, depths: Mapping[int, int] | None
-) -> Iterator[list[Constituent]]:
+def sentence_units(extractor: FeatureExtractor) -> Iterator[list[Constituent]]:
     """The units of each sentence, as constituents."""
     clauses = extractor.clauses
     for _, units in groupby(range(len(clauses)), lambda at: clauses[at].sentence):
-        yield [
-            Constituent(
-                at, at + 1, None, at, True, None if depths is None else _leaf_depth(depths, at)
-            )
-            for at in units
-        ]
-
-
-def _leaf_depth(depths: Mapping[int, int], unit: int) -> int:
-    return 1 + max(depths.get(unit, -1), depths.get(unit + 1, -1))
+        yield [Constituent(at, at + 1, None, True) for at in units]
 
 
 def merge_probabilities(
@@ -171,10 +169,21 @@ class LocalModels(Stored):
         relation=Part(ChainCrf, lambda model: {"labels": len(model.labels) + 1}),
     )
 
-    def build(
-        self, row: Row, tree: BinaryTree, initial: BinaryTree | None = None
+    def build(self, row: Row, tree: BinaryTree) -> Constituent:
+        """Join the row, and record its nodes in `tree`."""
+        return self._join(row, tree, None)[0]
+
+    def edit(self, row: Row, initial: BinaryTree, tree: BinaryTree) -> Constituent:
+        """The paper's algorithm 1, for a row that has the depths of `initial`."""
+        bottom = list(row.starting.values())
+        root, departs = self._join(row, tree, initial)
+        # Lines 10 and 11: a tree whose structure stands is built again from the bottom.
+        return root if departs else self.build(Row(row.extractor, bottom, row.depths), tree)
+
+    def _join(
+        self, row: Row, tree: BinaryTree, initial: BinaryTree | None
     ) -> tuple[Constituent, bool]:
-        """Join the row. Say whether it departs from `initial`, whose labels it keeps so far."""
+        """Say whether it departs from `initial`, whose nodes it takes until then (lines 4 to 9)."""
         probabilities: dict[int, float] = {}
         waiting: list[tuple[float, int]] = []
         changed, agrees = list(row.starting.values()), initial is not None

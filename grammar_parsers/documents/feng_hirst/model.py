@@ -4,10 +4,13 @@ The paper does not say how its training chains are sampled. Here the gold tree i
 order, and each merge gives the chains around it. The post-editing models learn from the depths in
 trees that were parsed by models of the other half of the corpus, since gold depths give the
 structure away.
+
+A model keeps its own copy of the grammar that its phrase-structure trees come from, so that its
+results do not depend on which sentence model is packaged.
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,17 +22,32 @@ from grammar_parsers.documents.feng_hirst.building import (
     Row,
     sentence_units,
 )
+from grammar_parsers.documents.feng_hirst.entity_grid import EntityGrid
 from grammar_parsers.documents.feng_hirst.features import Constituent, FeatureExtractor
+from grammar_parsers.documents.feng_hirst.syntax import (
+    DependencySyntax,
+    PhraseSyntax,
+    phrase_trees,
+    suits,
+)
 from grammar_parsers.documents.labels import STORED_LABELS, Label, labels_of
 from grammar_parsers.documents.layout import clauses_of
 from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
 from grammar_parsers.learning.chain_crf import Chain, ChainCrf
+from grammar_parsers.sentences.treebank_model import TreebankModel
 from grammar_parsers.structures.document import Document
-from grammar_parsers.structures.progress import Progress
+from grammar_parsers.structures.progress import Progress, no_progress
 
 
 def _labels(model: Any) -> dict[str, Any]:
     return {"labels": model.labels}
+
+
+@dataclass(frozen=True, slots=True)
+class _Instance:
+    extractor: FeatureExtractor
+    gold: BinaryTree
+    depths: Mapping[int, int] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,84 +59,132 @@ class Pass(Stored):
 
     schema = Schema(within=Part(LocalModels, _labels), across=Part(LocalModels, _labels))
 
+    @classmethod
+    def fit(
+        cls, instances: Sequence[_Instance], labels: int, seed: int, progress: Progress
+    ) -> "Pass":
+        within, across = (
+            LocalModels(
+                ChainCrf.fit(_chains(instances, is_within, True, seed), 2),
+                ChainCrf.fit(_chains(instances, is_within, False, seed), labels + 1),
+            )
+            for is_within in progress((True, False), "CRFs")
+        )
+        return cls(within, across)
 
-@dataclass(frozen=True, slots=True)
-class _Instance:
-    extractor: FeatureExtractor
-    gold: BinaryTree
-    depths: dict[int, int] | None = None
+    def parts(self, extractor: FeatureExtractor, editing: "Pass | None") -> list[BinaryTree]:
+        """The tree of each sentence, and last the tree over the sentences (the paper's figure 3).
+
+        Each is edited as soon as it is built, with depths that count from its own root.
+        """
+        trees = []
+
+        def join(
+            members: list[Constituent], builder: LocalModels, editor: LocalModels | None
+        ) -> Constituent:
+            root = builder.build(Row(extractor, members), tree := BinaryTree())
+            if editor:
+                initial, tree = tree, BinaryTree()
+                root = editor.edit(Row(extractor, members, initial.depths()), initial, tree)
+            trees.append(tree)
+            return root
+
+        within, across = (editing.within, editing.across) if editing else (None, None)
+        roots = [join(units, self.within, within) for units in sentence_units(extractor)]
+        join(roots, self.across, across)
+        return trees
+
+    def edit_whole(self, extractor: FeatureExtractor, initial: BinaryTree) -> BinaryTree:
+        """With depths that count from the document's root, within sentences too."""
+        tree, depths = BinaryTree(), initial.depths()
+        rows = (Row(extractor, units, depths) for units in sentence_units(extractor))
+        roots = [self.within.edit(row, initial, tree) for row in rows]
+        self.across.edit(Row(extractor, roots, depths), initial, tree)
+        return tree
 
 
 @dataclass(frozen=True, slots=True)
 class CrfModel(Stored):
+    """Without a `grammar` the syntax is the document's dependencies.
+
+    A model of `revision` 1, as release 0.1.0 wrote, has learnt from nouns in place of coreference,
+    and to edit a document's whole tree at once.
+    """
+
     labels: tuple[Label, ...]
     building: Pass
     post_editing: Pass | None = None
+    grammar: TreebankModel | None = None
+    revision: int = 2
 
     schema = Schema(
         labels=STORED_LABELS,
         post_edits=Value(bool, encode=lambda model: model.post_editing is not None),
         building=Part(Pass, _labels, key="0"),
         post_editing=Part(Pass, _labels, key="1", flag="post_edits"),
+        grammar=Part(TreebankModel, if_present="grammar/lexical"),
+        revision=Value(int, if_present="revision", default=lambda _: 1, within=(1, 2)),
     )
 
     @classmethod
     def fit(
-        cls, documents: Sequence[Document], post_edit: bool, seed: int, progress: Progress
+        cls,
+        documents: Sequence[Document],
+        grammar: TreebankModel | None,
+        post_edit: bool,
+        seed: int,
+        progress: Progress = no_progress,
     ) -> "CrfModel":
+        """The grammar is used only if the documents are in its language."""
+        grammar = grammar if grammar and suits(grammar, documents) else None
         gold = [attachments(one.tree) for one in documents if one.tree]
         labels = labels_of(gold)
         number_of = {label: number for number, label in enumerate(labels, LEAF + 1)}
         instances = []
-        for document, joined in zip(documents, gold, strict=True):
+        for document, joined in zip(progress(documents, "phrases and entities"), gold, strict=True):
             spans = {one.split: (one.start, one.stop) for one in joined}
             named = {
                 one.split: number_of.get((one.nuclearity, one.relation), LEAF) for one in joined
             }
-            instances.append(
-                _Instance(FeatureExtractor(clauses_of(document)), BinaryTree(spans, named))
-            )
+            instances.append(_Instance(extractor_of(document, grammar), BinaryTree(spans, named)))
 
         def train(chosen: Sequence[_Instance]) -> Pass:
-            within, across = (
-                LocalModels(
-                    ChainCrf.fit(_chains(chosen, is_within, True, seed), 2),
-                    ChainCrf.fit(_chains(chosen, is_within, False, seed), len(labels) + 1),
-                )
-                for is_within in progress((True, False), "CRFs")
-            )
-            return Pass(within, across)
+            return Pass.fit(chosen, len(labels), seed, progress)
 
         if not post_edit:
-            return cls(labels, train(instances))
+            return cls(labels, train(instances), None, grammar)
         halves = [train(instances[1 - half :: 2] or instances) for half in (0, 1)]
-        edits = [
-            replace(one, depths=_build(halves[at % 2], one.extractor, None).depths())
-            for at, one in enumerate(instances)
-        ]
-        return cls(labels, train(instances), train(edits))
+        edits = []
+        for at, one in enumerate(progress(instances, "held-out trees")):
+            trees = halves[at % 2].parts(one.extractor, None)
+            depths = {split: depth for tree in trees for split, depth in tree.depths().items()}
+            edits.append(replace(one, depths=depths))
+        return cls(labels, train(instances), train(edits), grammar)
 
     def parse(self, document: Document, post_edit: bool) -> list[Attachment]:
-        extractor = FeatureExtractor(clauses_of(document))
-        tree = _build(self.building, extractor, None)
-        if post_edit and self.post_editing:
-            tree = _build(self.post_editing, extractor, tree)
+        extractor = extractor_of(document, self.grammar, self.revision)
+        editing, tree = self.post_editing if post_edit else None, BinaryTree()
+        for part in self.building.parts(extractor, editing if self.revision > 1 else None):
+            tree.update(part)
+        if editing and self.revision == 1:
+            tree = editing.edit_whole(extractor, tree)
         return [
             Attachment(start, split, stop, *self.labels[tree.labels[split] - 1])
             for split, (start, stop) in tree.spans.items()
         ]
 
 
-def _build(models: Pass, extractor: FeatureExtractor, initial: BinaryTree | None) -> BinaryTree:
-    tree, depths = BinaryTree(), None if initial is None else initial.depths()
-
-    def join(local: LocalModels, members: list[Constituent]) -> Constituent:
-        root, departs = local.build(Row(extractor, members, depths), tree, initial)
-        # As in the paper's algorithm 1, a tree whose structure stands is labelled afresh.
-        return root if departs else local.build(Row(extractor, members, depths), tree)[0]
-
-    join(models.across, [join(models.within, units) for units in sentence_units(extractor, depths)])
-    return tree
+def extractor_of(
+    document: Document, grammar: TreebankModel | None, revision: int = 2
+) -> FeatureExtractor:
+    clauses = clauses_of(document)
+    return FeatureExtractor(
+        clauses,
+        PhraseSyntax(clauses, phrase_trees(clauses, grammar))
+        if grammar
+        else DependencySyntax(clauses),
+        EntityGrid.of_mentions(document, clauses) if revision > 1 else EntityGrid.of_nouns(clauses),
+    )
 
 
 def _chains(
@@ -127,7 +193,7 @@ def _chains(
     rng = random.Random(seed)
     for instance in instances:
         roots = []
-        for units in sentence_units(instance.extractor, instance.depths):
+        for units in sentence_units(instance.extractor):
             row = Row(instance.extractor, units, instance.depths)
             yield from _replay(row, instance.gold, for_structure if is_within else None, rng)
             roots.append(replace(row.starting[units[0].start], is_bottom=True))
