@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers._ext.arborescence import best_arborescence
-from grammar_parsers.dialogues.link_scores import ROOT, LinkScores
+from grammar_parsers.dialogues.link_scores import ROOT, LinkScores, within_turns
 
 Mask = NDArray[np.bool_]
 Links = NDArray[np.intp]
@@ -86,31 +86,40 @@ _SIMPLE: dict[str, Callable[[LinkScores, Mask], Links]] = {
     "last": last,
 }
 _PAPER = ("last", "local", "mst")
-DECODERS = (*_SIMPLE, *(f"{within}+{between}" for within in _PAPER for between in _PAPER))
+DECODERS = (
+    *_SIMPLE,
+    *(f"{within}+{between}" for within in _PAPER for between in (*_PAPER, "heads")),
+)
 
 
 def decode(name: str, scores: LinkScores, turns: Sequence[int]) -> Links:
     """The links chosen, without those from the root.
 
-    "last+mst" uses the first decoder within turns. The second then attaches each unit that is left
-    without a head to a unit of an earlier turn.
+    "last+mst" uses the first decoder within turns. The units that it leaves without a head are the
+    turns' heads, and the second attaches each to any unit of an earlier turn. "heads" is "mst" over
+    the turns' heads alone.
     """
     is_root = scores.heads == ROOT
     if name in _SIMPLE:
         links = _SIMPLE[name](scores, np.ones(len(is_root), bool))
         return links[~is_root[links]]
-    within, between = (_SIMPLE[part] for part in name.split("+"))
-    turn = np.asarray(turns)
-    is_within = ~is_root & (turn[scores.heads] == turn[scores.dependents])
-    inner = within(_with_turn_roots(scores, is_within), is_within)
+    within, between = name.split("+")
+    is_within = within_turns(scores.heads, scores.dependents, turns)
+    inner = _SIMPLE[within](_with_turn_roots(scores, is_within), is_within)
     inner = inner[~is_root[inner]]
-    outer = between(scores, ~is_within & ~np.isin(scores.dependents, scores.dependents[inner]))
+    allowed = ~is_within & ~np.isin(scores.dependents, scores.dependents[inner])
+    if between == "heads":
+        outer = mst(scores, allowed & ~np.isin(scores.heads, scores.dependents[inner]))
+    else:
+        outer = _SIMPLE[between](scores, allowed)
     return np.sort(np.concatenate([inner, outer[~is_root[outer]]]))
 
 
 def _with_turn_roots(scores: LinkScores, is_within: Mask) -> LinkScores:
-    """A unit heads its turn as well as it attaches anywhere outside it."""
-    attachment = scores.attachment.copy()
-    outside = np.where(is_within, -np.inf, attachment)
-    attachment[scores.starts] = np.maximum.reduceat(outside, scores.starts)
+    """The root stands for each turn's own. Where the model has no score for that, a unit heads its
+    turn as well as it attaches anywhere outside it."""
+    attachment, turn_heads = scores.attachment.copy(), scores.turn_heads
+    if turn_heads is None:
+        turn_heads = np.maximum.reduceat(np.where(is_within, -np.inf, attachment), scores.starts)
+    attachment[scores.starts] = turn_heads
     return replace(scores, attachment=attachment)

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -101,3 +102,37 @@ def test_no_candidate_points_back_across_a_turn():
 def test_each_decoder_on_a_worked_case(name, expected):
     good = {(ROOT, 0): 5, (2, 1): 2, (0, 2): 2, (0, 3): 3, (1, 3): 1, (0, 1): -1}
     assert decoded(name, *scored("ABBA", lambda x, y: good.get((x, y), -3))) == expected
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("between", ["mst", "heads"])
+def test_two_stages_find_the_best_trees_within_turns_and_then_between_them(between, seed):
+    rng = np.random.default_rng(seed)
+    scores, turns = scored(rng.choice(list("AAB"), 5), lambda x, y: rng.normal())
+    scores = replace(scores, turn_heads=rng.normal(size=5))
+    weight = dict(
+        zip(zip(scores.heads, scores.dependents, strict=True), scores.attachment, strict=True)
+    )
+
+    def best(units, is_allowed, from_root):
+        choices = [[(x, y) for x in range(-1, 5) if x == ROOT or is_allowed(x, y)] for y in units]
+        trees = filter(is_acyclic, map(set, itertools.product(*choices)))
+        tree = max(
+            trees, key=lambda t: sum(from_root[y] if x == ROOT else weight[x, y] for x, y in t)
+        )
+        return {(x, y) for x, y in tree if x != ROOT}
+
+    inner = best(range(5), lambda x, y: x != y and turns[x] == turns[y], scores.turn_heads)
+    heads = set(range(5)) - {y for _, y in inner}
+    outer = best(
+        heads,
+        lambda x, y: turns[x] < turns[y] and (between == "mst" or x in heads),
+        scores.attachment[scores.starts],
+    )
+    assert decoded(f"mst+{between}", scores, turns) == inner | outer
+
+
+def test_an_answer_to_the_end_of_a_turn_moves_to_its_head_under_heads():
+    scores, turns = scored("AAB", lambda x, y: {(1, 2): 3, (0, 2): 1}.get((x, y), -3))
+    assert decoded("last+mst", scores, turns) == {(0, 1), (1, 2)}
+    assert decoded("last+heads", scores, turns) == {(0, 1), (0, 2)}
