@@ -9,6 +9,8 @@ from scipy.sparse import csr_matrix
 
 import grammar_parsers as gp
 from grammar_parsers.converters.conversation import binarise, conversation_tree, reply_structure
+from grammar_parsers.structures.progress import no_progress
+from grammar_parsers.threads.louis_cohen import training
 from grammar_parsers.threads.louis_cohen.node_features import node_features
 
 
@@ -23,6 +25,13 @@ def thread_of(parents, texts=None):
     )
 
 
+# Each word is repeated, to outweigh the prior of the unigram models.
+WORDED = [
+    thread_of([-1, 0, 0, 2], [f"{word} " * 50 for word in ("ask", "sorry", "try", "thanks")]),
+    thread_of([-1, 0, 1, 0], [f"{word} " * 50 for word in ("ask", "why", "because", "bump")]),
+] * 3
+
+
 def test_the_nine_node_features():
     tree = binarise(conversation_tree([-1, 0, 0, 1]))
     vectors = csr_matrix([[1.0, 0], [1, 0], [0, 1], [0, 1]])
@@ -31,6 +40,55 @@ def test_the_nine_node_features():
     # The X over posts 1 and 3, beside the X over post 2: cos((1, 1), (0, 1)) is 1 / √2.
     counts = [math.log1p(value) for value in (2, 4, 1, 2, 2, 6)]
     assert nodes.features[5] == pytest.approx([*counts, 1 / math.sqrt(2), 1, math.log1p(30)])
+
+
+@pytest.mark.parametrize("column", range(9))
+def test_each_node_feature_changes_the_probabilities_of_threads(
+    sample_threads, monkeypatch, column
+):
+    def logprobs():
+        trainer = training.TopicTrainer(sample_threads[:12], "pcfg", 2, 1.0, 0, no_progress)
+        model = trainer.fit(dict.fromkeys("SXCT", 4))
+        return [model.parse(thread.without_links()).logprob for thread in sample_threads[:3]]
+
+    def blanked(*arguments):
+        nodes = node_features(*arguments)
+        nodes.features[:, column] = 0
+        return nodes
+
+    with_all = logprobs()
+    monkeypatch.setattr(training, "node_features", blanked)
+    assert logprobs() != pytest.approx(with_all)
+
+
+@pytest.mark.parametrize("formalism", ["pcfg", "plcfrs"])
+def test_topics_let_the_words_choose_the_tree(formalism):
+    def predicted(**params):
+        return gp.ThreadParser(formalism, preset="paper", **params).fit(WORDED).predict(WORDED[:2])
+
+    assert predicted() == [[-1, 0, 0, 2], [-1, 0, 1, 0]]
+    for blind in (predicted(clusters=dict.fromkeys("SXCT", 1)), predicted(text_weight=0)):
+        assert blind[0] == blind[1]
+
+
+def test_only_the_plcfrs_learns_from_crossing_branches_and_makes_them():
+    threads = [thread_of([-1, 0, 0, 1])] * 3 + [thread_of([-1, 0, 1, 2])]
+    found = {}
+    for formalism in ("pcfg", "plcfrs"):
+        parser = gp.ThreadParser(formalism, preset="paper").fit(threads)
+        found[formalism] = parser.trained_on_["threads"], *parser.predict(threads[:1])
+    assert found == {"pcfg": (1, [-1, 0, 1, 2]), "plcfrs": (4, [-1, 0, 0, 1])}
+
+
+@pytest.mark.parametrize(
+    ("parents", "lifted"),
+    [([-1, 0, 0, 1, 2, 3], {"max_fan_out": None}), ([-1, 0, 0, 2, 3, 1], {"exact": True})],
+    ids=["three runs", "a gap of three"],
+)
+def test_the_papers_limits_rule_out_a_branch_with(parents, lifted):
+    threads = [thread_of(parents)]
+    assert gp.ThreadParser(preset="paper").fit(threads).predict(threads) != [parents]
+    assert gp.ThreadParser(preset="paper", **lifted).fit(threads).predict(threads) == [parents]
 
 
 @pytest.mark.parametrize("formalism", ["pcfg", "plcfrs"])
@@ -71,7 +129,8 @@ def test_topics_have_unigram_models_and_labels_without_stop_words():
 
 def test_the_grid_search_keeps_the_best_counts(sample_threads, monkeypatch):
     grid = {"S": (1,), "X": (1, 6), "C": (1, 6), "T": (1, 30)}
-    monkeypatch.setattr("grammar_parsers.threads.louis_cohen.training.CLUSTER_GRID", grid)
+    monkeypatch.setattr(training, "CLUSTER_GRID", grid)
+    monkeypatch.setitem(training.PAPER_CLUSTERS, "plcfrs", dict.fromkeys("SXCT", 1))
     train, dev = sample_threads[::2], sample_threads[1::2]
     tuned = gp.ThreadParser(preset="paper").fit(train, dev=dev)
     scores = [
@@ -83,6 +142,12 @@ def test_the_grid_search_keeps_the_best_counts(sample_threads, monkeypatch):
         for t in grid["T"]
     ]
     assert tuned.score(dev) == max(scores) > min(scores)
+
+
+def test_the_grid_search_also_tries_the_papers_counts(monkeypatch):
+    monkeypatch.setattr(training, "CLUSTER_GRID", dict.fromkeys("SXCT", (1,)))
+    tuned = gp.ThreadParser("pcfg", preset="paper").fit(WORDED, dev=WORDED)
+    assert tuned.trained_on_["clusters"] == {"S": 40, "X": 100, "C": 20, "T": 80}
 
 
 @pytest.mark.parametrize("formalism", ["pcfg", "plcfrs"])

@@ -1,7 +1,8 @@
 """The nine features by which nodes are clustered (Louis and Cohen 2015, section 6.1).
 
-They are taken on the binarised tree, where the C nodes are. The paper does not say how they are
-scaled. Here counts and times are logged, since raw seconds would decide every cosine.
+They are taken on the binarised tree, where the C nodes are, and a first child is its own leftmost
+sibling. The paper does not say how they are scaled. Here counts and times are logged, since raw
+seconds would decide every cosine.
 """
 
 from collections.abc import Sequence

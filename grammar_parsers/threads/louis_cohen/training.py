@@ -61,7 +61,7 @@ class TopicTrainer:
         self._words = most_frequent(frequency)[min(STOP_WORDS, len(frequency) // 10) :]
         self._counts = count_matrix(map(tokenise, texts), columns_of(self._words))
         self._extract_node_features()
-        self._clusterings: dict[tuple[str, int], NDArray[np.intp]] = {}
+        self._clusterings: dict[tuple[str, int, int], NDArray[np.intp]] = {}
 
     def _extract_node_features(self) -> None:
         vectors = unit_tfidf(self._counts)
@@ -84,12 +84,14 @@ class TopicTrainer:
         cells = np.concatenate(rows), np.concatenate(columns)
         self._covers = csr_matrix((np.ones(len(cells[0])), cells), (len(labels), first))
 
-    def fit(self, clusters: Mapping[str, int]) -> TopicGrammar:
+    def fit(self, clusters: Mapping[str, int], seed: int | None = None) -> TopicGrammar:
+        """`seed` is that of the clustering, in place of the trainer's."""
+        seed = self._seed if seed is None else seed
         names = self._labels.astype(object)
         word_counts = {}
         for label in "SXCT":
             nodes = np.flatnonzero(self._labels == label)
-            cluster = self._cluster(label, nodes, clusters[label])
+            cluster = self._cluster(label, nodes, clusters[label], seed)
             names[nodes] = [f"{label}[{number}]" for number in cluster.tolist()]
             if label != "C" and len(nodes):
                 members = csr_matrix((np.ones(len(nodes)), (cluster, np.arange(len(nodes)))))
@@ -110,7 +112,8 @@ class TopicTrainer:
         )
 
     def search(self, dev: Sequence[Thread]) -> dict[str, int]:
-        """The cluster counts in `CLUSTER_GRID` with the best governance F on a sample of `dev`."""
+        """The cluster counts with the best governance F on a sample of `dev`, among those in
+        `CLUSTER_GRID` and the paper's."""
         sample = _sample(dev)
         if not sample:
             raise InputError(
@@ -126,6 +129,8 @@ class TopicTrainer:
             dict(zip(CLUSTER_GRID, counts, strict=True))
             for counts in product(*CLUSTER_GRID.values())
         ]
+        if PAPER_CLUSTERS[self._formalism] not in grid:
+            grid.append(dict(PAPER_CLUSTERS[self._formalism]))
         return max(self._progress(grid, "cluster counts"), key=score)
 
     def calibrate(self, model: TopicGrammar, threads: Sequence[Thread]) -> TopicGrammar:
@@ -138,11 +143,13 @@ class TopicTrainer:
             np.add.at(right, kinds, np.equal(parents, thread.parents)[1:])
         return replace(model, link_accuracy=right / total)
 
-    def _cluster(self, label: str, nodes: NDArray[np.intp], count: int) -> NDArray[np.intp]:
-        if (label, count) not in self._clusterings:
+    def _cluster(
+        self, label: str, nodes: NDArray[np.intp], count: int, seed: int
+    ) -> NDArray[np.intp]:
+        if (label, count, seed) not in self._clusterings:
             features = standardise(self._features[nodes]) if len(nodes) else self._features[:0]
-            self._clusterings[label, count] = cosine_clusters(features, count, self._seed)
-        return self._clusterings[label, count]
+            self._clusterings[label, count, seed] = cosine_clusters(features, count, seed)
+        return self._clusterings[label, count, seed]
 
     def _top_words(self, counts: NDArray[np.float64]) -> tuple[str, ...]:
         best = np.argsort(-counts, kind="stable")[:TOPIC_WORDS]
