@@ -7,10 +7,12 @@ from pathlib import Path
 from conversation_corpora import build_chat, build_threads
 from measuring import data_path
 from sentence_corpora import FREE_GENRES, build_sentences, word_vectors
+from splitter_corpora import free_turns
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
+from grammar_parsers.dialogues.splitter.training import train_splitter
 from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.models import PACKAGED
 from grammar_parsers.sentences.guide.training import Training
@@ -19,8 +21,11 @@ from grammar_parsers.sentences.guide.training import Training
 def build_dialogues() -> gp.DialogueParser:
     names = ["msdc/train", "molweni/dev"]
     corpora = (gp.read(data_path(f"corpora/discourse/{name}.json")) for name in names)
-    parser = gp.DialogueParser().fit(chain.from_iterable(corpora), progress=progress)
-    parser.trained_on_["corpora"] = names
+    # Left to itself, `fit` would start from the splitter of the model that is being built.
+    splitter = train_splitter(free_turns(), progress=progress)
+    parser = gp.DialogueParser()
+    parser.fit(chain.from_iterable(corpora), progress=progress, splitter=splitter)
+    parser.trained_on_["corpora"] = [*names, f"gum/train: {', '.join(FREE_GENRES)}"]
     return parser
 
 

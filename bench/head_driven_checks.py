@@ -1,17 +1,14 @@
-"""What headed trees hold of each corpus, the moods against GUM's, and two readings of Figure 4."""
+"""What headed trees hold of each corpus, and the moods against GUM's."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 from measuring import data_path, print_table
 
 import grammar_parsers as gp
 from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.converters.headed_tree import TAGS, from_headed_tree, to_headed_tree
-from grammar_parsers.dialogues.head_driven.grammar import CONTEXTS, HeadDrivenGrammar
-from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel
 from grammar_parsers.dialogues.head_driven.mood_tagger import MoodTagger
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 from grammar_parsers.structures.dialogue import Dialogue, Unit
@@ -20,8 +17,6 @@ from grammar_parsers.text.moods import dialogue_moods, rule_mood
 CORPORA = ("stac/train.json", "stac/dev.json", "stac-glozz/train", "molweni/dev.json")
 CORPORA += ("msdc/train.json", "msdc/dev.json")
 GUM_MOODS = {"decl": "ind", "sub": "ind", "q": "int", "wh": "int", "imp": "imp"}
-LITERAL = {name: levels for name, levels in CONTEXTS.items() if name != "TC"}
-LITERAL["H"] = ("heads", "P t w HCR ST TC TM", "P t HCR ST TC TM", "P t HCR TC", "P")
 
 
 def read(name: str) -> list[Dialogue]:
@@ -74,27 +69,12 @@ def moods_on_gum(train: list[Dialogue]) -> None:
     print(f"with {sum(map(len, offered)) / len(gold):.1f} tags on average.\n")
 
 
-def readings_of_figure_4(train: list[Dialogue], dev: list[Dialogue]) -> None:
-    rows = []
-    for level in (1, 2, 3):
-        model, row = HeadDrivenModel.fit(train, level=level), [f"Model {level}"]
-        for contexts in (LITERAL, CONTEXTS):
-            grammar = HeadDrivenGrammar(model.grammar.events, model.grammar.sizes, level, contexts)
-            parses = [replace(model, grammar=grammar).parse(one.without_links()) for one in dev]
-            links = [one for parse in parses for one in parse.relations]
-            row += [score_dialogues(dev, parses)["link_f1"]]
-            row += [100 * sum(one.y == one.x + 1 for one in links) / len(links)]
-        rows.append(row)
-    print_table(["", "literal: link F1", "adjacent", "ours: link F1", "adjacent"], rows)
-
-
 def main() -> None:
     held_relations()
     dev = read("stac/dev.json")
     repeated = {tuple(unit.text for unit in dialogue.units) for dialogue in dev}
     train = [d for d in read("stac/train.json") if tuple(u.text for u in d.units) not in repeated]
     moods_on_gum(train)
-    readings_of_figure_4(train, dev)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@
 # What precedes a node's relation daughter is at most `width` units wide, as is a PADDED head, so a
 # wider node lies on the tree's right edge. The only cells are therefore the narrow ones and those
 # that end the dialogue: time O(n width^2).
-# There are no back pointers: `explain` finds the few steps of the best tree again.
+# There are no back pointers: `edges` finds a node's ways again, for the k-best extractor. To that,
+# a node is its index in `cells`, and the index after the last is the whole dialogue.
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
@@ -21,6 +22,7 @@ from libcpp.vector cimport vector
 
 from agenda cimport Agenda, pop, push
 from interrupt cimport poll
+from kbest cimport Edge, Ranking, make_edge, rank_derivations
 
 import numpy as np
 
@@ -33,7 +35,6 @@ cdef enum:
 cdef struct Step:
     int64_t start, end, tag, parent  # the node
     int64_t head, split  # its head daughter
-    int64_t modifier, modifier_tag  # its relation daughter; the modifier is L if there is none
 
 
 @cython.final
@@ -46,9 +47,9 @@ cdef class Chart:
     cdef double[:, :, :, ::1] cells
     cdef double[:, ::1] hook
     cdef double[::1] offers
-    cdef int64_t size, width, choices, labels, heads, beam, work
-    cdef double score
+    cdef int64_t size, width, choices, labels, heads, beam, work, goal, count
     cdef Agenda ranking
+    cdef vector[Edge] ways
     cdef readonly bint pruned
 
     def __init__(self, rules, repeats, priors, kinds, tags, pairs, skips, starts, turns, beam):
@@ -59,6 +60,7 @@ cdef class Chart:
         self.heads = rules.shape[3]
         shape = self.size, self.width + 1, self.choices, self.labels + self.heads
         self.cells = np.full(shape, -np.inf)
+        self.goal = self.cells.size
         self.hook = np.empty((self.labels + 1, self.labels))
         self.offers = np.empty(self.labels)
 
@@ -202,71 +204,126 @@ cdef class Chart:
                 end = self.next_end(start, end)
         return 0
 
-    cdef double explain(self, Step* step, int64_t first, int64_t last) noexcept nogil:
-        """Fill in the node's best daughters, with a modifier from `first` to `last`."""
-        cdef int64_t start = step.start, end = step.end, tag = step.tag, labels = self.labels
-        cdef int64_t changes = self.changes(start, end), split = start + 1, head, modifier, other
-        cdef const double* rule
-        cdef double best = -INFINITY, left, score
-        while split <= end:
-            for head in range(self.heads):
-                left = self.head_score(start, split, tag, changes, step.parent, head)
-                rule = &self.rules[self.kinds[start, tag], changes, step.parent, head, 0]
-                for modifier in range(first, last + 1):
-                    if left == -INFINITY or (modifier == labels) != (split == end):
-                        continue
-                    for other in range(self.choices):
-                        score = left + rule[modifier]
-                        if split < end:
-                            score += self.offer(start, split, end, tag, modifier, other)
-                        if score > best:
-                            best, step.head, step.split = score, head, split
-                            step.modifier, step.modifier_tag = modifier, other
-            split = self.next_end(start, split)
-        return best
+    cdef inline int64_t node(
+        self, int64_t start, int64_t end, int64_t tag, int64_t entry
+    ) noexcept nogil:
+        return self.row(start, end, tag) + entry - self.row(0, 1, 0)
 
-    cdef int trace(self, int64_t start, int64_t tag, vector[Step]& steps) except -1 nogil:
-        cdef int64_t labels = self.labels, node
-        cdef size_t at = 0
-        cdef Step step
-        steps.push_back(Step(start, self.size, tag, labels - 1, -1, -1, -1, -1))
-        while at < steps.size():
-            step = steps[at]
-            if step.modifier < 0:
-                # This may find an edge that the beam dropped, and so improve on the chart.
-                self.score += (
-                    self.explain(&steps[at], 0, labels)
-                    - self.row(step.start, step.end, step.tag)[step.parent]
-                )
-            else:
-                self.explain(&steps[at], step.modifier, step.modifier)
-            step, at = steps[at], at + 1
-            node = step.head - NODES
-            if node >= 0:
-                steps.push_back(Step(
-                    step.start, step.split, step.tag, labels - node // labels, -1, -1,
-                    node % labels, -1,
-                ))
-            if step.split < step.end:
-                steps.push_back(
-                    Step(step.split, step.end, step.modifier_tag, step.modifier, -1, -1, -1, -1)
-                )
-            poll(&self.work, self.width * self.heads * labels)
+    cdef inline double inside(self, int64_t node) noexcept nogil:
+        return self.row(0, 1, 0)[node] if node >= 0 else 0
+
+    cdef inline int64_t end_of(self, int64_t start, int64_t column) noexcept nogil:
+        return start + column + 1 if column < self.width else self.size
+
+    cdef Step step_of(self, int64_t node) noexcept nogil:
+        """The node's own part of a step."""
+        cdef int64_t entry = node % (self.labels + self.heads)
+        cdef int64_t row = node // (self.labels + self.heads), cell = row // self.choices
+        cdef int64_t start = cell // (self.width + 1)
+        if entry >= self.labels:
+            entry = self.labels - (entry - self.labels - NODES) // self.labels
+        return Step(
+            start, self.end_of(start, cell % (self.width + 1)), row % self.choices, entry, -1, -1
+        )
+
+    cdef int keep(self, double score, int64_t step, int64_t left, int64_t right) except -1 nogil:
+        """Only a node's `count` best edges can be in one of the `count` best trees."""
+        cdef int64_t at = self.ways.size()
+        if score == -INFINITY or (at == self.count and score <= -self.ranking[0].priority):
+            return 0
+        if at == self.count:
+            at = pop(self.ranking).item
+            self.ways[at] = make_edge(score, step, left, right)
+        else:
+            self.ways.push_back(make_edge(score, step, left, right))
+        return push(self.ranking, -score, at)
+
+    cdef int find_roots(self) except -1 nogil:
+        cdef int64_t start, tag, root
+        for start in range(self.size):
+            for tag in range(self.choices):
+                root = self.node(start, self.size, tag, self.labels - 1)
+                self.keep(self.inside(root) + self.starts[start, tag], 0, root, -1)
         return 0
 
-    def best(self):
-        """The best score and the nodes of its tree, parents first; no nodes if there is no tree."""
-        cdef vector[Step] steps
-        cdef int64_t start, tag, root = -1, root_tag = 0
-        cdef double score, best = -INFINITY
+    cdef int find_daughters(self, int64_t node) except -1 nogil:
+        """An edge's step numbers its split, head, modifier (L for none) and modifier's tag."""
+        cdef Step own = self.step_of(node)
+        cdef int64_t start = own.start, end = own.end, tag = own.tag, labels = self.labels
+        cdef int64_t changes = self.changes(start, end), split = start + 1, first = 0
+        cdef int64_t last = labels - 1, entry = node % (labels + self.heads)
+        cdef int64_t head, modifier, other, step, left
+        cdef const double* rule
+        cdef double score
+        if entry >= labels:
+            first = last = (entry - labels - NODES) % labels
+        while split < end or (split == end and entry < labels):
+            for head in range(self.heads):
+                score = self.head_score(start, split, tag, changes, own.parent, head)
+                if score == -INFINITY:
+                    continue
+                rule = &self.rules[self.kinds[start, tag], changes, own.parent, head, 0]
+                left = self.node(start, split, tag, labels + head) if head >= NODES else -1
+                step = (min(split - start - 1, self.width) * self.heads + head) * (labels + 1)
+                if split == end:
+                    self.keep(score + rule[labels], (step + labels) * self.choices, left, -1)
+                    continue
+                for modifier in range(first, last + 1):
+                    for other in range(self.choices):
+                        self.keep(
+                            score + rule[modifier]
+                            + self.offer(start, split, end, tag, modifier, other),
+                            (step + modifier) * self.choices + other,
+                            left,
+                            self.node(split, end, other, modifier),
+                        )
+            poll(&self.work, self.heads * labels)
+            split = self.next_end(start, split)
+        return 0
+
+    cdef tuple read(self, Ranking& ranking, size_t rank):
+        """The score is summed afresh, as an edge that the beam dropped may improve on the chart."""
+        cdef Edge edge
+        cdef Step step
+        cdef int64_t choice, node, way
+        cdef double score = 0
+        cdef list steps = [], waiting = [self.goal]
+        for choice in ranking.derivations[rank]:
+            edge, node = ranking.edges[choice], waiting.pop()
+            score += edge.score - self.inside(edge.left) - self.inside(edge.right)
+            if edge.right >= 0:
+                waiting.append(edge.right)
+            if edge.left >= 0:
+                waiting.append(edge.left)
+            if node != self.goal:
+                step, way = self.step_of(node), edge.step // (self.choices * (self.labels + 1))
+                step.head, step.split = way % self.heads, self.end_of(step.start, way // self.heads)
+                steps.append((step.start, step.end, step.tag, step.parent, step.head, step.split))
+        return score, steps
+
+    def ranked(self, int64_t count):
+        """The score and the nodes, parents first, of each of the `count` best trees."""
+        cdef Ranking ranking
+        self.count = count
         with nogil:
             self.fill()
-            for start in range(self.size):
-                for tag in range(self.choices):
-                    score = self.row(start, self.size, tag)[self.labels - 1]
-                    if score + self.starts[start, tag] > best:
-                        best, root, root_tag = score + self.starts[start, tag], start, tag
-            self.score = best
-            if root >= 0:
-                self.trace(root, root_tag, steps)
-        return self.score, [(s.start, s.end, s.tag, s.parent, s.head, s.split) for s in steps]
+            self.ranking.clear()
+            self.find_roots()
+            if not self.ways.empty():
+                rank_derivations(ranking, edges, <void*>self, self.goal, count)
+        return [self.read(ranking, rank) for rank in range(ranking.derivations.size())]
+
+
+cdef int edges(void* chart, int64_t node, bint every, vector[Edge]& found) except -1 nogil:
+    """The node's edges, best first. The extractor asks for `every` one unless `count` is 1."""
+    cdef size_t first = found.size(), at
+    (<Chart>chart).ways.clear()
+    (<Chart>chart).ranking.clear()
+    if node == (<Chart>chart).goal:
+        (<Chart>chart).find_roots()
+    else:
+        (<Chart>chart).find_daughters(node)
+    found.resize(first + (<Chart>chart).ways.size())
+    for at in range(found.size(), first, -1):
+        found[at - 1] = (<Chart>chart).ways[pop((<Chart>chart).ranking).item]
+    return 0

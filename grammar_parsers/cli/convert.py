@@ -8,6 +8,7 @@ from grammar_parsers.cli.console import Command
 from grammar_parsers.cli.options import for_dialogues, input_options, output_options
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.pipeline.inputs import items_of
+from grammar_parsers.pipeline.kinds.dialogues import in_units
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.pipeline.outputs import Output
 from grammar_parsers.pipeline.parsing import converted
@@ -30,4 +31,4 @@ def convert(
     """Write the input in another format, or draw it, without parsing."""
     options, to = Options.of(**given), Output(output, output_format, inputs)
     to.limit(max_words)
-    to.write_all(converted(items_of(inputs, reading, options.ignore_links), options))
+    to.write_all(converted(in_units(items_of(inputs, reading, options.ignore_links)), options))

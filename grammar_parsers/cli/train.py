@@ -44,7 +44,7 @@ def _folds(context: click.Context, option: click.Parameter, text: str | None) ->
 @click.option("--embeddings", metavar="NAME", help="Add sentence embeddings: a model or a folder.")
 @decoder_option
 @for_dialogues("--level", type=click.IntRange(1, 4), help="Which of the four collins models.")
-@for_dialogues("--domain", metavar="FIELD", help="The units' field that is model 4's feature.")
+@for_dialogues("--domain", metavar="NAME", help="Model 4's feature: times, acts or a field.")
 @for_dialogues("--acts", metavar="CORPUS", help="Dialogues with acts, to train a tagger on.")
 @for_dialogues("--folds", metavar="K|loo", callback=_folds, help="Cross-validate; write no model.")
 @for_dialogues("--json", "as_json", is_flag=True, help="Print the scores of --folds as JSON.")

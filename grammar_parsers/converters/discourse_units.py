@@ -19,6 +19,7 @@ _SMILEY = r"(?:[:;=][-'*]?[()DPpOo/\\|]+|xD|<3)(?!\S)"
 _ABBREVIATION = re.compile(
     r"(?:\b(?i:mrs?|ms|dr|prof|st|vs|etc|approx|e\.g|i\.e|[ap]\.m)|(?<!\S)[A-HJ-Z])\.$"
 )
+_TITLE = re.compile(r"(?:\b(?i:mrs?|ms|dr|prof|vs|e\.g|i\.e)|^[B-HJ-Z])\.$")
 _SENTENCE_END = re.compile(r"""(?:[.?!…]["'”’)]?)$""")
 _ENDS_IN_SMILEY = re.compile(rf"(?<!\S){_SMILEY}$")
 _STARTS_WITH_SMILEY = re.compile(_SMILEY)
@@ -35,6 +36,7 @@ _CLAUSE = re.compile(
 _WORD = re.compile(r"\w")
 _GAP = re.compile(r"\s+|(?<=[。？！])(?![\s。？！」』”）])")
 _CONTEXT = 40
+WIDE_STOPS = "。？！"
 
 
 def split_units(text: str) -> list[str]:
@@ -51,11 +53,16 @@ def split_units(text: str) -> list[str]:
     return [*units, text[start:]] if text else []
 
 
+def may_end_a_unit(word: str) -> bool:
+    """A title or an initial belongs with the name after it."""
+    return not _TITLE.search(word)
+
+
 def _is_boundary(before: str, after: str, words: int) -> bool:
     """`words` is the length of the unit so far."""
     if _STARTS_WITH_SMILEY.match(after) or after[0] in ".,?!;)":
         return False
-    if before[-1] in "。？！" or _ENDS_IN_SMILEY.search(before):
+    if before[-1] in WIDE_STOPS or _ENDS_IN_SMILEY.search(before):
         return True
     if _SENTENCE_END.search(before):
         return not _ABBREVIATION.search(before)

@@ -13,15 +13,19 @@ from grammar_parsers.dialogues import corpus, recorded
 from grammar_parsers.dialogues.act_tagger import ActTagger
 from grammar_parsers.dialogues.afantenos.model import PaperLinks
 from grammar_parsers.dialogues.decoders import DECODERS, decode
+from grammar_parsers.dialogues.head_driven.domains import Domain
 from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel
 from grammar_parsers.dialogues.link_scores import LinkScores
 from grammar_parsers.dialogues.links.model import LinkModel
+from grammar_parsers.dialogues.splitter.model import Splitter
+from grammar_parsers.dialogues.splitter.passages import split_dialogue
+from grammar_parsers.dialogues.splitter.training import adapted
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.reading import read
 from grammar_parsers.learning.estimator import Estimator
 from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
-from grammar_parsers.structures.checks import is_count
+from grammar_parsers.structures.checks import check_nbest, is_count
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.errors import InputError, ModelError
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -29,14 +33,14 @@ from grammar_parsers.structures.progress import Progress, no_progress
 
 @dataclass(frozen=True, slots=True)
 class DialogueModel:
-    """The paper's preset trains only the part that its formalism needs. `domain` says where TM came
-    from: "acts", "field", "function" or "none"."""
+    """The paper's preset trains only the part that its formalism needs."""
 
     names: tuple[str, ...]
     tagger: ActTagger | None
     links: LinkModel | PaperLinks | None
     trees: HeadDrivenModel | None
-    domain: str
+    domain: Domain
+    splitter: Splitter | None
 
 
 class DialogueParser(Estimator):
@@ -56,8 +60,9 @@ class DialogueParser(Estimator):
     level : {1, 2, 3, 4}
         Which of the paper's head-driven models to train.
     domain : str or callable, optional
-        Model 4's domain feature: a key of the units, or a function of a `Unit`. By default it is
-        the predicted act. A file cannot hold a function, so set it again after `load`.
+        Model 4's domain feature: "times" (good or bad for a meeting), "acts" (predicted), a key of
+        the units, or a function of a `Unit`. By default, talk about meetings gets times and other
+        talk acts. A file cannot hold a function, so set it again after `load`.
     acts : path, optional
         A corpus to train the dialogue act tagger on.
     embeddings : str, optional
@@ -115,6 +120,7 @@ class DialogueParser(Estimator):
         *,
         dev: Records[Dialogue] | None = None,
         progress: Progress = no_progress,
+        splitter: Splitter | None = None,
     ) -> DialogueParser:
         """Train on the relations that the dialogues record.
 
@@ -126,6 +132,9 @@ class DialogueParser(Estimator):
             Held out: what it repeats is left out of the training, and of `acts`.
         progress : callable, optional
             Wraps each long loop, as `tqdm.tqdm` does.
+        splitter : optional
+            Another model's `model_.splitter`, to keep as it is. By default the packaged one is
+            trained further on these units.
 
         Returns
         -------
@@ -145,20 +154,14 @@ class DialogueParser(Estimator):
             )
         elif self.formalism == "mst":
             links = PaperLinks.fit(dependencies, names, tagger)
-        domain = "acts" if tagger else "none"
-        if self.domain is not None:
-            domain = "function" if callable(self.domain) else "field"
-        model = DialogueModel(names, tagger, links, None, domain)
+        trees, domain, values = None, Domain("none"), None
         if self.preset is None or self.formalism == "collins":
-            domains = [self._domains(model, dialogue) for dialogue in train]
-            if domain == "field" and not any(map(any, domains)):
-                raise InputError(
-                    f'{train[0].place}: no unit has "{self.domain}". Name a key of the units as'
-                    " the domain."
-                )
-            trees = HeadDrivenModel.fit(train, level=self.level, domains=domains)
-            model = replace(model, trees=trees)
-        self.model_ = model
+            if self.level == 4:
+                domain, values = Domain.fit(train, self.domain, tagger)
+            trees = HeadDrivenModel.fit(train, level=self.level, domains=values)
+        if splitter is None and self.preset is None:
+            splitter = adapted(train, self.seed, progress)
+        self.model_ = DialogueModel(names, tagger, links, trees, domain, splitter)
         self.trained_on_ = {
             "dialogues": len(train),
             "units": sum(len(dialogue.units) for dialogue in train),
@@ -166,7 +169,31 @@ class DialogueParser(Estimator):
         }
         return self
 
-    def parse(self, dialogue: Dialogue, *, ignore_links: bool = False) -> DialogueParse:
+    def split(self, dialogue: Dialogue) -> Dialogue:
+        """Cut what each speaker says into units, as the `parse` command does with a transcript.
+
+        Parameters
+        ----------
+        dialogue : Dialogue
+            With no relations: a transcript as `read` gives it, or one `Unit` for each message.
+
+        Returns
+        -------
+        Dialogue
+
+        Examples
+        --------
+        >>> import grammar_parsers as gp
+        >>> talk = gp.Dialogue([gp.Unit("i have no ladder do you want the old one", "Bo")])
+        >>> [unit.text for unit in gp.packaged("dialogues").split(talk).units]
+        ['i have no ladder', 'do you want the old one']
+        """
+        self._check_ready(dialogue, Dialogue)
+        return split_dialogue(dialogue, self.model_.splitter)
+
+    def parse(
+        self, dialogue: Dialogue, *, ignore_links: bool = False, nbest: int | None = None
+    ) -> DialogueParse:
         """Find the relations of one dialogue. Recorded ones are kept, and constrain the rest.
 
         Parameters
@@ -174,6 +201,8 @@ class DialogueParser(Estimator):
         dialogue : Dialogue
         ignore_links : bool
             Predict the recorded relations too.
+        nbest : int, optional
+            For "collins": find this many trees. All but the best are the result's `runners_up`.
 
         Returns
         -------
@@ -181,6 +210,9 @@ class DialogueParser(Estimator):
         """
         self._check_ready(dialogue, Dialogue)
         self.check_params()
+        check_nbest(nbest)
+        if nbest is not None and self.formalism != "collins":
+            raise ValueError('nbest needs the formalism "collins"')
         model, bare = self.model_, dialogue.without_links()
         known = bare if ignore_links else recorded.recorded_part(dialogue)
         if (model.links if self.formalism == "mst" else model.trees) is None:
@@ -195,8 +227,8 @@ class DialogueParser(Estimator):
             assert scores is not None
             return recorded.merged(self._decoded(bare, scores), known)
         assert model.trees is not None
-        beam, domains = None if self.exact else self.beam, self._domains(model, bare)
-        result = model.trees.parse(bare, domains=domains, links=scores, beam=beam)
+        beam, domains = None if self.exact else self.beam, model.domain.values(bare, self.domain)
+        result = model.trees.parse(bare, domains=domains, links=scores, beam=beam, nbest=nbest)
         return recorded.merged(_with_confidence(result, scores) if scores else result, known)
 
     def link_scores(self, dialogue: Dialogue) -> LinkScores:
@@ -272,25 +304,13 @@ class DialogueParser(Estimator):
             raise InputError(f"{self.acts}: this is not dialogues. Name a corpus with acts.")
         return ActTagger.fit(corpus.unrepeated(tagged, held_out), os.fspath(self.acts))
 
-    def _domains(self, model: DialogueModel, dialogue: Dialogue) -> list[str]:
-        if model.domain == "field":
-            return [str(unit.extra.get(str(self.domain), "")) for unit in dialogue.units]
-        if model.domain == "function":
-            if not callable(self.domain):
-                raise ModelError(
-                    "the model was trained with a domain function, which a file cannot hold."
-                    " In Python, give it again with set_params(domain=...)."
-                )
-            return [str(self.domain(unit)) for unit in dialogue.units]
-        return model.tagger.tag(dialogue) if model.tagger else [""] * len(dialogue.units)
-
     def _rules(self) -> Iterable[tuple[str, bool, str]]:
         is_domain = isinstance(self.domain, str | None) or callable(self.domain)
         yield "formalism", self.formalism in ("mst", "collins"), '"mst" or "collins"'
         yield "preset", self.preset in (None, "paper"), '"paper" or None'
         yield "decoder", self.decoder in ("auto", *DECODERS), f"auto, {', '.join(DECODERS)}"
         yield "level", self.level in (1, 2, 3, 4), "1, 2, 3 or 4"
-        yield "domain", is_domain, "a key of the units, a function of a unit, or None"
+        yield "domain", is_domain, '"times", "acts", a key of the units, a function or None'
         yield "acts", isinstance(self.acts, str | os.PathLike | None), "a corpus's path or None"
         yield "embeddings", isinstance(self.embeddings, str | None), "a name, a folder or None"
         yield "embeddings", not (self.embeddings and self.preset), "None with the paper's preset"
@@ -305,8 +325,10 @@ class DialogueParser(Estimator):
             domain=None if callable(self.domain) else self.domain,
         )
         links = "paper_links" if isinstance(model.links, PaperLinks) else "links"
-        contents.put(relations=list(model.names), domain=model.domain)
-        contents.put_parts({"tagger": model.tagger, links: model.links, "trees": model.trees})
+        contents.put(relations=list(model.names), domain=model.domain.source)
+        own_tagger = None if model.tagger else model.domain.tagger
+        parts = {"tagger": model.tagger, links: model.links, "trees": model.trees}
+        contents.put_parts({**parts, "domain_tagger": own_tagger, "splitter": model.splitter})
 
     def _restore(self, contents: Section) -> DialogueModel:
         names, parts = contents.strings("relations"), contents.strings("parts")
@@ -321,13 +343,24 @@ class DialogueParser(Estimator):
             )
         elif "paper_links" in parts:
             links = PaperLinks.restore(contents.part("paper_links"), names=names, tagger=tagger)
-        return DialogueModel(names, tagger, links, trees, contents.value("domain", str))
+        if "domain_tagger" in parts:
+            domain_tagger: ActTagger | None = ActTagger.restore(contents.part("domain_tagger"))
+        else:
+            domain_tagger = tagger
+        domain = Domain(contents.value("domain", str), domain_tagger)
+        splitter = Splitter.restore(contents.part("splitter")) if "splitter" in parts else None
+        return DialogueModel(names, tagger, links, trees, domain, splitter)
 
 
 def _with_confidence(result: DialogueParse, scores: LinkScores) -> DialogueParse:
     pairs = zip(scores.heads.tolist(), scores.dependents.tolist(), strict=True)
     probability = dict(zip(pairs, expit(scores.attachment).tolist(), strict=True))
-    relations = [
-        replace(one, confidence=probability.get((one.x, one.y))) for one in result.relations
-    ]
-    return replace(result, dialogue=replace(result.dialogue, relations=tuple(relations)))
+
+    def marked(parse: DialogueParse) -> DialogueParse:
+        found = [replace(r, confidence=probability.get((r.x, r.y))) for r in parse.relations]
+        others = parse.runners_up and tuple(map(marked, parse.runners_up))
+        return replace(
+            parse, dialogue=replace(parse.dialogue, relations=tuple(found)), runners_up=others
+        )
+
+    return marked(result)

@@ -39,7 +39,12 @@ def merged(result: DialogueParse, recorded: Dialogue) -> DialogueParse:
     wanted = [one for one in as_dependencies(result.dialogue).relations if one.y not in attached]
     added = _acyclic(wanted, given) if any(one.x > one.y for one in (*given, *wanted)) else wanted
     dialogue = replace(recorded, relations=(*recorded.relations, *added))
-    return DialogueParse(dialogue, fallback=result.fallback)
+    if result.runners_up is None:
+        return DialogueParse(dialogue, fallback=result.fallback)
+    # Trees that differed only where the input has the answer are now the same.
+    others = {one.relations: one for one in (merged(up, recorded) for up in result.runners_up)}
+    others.pop(dialogue.relations, None)
+    return DialogueParse(dialogue, fallback=result.fallback, runners_up=tuple(others.values()))
 
 
 def _acyclic(wanted: Iterable[Relation], given: Iterable[Relation]) -> list[Relation]:

@@ -29,7 +29,7 @@ def figure_entry(item: Any, gold: Any) -> dict[str, Any]:
     item = _as_saved(record) if item is record else item
     ranked = [item, *(getattr(item, "runners_up", None) or ())]
     if isinstance(record, Dialogue):
-        return _dialogue(item, record, gold)
+        return _dialogue(ranked, record, gold)
     if isinstance(record, Document):
         return _document(ranked, record, gold)
     if isinstance(record, Sentence):
@@ -55,9 +55,9 @@ def _as_saved(record: Any) -> Any:
     return record
 
 
-def _dialogue(item: Any, dialogue: Dialogue, gold: Dialogue | None) -> dict[str, Any]:
+def _dialogue(ranked: list[Any], dialogue: Dialogue, gold: Dialogue | None) -> dict[str, Any]:
     shown = dialogue_drawing(gold) if gold else None
-    views = _views([item], [dialogue_drawing(dialogue, gold)], shown)
+    views = _views(ranked, [dialogue_drawing(record_of(one), gold) for one in ranked], shown)
     units = [f"{u.speaker}: {u.text}" if u.speaker else u.text for u in dialogue.units]
     notes = [counted(len(units), "unit"), counted(len(dialogue.relations), "relation")]
     notes += [] if dialogue.id is None else [f"id {dialogue.id}"]

@@ -39,6 +39,9 @@ class Unit:
     speaker : str, optional
     extra : dict
         The input's other keys, such as "act".
+    passage : int, optional
+        Where a reader cut the unit out of running speech by rule, the number of that passage.
+        `DialogueParser.split` may cut the passage elsewhere.
 
     Examples
     --------
@@ -50,6 +53,7 @@ class Unit:
     text: str
     speaker: str | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    passage: int | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         expect(self.text, str, "Unit.text", "a str")
@@ -175,6 +179,8 @@ class DialogueParse(Drawn):
         Whether the structure is proved the model's best.
     fallback : bool
         Whether it stands in where the search found none.
+    runners_up : tuple of DialogueParse, optional
+        The next best parses, where `nbest` asked for them.
 
     Examples
     --------
@@ -189,6 +195,7 @@ class DialogueParse(Drawn):
     logprob: float | None = None
     exact: bool = False
     fallback: bool = False
+    runners_up: tuple[DialogueParse, ...] | None = None
 
     @property
     def relations(self) -> tuple[Relation, ...]:

@@ -59,6 +59,17 @@ def test_one_empty_unit_has_no_relations(run, parser):
     )
 
 
+def test_the_n_best_trees_are_written_and_replaced_by_a_later_parse(run):
+    command = ["parse", TRANSCRIPT, "--formalism", "collins", "--nbest", 3]
+    record = json.loads(written := run(*command).stdout)
+    scores = [one["logprob"] for one in record["nbest"]]
+    assert scores == sorted(scores, reverse=True)
+    assert record["nbest"][0] == {key: record[key] for key in ("tree", "logprob", "relations")}
+    assert len({tuple(map(str, one["relations"])) for one in record["nbest"]}) == 3
+    assert "#3, log score" in run(*command, "--to", "tree").stdout
+    assert "nbest" not in run("parse", "-", stdin=written).stdout
+
+
 def test_any_number_of_jobs_gives_the_same_bytes(run):
     one, two = (run("parse", CORPUS, CORPUS, "--ignore-links", "-j", n).stdout for n in "12")
     assert (one, one.count("\n")) == (two, 20)
@@ -105,6 +116,7 @@ def test_dependencies_replace_complex_units(run):
         (["parse", CORPUS, "--baseline", "art"], "Use last or mood"),
         (["parse", THREADS, "--decoder", "mst"], "--decoder is for dialogues"),
         (["parse", CORPUS, "--formalism", "collins", "--decoder", "mst"], "not for collins"),
+        (["parse", CORPUS, "--nbest", 2], "--nbest is for --formalism collins"),
         (["parse", CORPUS, *MOOD, "--decoder", "mst"], "needs a model"),
         (["train", "--formalism", "mst", THREADS], "not for threads"),
         (["train", "--formalism", "mst", "--level", 2], "for --formalism collins"),

@@ -11,6 +11,7 @@ from grammar_parsers.converters.headed_tree import IGNORABLE, TAGS, from_headed_
 from grammar_parsers.dialogues.baselines import MoodBaseline
 from grammar_parsers.dialogues.head_driven.cue_phrases import first_cue
 from grammar_parsers.dialogues.head_driven.events import COLUMNS, tree_events
+from grammar_parsers.dialogues.head_driven.grammar import CONTEXTS, HeadDrivenGrammar
 from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel, unit_words
 from grammar_parsers.dialogues.link_scores import ROOT, LinkScores
 from grammar_parsers.formats.files.model_file import Section, read_model, write_model
@@ -156,6 +157,54 @@ def test_the_chart_equals_enumeration(seed):
     assert parse.logprob == pytest.approx(best, abs=1e-5)
     assert score(parse.tree) == pytest.approx(best, abs=1e-5)
     assert parse.exact == (width == size)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_n_best_trees_equal_enumeration(seed):
+    rng = random.Random(seed)
+    groups = seed % 3 == 0
+    model, size = trained(1 + seed % 4, groups), rng.randint(2, 3 if groups else 4)
+    dialogue, count = random_dialogue(rng, size), rng.choice([2, 7, 10_000])
+    links = random_links(rng, size) if seed % 2 else None
+    width = rng.randint(1, size) if links is None else size
+    given = {"domains": speakers(dialogue), "links": links, "width": width, "weight": 0.5}
+    best = model.parse(dialogue, nbest=count, **given)
+    assert replace(best, runners_up=None) == model.parse(dialogue, **given)
+    ranked, score = [best, *best.runners_up], tree_scorer(model, dialogue, links, 0.5)
+    moods = [node.label for node in best.tree.subtrees() if node.is_preterminal]
+    scores = sorted(map(score, every_tree(model, moods, width)), reverse=True)
+    expected = pytest.approx([one for one in scores[:count] if one > -np.inf], abs=1e-5)
+    assert [one.logprob for one in ranked] == expected
+    assert [score(one.tree) for one in ranked] == expected
+    assert len({one.tree for one in ranked}) == len(ranked)
+
+
+def test_runners_up_under_a_narrow_beam_are_in_order_and_score_their_own_trees():
+    model, dialogue = trained(groups=True), random_dialogue(random.Random(1), 8)
+    best = model.parse(dialogue, domains=speakers(dialogue), beam=4, nbest=20)
+    ranked, score = [best, *best.runners_up], tree_scorer(model, dialogue, None, 1)
+    assert (len(ranked), best.exact) == (20, False)
+    expected = sorted((score(one.tree) for one in ranked), reverse=True)
+    assert [one.logprob for one in ranked] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("feature", "first"),
+    [*((name, 1) for name in ("P", "t", "w", "H", "adjacent")), ("HCR", 2), ("ST", 2), ("TC", 3),
+     ("TM", 4)],
+)  # fmt: skip
+def test_each_feature_of_figure_4_counts_from_its_own_model_on(feature, first):
+    dialogue = random_dialogue(random.Random(0), 12)
+    without = {
+        outcome: (kind, *(" ".join(n for n in one.split() if n != feature) for one in levels))
+        for outcome, (kind, *levels) in CONTEXTS.items()
+    }
+    for level in range(max(first - 1, 1), first + 1):
+        model = trained(level)
+        grammar = HeadDrivenGrammar(model.grammar.events, model.grammar.sizes, level, without)
+        parse = model.parse(dialogue, domains=speakers(dialogue))
+        lacking = tree_scorer(replace(model, grammar=grammar), dialogue, None, 1)(parse.tree)
+        assert (parse.logprob == pytest.approx(lacking)) == (level < first)
 
 
 def test_a_narrow_beam_is_reported_and_scores_its_own_tree():

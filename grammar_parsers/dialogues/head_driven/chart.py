@@ -65,39 +65,43 @@ class ChartScores:
 
 @dataclass(frozen=True, slots=True)
 class ChartResult:
-    tree: Tree | None
-    score: float
+    """`trees` are best first, each with its score. There may be none."""
+
+    trees: list[tuple[Tree, float]]
     pruned: bool
 
 
-def best_tree(
+def best_trees(
     scores: ChartScores,
     labels: Sequence[str],
     tag_names: Sequence[Sequence[str]],
     ignorable_tag: Callable[[int | None, int, int], str],
     beam: int | None,
+    count: int = 1,
 ) -> ChartResult:
     """`ignorable_tag(head, head's tag, unit)` tags an ignored unit. An opening one has no head."""
     chart = Chart(
         scores.rules, scores.repeats, scores.priors, scores.kinds, scores.tags, scores.pairs,
         scores.skips, scores.starts, scores.turns, min(beam or 2**62, 2**62),
     )  # fmt: skip
-    score, steps = chart.best()
-    if not steps:
-        return ChartResult(None, score, chart.pruned)
     names = [*labels, PASS]
-    built: dict[tuple[int, int], Tree] = {}
-    for start, end, tag, parent, head, split in reversed(steps):
-        if head >= NODES:
-            children = [built.pop((start, split))]
-        else:
-            children = [Tree(tag_names[start][tag], (Leaf(start),))]
-            children += [
-                Tree(ignorable_tag(start, tag, at), (Leaf(at),)) for at in range(start + 1, split)
-            ]
-        if split < end:
-            children.append(built.pop((split, end)))
-        built[start, end] = root = Tree(names[parent], tuple(children))
-    opening = [Tree(ignorable_tag(None, 0, at), (Leaf(at),)) for at in range(steps[0][0])]
-    tree = Tree(root.label, (*opening, *root.children), len(opening))
-    return ChartResult(tree, score, chart.pruned)
+
+    def tree_of(steps: list[tuple[int, ...]]) -> Tree:
+        built: dict[tuple[int, int], Tree] = {}
+        for start, end, tag, parent, head, split in reversed(steps):
+            if head >= NODES:
+                children = [built.pop((start, split))]
+            else:
+                children = [Tree(tag_names[start][tag], (Leaf(start),))]
+                children += [
+                    Tree(ignorable_tag(start, tag, at), (Leaf(at),))
+                    for at in range(start + 1, split)
+                ]
+            if split < end:
+                children.append(built.pop((split, end)))
+            built[start, end] = root = Tree(names[parent], tuple(children))
+        opening = [Tree(ignorable_tag(None, 0, at), (Leaf(at),)) for at in range(steps[0][0])]
+        return Tree(root.label, (*opening, *root.children), len(opening))
+
+    trees = [(tree_of(steps), score) for score, steps in chart.ranked(min(count, 2**62))]
+    return ChartResult(trees, chart.pruned)

@@ -23,7 +23,7 @@ from grammar_parsers.converters.headed_tree import (
 )
 from grammar_parsers.dialogues.baselines import MoodBaseline
 from grammar_parsers.dialogues.corpus import relation_names
-from grammar_parsers.dialogues.head_driven.chart import best_tree
+from grammar_parsers.dialogues.head_driven.chart import ChartResult, best_trees
 from grammar_parsers.dialogues.head_driven.cue_phrases import CUE_PHRASES, first_cue
 from grammar_parsers.dialogues.head_driven.events import COLUMNS, tree_events
 from grammar_parsers.dialogues.head_driven.grammar import HeadDrivenGrammar, column_sizes
@@ -38,6 +38,7 @@ from grammar_parsers.dialogues.link_scores import LinkScores
 from grammar_parsers.formats.files.schema import Arrays, Part, Schema, Stored, Strings, Value
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.tree import Tree
 from grammar_parsers.text.moods import dialogue_moods
 from grammar_parsers.text.words import columns_of
 
@@ -146,6 +147,7 @@ class HeadDrivenModel(Stored):
         width: int = WIDTH,
         weight: float = GRAMMAR_WEIGHT,
         memory: int = MEMORY,
+        nbest: int | None = None,
     ) -> DialogueParse:
         """The best tree over the tagger's n-best tags.
 
@@ -153,6 +155,9 @@ class HeadDrivenModel(Stored):
         the longest link that `links` favours, memory allowing. `beam=None` lifts both limits.
         Beside `links`, the grammar counts `weight` times. The mood baseline is the fallback where
         there is no tree, or where the chart would take over `memory` bytes.
+
+        The runners-up keep the moods of the best tree. Otherwise most would differ from it in a
+        mood alone, and have the same relations.
         """
         if (beam is not None and beam < 1) or width < 1 or not weight > 0:
             raise ValueError("beam, width and weight must be above 0")
@@ -169,22 +174,42 @@ class HeadDrivenModel(Stored):
             width = max(width, wanted)
         width = size if beam is None else min(width, size)
         if chart_bytes(self.grammar, units, width) > memory:
-            return self._fallback(dialogue)
+            return self._fallback(dialogue, nbest)
         table = None if links is None else link_table(links, self.labels, size, width)
-        scores = DialogueScores(
-            self.grammar, units, tag_scores, dialogue.turns, width, table,
-            1.0 if links is None else weight,
-        )  # fmt: skip
-        found = best_tree(scores.arrays, self.labels, scores.tag_names, scores.ignorable_tag, beam)
-        if found.tree is None:
-            return self._fallback(dialogue)
-        parsed = from_headed_tree(found.tree, dialogue, implicit_scope=False)
-        relations = tuple(replace(relation, link="predicted") for relation in parsed.relations)
-        exact = width == size and not found.pruned
-        return DialogueParse(replace(parsed, relations=relations), found.tree, found.score, exact)
 
-    def _fallback(self, dialogue: Dialogue) -> DialogueParse:
-        return replace(self.baseline.parse(dialogue), exact=False, fallback=True)
+        def search(units: NDArray[np.intp], tag_scores: NDArray[Any], count: int) -> ChartResult:
+            scores = DialogueScores(
+                self.grammar, units, tag_scores, dialogue.turns, width, table,
+                1.0 if links is None else weight,
+            )  # fmt: skip
+            return best_trees(
+                scores.arrays, self.labels, scores.tag_names, scores.ignorable_tag, beam, count
+            )
+
+        found = search(units, tag_scores, 1)
+        if not found.trees:
+            return self._fallback(dialogue, nbest)
+        ranked, exact = found.trees, width == size and not found.pruned
+        if nbest is not None and nbest > 1:
+            first = ranked[0][0]
+            moods = [[TAGS.index(one.label)] for one in first.subtrees() if one.is_preterminal]
+            chosen = np.arange(size)[:, None], (tags == moods).argmax(axis=1)[:, None]
+            more = search(units[chosen], tag_scores[chosen], nbest)
+            ranked += [(tree, score) for tree, score in more.trees if tree != first]
+            # A beam can let the second search beat the first. A tie must not.
+            ranked.sort(key=lambda one: -one[1] - 1e-9 * (one[0] is first))
+        best, *others = (_parse_of(*one, dialogue, exact) for one in ranked[:nbest])
+        return best if nbest is None else replace(best, runners_up=tuple(others))
+
+    def _fallback(self, dialogue: Dialogue, nbest: int | None) -> DialogueParse:
+        others = None if nbest is None else ()
+        return replace(self.baseline.parse(dialogue), exact=False, fallback=True, runners_up=others)
+
+
+def _parse_of(tree: Tree, score: float, dialogue: Dialogue, exact: bool) -> DialogueParse:
+    parsed = from_headed_tree(tree, dialogue, implicit_scope=False)
+    relations = tuple(replace(relation, link="predicted") for relation in parsed.relations)
+    return DialogueParse(replace(parsed, relations=relations), tree, score, exact)
 
 
 def unit_words(

@@ -128,7 +128,19 @@ def format_dialogue(item: Dialogue | DialogueParse) -> str:
         if item.tree is not None:
             record["tree"] = str(item.tree)
         record.update(outcome_fields(item, digits=4))
+        if item.runners_up is not None:
+            record["nbest"] = [_ranked_record(one) for one in (item, *item.runners_up)]
     return format_record(record)
+
+
+def _ranked_record(parse: DialogueParse) -> dict[str, Any]:
+    dialogue = parse.dialogue
+    return {
+        **({} if parse.tree is None else {"tree": str(parse.tree)}),
+        "logprob": outcome_fields(parse, digits=4)["logprob"],
+        "relations": [_relation_record(one, dialogue.place) for one in dialogue.relations],
+        **({"cdus": dialogue.complex_units} if dialogue.complex_units else {}),
+    }
 
 
 def _unit_record(unit: Unit) -> dict[str, Any]:

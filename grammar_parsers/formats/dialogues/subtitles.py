@@ -75,8 +75,8 @@ def read_subtitles(source: Source, ignore_links: bool = False) -> Iterator[Dialo
             " the units have none."
         )
     units = tuple(
-        Unit(text, turn.voice, {"line": turn.line, "time": turn.start})
-        for turn in turns
+        Unit(text, turn.voice, {"line": turn.line, "time": turn.start}, passage)
+        for passage, turn in enumerate(turns)
         for text in split_units(turn.text)
     )
     yield Dialogue(units, id=source.stem or "dialogue", origin=source.place(turns[0].line))

@@ -112,7 +112,7 @@ def read_transcript(source: Source, ignore_links: bool = False) -> Iterator[Dial
         heading += above
         if empty := [turn for turn in turns if not turn.texts]:
             warn(f"{source.place(empty[0].line)}: empty turns are left out ({len(empty):,} here).")
-        if units := tuple(unit for turn in turns for unit in _units(turn)):
+        if units := tuple(_units(turns)):
             count += 1
             size.restart()
             name = source.path.name.split(".")[0] if source.path else "dialogue"
@@ -137,11 +137,12 @@ def is_from_transcript(dialogue: Dialogue) -> bool:
     return name == ("-" if file == "standard input" else Path(file).name) and not dialogue.relations
 
 
-def _units(turn: _Turn) -> Iterator[Unit]:
-    for paragraph in turn.texts:
+def _units(turns: list[_Turn]) -> Iterator[Unit]:
+    paragraphs = ((turn, paragraph) for turn in turns for paragraph in turn.texts)
+    for passage, (turn, paragraph) in enumerate(paragraphs):
         for text in split_units(paragraph):
             extra = {"line": turn.line, **({"time": turn.time} if turn.time else {})}
-            yield Unit(text, turn.speaker, extra)
+            yield Unit(text, turn.speaker, extra, passage)
 
 
 def _read_turns(numbered: Iterable[tuple[int, str]]) -> tuple[list[str], list[_Turn]]:

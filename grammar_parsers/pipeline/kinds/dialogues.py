@@ -23,6 +23,7 @@ def _parse(options: Options, first: Dialogue, dialogues: Iterable[Dialogue]) -> 
         from grammar_parsers.dialogues.baselines import MoodBaseline
 
         parse: Any = partial(_keeping_recorded, MoodBaseline().parse)
+        dialogues = in_units(_announced(dialogues))
     else:
         parser = options.parser_for("dialogues")
         # LAST takes its labels from a model, as in the paper.
@@ -32,8 +33,32 @@ def _parse(options: Options, first: Dialogue, dialogues: Iterable[Dialogue]) -> 
         )
         if decoder and formalism != "mst":
             raise UsageError(f"--decoder is for --formalism mst, not for {formalism}.")
-        parse = parser.set_params(formalism=formalism, decoder=decoder or parser.decoder).parse
-    return map_in_order(parse, _announced(dialogues), options.jobs)
+        if options.nbest and formalism != "collins":
+            raise UsageError("--nbest is for --formalism collins, among the parsers of dialogues.")
+        parser.set_params(formalism=formalism, decoder=decoder or parser.decoder)
+        parse = partial(parser.parse, nbest=options.nbest)
+        dialogues = in_units(_announced(dialogues), parser)
+    return map_in_order(parse, dialogues, options.jobs)
+
+
+def in_units(items: Iterable[Any], parser: Any = None) -> Iterator[Any]:
+    """Transcripts and subtitles get the units of the parser's splitter, or of the packaged one."""
+    for item in items:
+        if not (isinstance(item, Dialogue) and _is_cut_by_rule(item)):
+            yield item
+        elif parser is None:
+            from grammar_parsers.dialogues.splitter.model import packaged_splitter
+            from grammar_parsers.dialogues.splitter.passages import split_dialogue
+
+            yield split_dialogue(item, packaged_splitter())
+        else:
+            yield parser.split(item)
+
+
+def _is_cut_by_rule(dialogue: Dialogue) -> bool:
+    """Whether its units are only a reader's guess, on which nothing depends."""
+    is_bare = not (dialogue.relations or dialogue.complex_units)
+    return is_bare and all(unit.passage is not None for unit in dialogue.units)
 
 
 def _announced(dialogues: Iterable[Dialogue]) -> Iterator[Dialogue]:
@@ -70,6 +95,7 @@ KIND = Kind(
     options=(
         "embeddings",
         "decoder",
+        "nbest",
         "level",
         "domain",
         "acts",

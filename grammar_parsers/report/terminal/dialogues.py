@@ -28,7 +28,7 @@ class _Row:
 
 
 def draw_dialogue(
-    item: Dialogue | DialogueParse, width: int = 100, colour: bool = False
+    item: Dialogue | DialogueParse, width: int = 100, colour: bool = False, rank: int = 1
 ) -> Iterator[str]:
     """Each line ends with the unit's relation and its head. Arcs that find no room are left out."""
     dialogue = item if isinstance(item, Dialogue) else item.dialogue
@@ -41,7 +41,7 @@ def draw_dialogue(
     room = width - len(gutter[0]) - digits - max(map(len, labels)) - 5
     room = min(max(room, 12), max(_size(spans) for spans in said) + 1)
     title = "Dialogue" if dialogue.id is None else str(dialogue.id)
-    yield fit_spans(((title, "yellow"), (f"  {_status(item)}", "dim")), width, colour)
+    yield fit_spans(((title, "yellow"), (f"  {_status(item, rank)}", "dim")), width, colour)
     for row, arcs, spans, label in zip(rows, gutter, said, labels, strict=True):
         number = f" {row.unit if row.is_first else '':>{digits}} "
         shown = _size(((fit_spans(spans, room, False), None),))
@@ -53,6 +53,8 @@ def draw_dialogue(
             + fit_spans(((" " * (room + 1 - shown), None), (label, style)), max(rest, 2), colour)
         ).rstrip()
     yield ""
+    for place, runner_up in enumerate(getattr(item, "runners_up", None) or (), 2):
+        yield from draw_dialogue(runner_up, width, colour, place)
 
 
 def _rows(dialogue: Dialogue, heads: list[int]) -> list[_Row]:
@@ -143,9 +145,14 @@ def _argument(dialogue: Dialogue, number: int) -> str:
     return f"[{' '.join(map(str, units))}]"
 
 
-def _status(item: Dialogue | DialogueParse) -> str:
+def _status(item: Dialogue | DialogueParse, rank: int) -> str:
     units = len((item if isinstance(item, Dialogue) else item.dialogue).units)
     notes = [f"{units:,} unit{'s' if units > 1 else ''}"]
-    if isinstance(item, DialogueParse) and (item.fallback or item.exact):
-        notes.append("no parse: fallback" if item.fallback else "exact")
+    if isinstance(item, DialogueParse):
+        if rank > 1:
+            notes.append(f"#{rank}")
+        elif item.fallback or item.exact:
+            notes.append("no parse: fallback" if item.fallback else "exact")
+        if (rank > 1 or item.runners_up) and item.logprob is not None:
+            notes.append(f"log score {item.logprob:.2f}")
     return f"({', '.join(notes)})"

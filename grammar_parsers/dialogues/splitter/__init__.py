@@ -1,0 +1,1 @@
+"""The learned splitter of turns into units."""
