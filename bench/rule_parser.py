@@ -1,7 +1,7 @@
-"""The rule-based RST parser: against its baseline, under each setting, and on a long document.
+"""The rule-based RST parser: against its baseline, and on a long document.
 
 Units are gold. Scores are the original Parseval. Exits with 1 if the parser does not beat the
-baseline on relations, or takes 2 GB. Name parts to run only those: accuracy, settings, length.
+baseline on relations, or takes 2 GB. Name parts to run only those: accuracy, length.
 """
 
 import sys
@@ -15,13 +15,11 @@ from measuring import data_path, in_fork, peak_megabytes, print_table
 import grammar_parsers as gp
 from grammar_parsers.documents.baselines import RightBranching
 from grammar_parsers.documents.semdok.model import RuleModel
-from grammar_parsers.documents.semdok.settings import MARKER_LISTS, MEANS, PAPER, RuleSettings
 from grammar_parsers.metrics.document_scores import MEASURES, score_documents
 from grammar_parsers.structures.document import Block, Document, Token
 from grammar_parsers.text.sentence_ends import with_sentences
 
 CORPORA = {"gum": ("en", "en_dimlex.xml"), "pcc": ("de", "DimLex.xml")}
-UNPACKED_BUDGET = 100_000
 
 
 @cache
@@ -49,58 +47,26 @@ def accuracy() -> bool:
         train, dev = corpus(name, "train"), corpus(name, "dev")
         dimlex = data_path(f"corpora/discourse/lexicons/{lexicon}")
         systems = {
-            "shipped rules": (RuleModel.shipped(language), dev, None),
-            "shipped rules, paper's settings": (
-                RuleModel.shipped(language),
-                dev,
-                RuleSettings(**PAPER),
-            ),
-            "DiMLex, untrained": (RuleModel.load(None, dimlex, language), dev, None),
-            "trained": (trained(name), dev, None),
-            "trained, DiMLex": (RuleModel.fit(train, lexicon=dimlex), dev, None),
+            "shipped rules": (RuleModel.shipped(language), dev),
+            "DiMLex, untrained": (RuleModel.load(None, dimlex, language), dev),
+            "trained": (trained(name), dev),
+            "trained, DiMLex": (RuleModel.fit(train, lexicon=dimlex), dev),
         }
         if name == "gum":
             model = RuleModel.fit(corpus(name, "train", True))
-            systems["trained, gold syntax"] = model, corpus(name, "dev", True), None
+            systems["trained, gold syntax"] = model, corpus(name, "dev", True)
         baseline = RightBranching.fit(train)
         parses = [baseline.parse(one.without_links()) for one in dev]
         floor, fine = (score_documents(dev, parses, labels) for labels in ("coarse", "fine"))
         title = f"{name}: right-branching {baseline.relation}"
         rows.append([title, *(floor[m] for m in MEASURES), fine["relation"]])
-        for system, (model, documents, settings) in systems.items():
-            parses = [model.parse(one.without_links(), settings) for one in documents]
+        for system, (model, documents) in systems.items():
+            parses = [model.parse(one.without_links()) for one in documents]
             scores, fine = (score_documents(dev, parses, labels) for labels in ("coarse", "fine"))
             rows.append([f"{name}: {system}", *(scores[m] for m in MEASURES), fine["relation"]])
             is_better &= scores["relation"] > floor["relation"]
     print_table(["dev, coarse relations", *MEASURES, "fine relation"], rows)
     return is_better
-
-
-def settings() -> bool:
-    """The shipped rules. Without packing or a beam the edges grow exponentially, so that row has
-    a smaller budget, and a chart that exhausts it falls back."""
-    choices = {"default": RuleSettings()}
-    choices |= {f"children: {mean}": RuleSettings(combine=mean) for mean in MEANS[1:]}
-    choices |= {f"packed: {mean}": RuleSettings(combine_packed=mean) for mean in MEANS[:-1]}
-    choices |= {f"marker lists: {way}": RuleSettings(marker_lists=way) for way in MARKER_LISTS[:-1]}
-    choices |= {f"no packing, children: {m}": RuleSettings(packing=False, combine=m) for m in MEANS}
-    choices["no packing, no beam"] = RuleSettings(
-        packing=False, edge_beam=UNPACKED_BUDGET, edge_budget=UNPACKED_BUDGET
-    )
-    for name, (language, _) in CORPORA.items():
-        rows = []
-        model, dev = RuleModel.shipped(language), corpus(name, "dev")
-        for title, chosen in choices.items():
-            start = time.process_time()
-            results = [model.parse_counting(one.without_links(), chosen) for one in dev]
-            seconds = f"{time.process_time() - start:.2f}"
-            scores = score_documents(dev, [parse for parse, _ in results])
-            edges = f"{sum(size.edges for _, size in results):,}"
-            fallbacks = sum(parse.fallback for parse, _ in results)
-            rows.append([title, edges, seconds, scores["span"], scores["relation"], fallbacks])
-        title = f"{name}/dev, {len(dev)} documents"
-        print_table([title, "edges", "CPU s", "span", "relation", "fallbacks"], rows)
-    return True
 
 
 def long_document(size: int, paragraphs: bool) -> Document:
@@ -138,7 +104,7 @@ def length() -> bool:
 
 
 if __name__ == "__main__":
-    parts = {"length": length, "accuracy": accuracy, "settings": settings}
+    parts = {"length": length, "accuracy": accuracy}
     if unknown := set(sys.argv[1:]) - parts.keys():
         sys.exit(f"{unknown.pop()} is not one of {', '.join(parts)}.")
     missed = [name for name in sys.argv[1:] or parts if not parts[name]()]

@@ -7,6 +7,7 @@ from grammar_parsers import _ext  # noqa: F401 (it says so if the kernels are no
 from grammar_parsers.structures.chat import ChatLog
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.document import (
+    Annotation,
     Block,
     Document,
     DocumentParse,
@@ -23,6 +24,7 @@ from grammar_parsers.structures.version import VERSION as __version__
 if TYPE_CHECKING:
     from grammar_parsers.dialogues.parser import DialogueParser
     from grammar_parsers.documents.parser import DocumentParser
+    from grammar_parsers.formats.documents.xml_layers import with_layers
     from grammar_parsers.formats.graphs.networks import to_networkx
     from grammar_parsers.formats.reading import read
     from grammar_parsers.formats.threads.chats.logs import as_logs
@@ -63,10 +65,12 @@ _HOMES = {
     "summarise": "pipeline.summaries",
     "to_frame": "formats.threads.tables.frames",
     "to_networkx": "formats.graphs.networks",
+    "with_layers": "formats.documents.xml_layers",
     "write": "pipeline.outputs",
 }
 
 __all__ = [
+    "Annotation",
     "BaselineParser",
     "Block",
     "ChatLog",
@@ -112,6 +116,7 @@ __all__ = [
     "summarise",
     "to_frame",
     "to_networkx",
+    "with_layers",
     "write",
 ]
 

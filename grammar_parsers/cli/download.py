@@ -43,8 +43,9 @@ def download(names: tuple[str, ...], output: str, mirror: str | None) -> None:
             say(line)
         is_new = install(corpus, folder, mirror)
         say(f"Wrote {folder}." if is_new else f"{folder} is there already.")
-        say("To train with it:")
-        click.echo(_training(corpus, folder))
+        if corpus.training:
+            say("To train with it:")
+            click.echo(_training(corpus, folder))
     if os.path.realpath(output) != os.path.realpath(os.environ.get(_VARIABLE) or os.devnull):
         root = shlex.quote(os.path.abspath(output))
         say(f"For the tests and benchmarks, set {_VARIABLE}={root}")

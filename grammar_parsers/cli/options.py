@@ -100,6 +100,13 @@ document_options = _together(
     ),
     for_rules("--rules", metavar="FILE", help="A rule file."),
     for_rules("--lexicon", metavar="FILE|en|de", help="The discourse markers."),
+    for_rules(
+        "--layers",
+        metavar="FILE|FOLDER",
+        multiple=True,
+        callback=lambda context, option, names: names or None,
+        help="More annotation of the text, in XML, for the rules to test. Repeat it for several.",
+    ),
     *_rule_options(),
 )
 conversation_options = _together(
@@ -163,6 +170,7 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         output = None if others.get("output") == "-" else others.get("output")
         if output:
             named = [others.get(name) for name in _FILE_OPTIONS]
+            named += others.get("layers") or ()
             # A model may be adapted in its place.
             named += [] if others.get("adapt") else [others.get("model")]
             refuse_to_replace(output, chain(named, *(others.get(n, ()) for n in _FILE_ARGUMENTS)))

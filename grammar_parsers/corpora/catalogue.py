@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from grammar_parsers.corpora import layouts
 from grammar_parsers.corpora.alpino import alpino
-from grammar_parsers.corpora.gum import gum_discourse, gum_syntax
+from grammar_parsers.corpora.gum import gum_discourse, gum_entities, gum_syntax
 
 COMMITS = {
     "amir-zeldes/gum": "72ce5ac14978a324c2fd18d49484e65292cbe316",
@@ -32,7 +32,7 @@ SAMPLED = {
 @dataclass(frozen=True, slots=True)
 class Corpus:
     """`name` is also its folder, under corpora/. `layout` takes a snapshot of each repository.
-    `training` is the arguments of `train`, with {} for the folder."""
+    `training` is the arguments of `train`, with {} for the folder, if it is to train on."""
 
     name: str
     title: str
@@ -96,6 +96,16 @@ CORPORA = (
         gum_discourse,
         "--formalism crf {}/train",
         f"{_GUM_CREDIT}, and Zeldes, Aoyama, Liu, Peng, Das and Gessler (2025)",
+        _GUM_LICENCE,
+        _GUM_TERMS,
+    ),
+    Corpus(
+        "discourse/gum-entities",
+        "English coreference (dev only)",
+        ("amir-zeldes/gum",),
+        gum_entities,
+        "",
+        _GUM_CREDIT,
         _GUM_LICENCE,
         _GUM_TERMS,
     ),

@@ -1,5 +1,6 @@
 """GUM's RST trees and constituent trees, in its own splits."""
 
+import gzip
 import re
 
 from grammar_parsers.corpora.layouts import SPLITS, Files, copied
@@ -31,6 +32,15 @@ def gum_discourse(snapshot: Snapshot) -> Files:
     }
 
 
+def gum_entities(snapshot: Snapshot) -> Files:
+    """Apart from the other files, so that no parser gets gold coreference unasked."""
+    places = {f"dep/{name}.conllu": f"{name}.conllu.gz" for name in _splits(snapshot)["dev"]}
+    return snapshot.read([_LICENCE]) | {
+        path: gzip.compress(_without_discourse(content, keeps_entities=True), mtime=0)
+        for path, content in copied(snapshot, places).items()
+    }
+
+
 def gum_syntax(snapshot: Snapshot) -> Files:
     files = snapshot.read([_LICENCE])
     for split, names in _splits(snapshot).items():
@@ -54,17 +64,18 @@ def _splits(snapshot: Snapshot) -> dict[str, list[str]]:
     return splits
 
 
-def _without_discourse(conllu: bytes) -> bytes:
+def _without_discourse(conllu: bytes, keeps_entities: bool = False) -> bytes:
     """Discourse=, PDTB=, s_prominence and the like would show a parser the gold tree. So only what
     is known to be harmless stays."""
     lines = []
+    keys = (b"SpaceAfter=", b"Entity=") if keeps_entities else (b"SpaceAfter=",)
     for line in conllu.splitlines():
         if line.startswith(b"#"):
-            if _KEPT_COMMENT.match(line):
+            if _KEPT_COMMENT.match(line) or (keeps_entities and b"global.Entity" in line):
                 lines.append(line)
         elif b"\t" in line:
             columns, _, misc = line.rpartition(b"\t")
-            kept = [pair for pair in misc.split(b"|") if pair.startswith(b"SpaceAfter=")]
+            kept = [pair for pair in misc.split(b"|") if pair.startswith(keys)]
             lines.append(columns + b"\t" + (b"|".join(kept) or b"_"))
         else:
             lines.append(line)

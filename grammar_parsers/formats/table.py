@@ -10,6 +10,7 @@ from grammar_parsers.formats.documents.rst_hp import format_rst_hp
 from grammar_parsers.formats.documents.sidecars import with_sidecars
 from grammar_parsers.formats.documents.texts import (
     data_sets,
+    docbook,
     markdown,
     markup,
     pdf,
@@ -119,6 +120,8 @@ _TABLE = (
            recognises=conllu.looks_like_conllu, read=conllu.read_conllu),
     Format("conllu-sentences", "The same, as sentences with their tags",
            read=conllu.read_conllu_sentences),
+    Format("docbook", "A document in DocBook XML", (".dbk", ".docbook"), trusts_suffix=True,
+           is_prose=True, recognises=docbook.looks_like_docbook, read=docbook.read_docbook),
     Format("html", "A web page in, and a page of results out", (".html", ".htm"),
            is_prose=True, recognises=web_page.looks_like_page, read=web_page.read_page),
     Format("docx", "A Word document", (".docx",), is_prose=True, read=word.read_word),

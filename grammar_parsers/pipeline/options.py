@@ -15,7 +15,7 @@ from grammar_parsers.metrics.document_scores import LABELS
 from grammar_parsers.structures.errors import UsageError
 
 DECODERS = ("auto", *decoders.DECODERS)
-RULE_SETTINGS = ("rules", "lexicon", *OPTIONS)
+RULE_SETTINGS = ("rules", "lexicon", "layers", *OPTIONS)
 SETTINGS = ("labels", "post_edit", *RULE_SETTINGS)
 # One model for dialogues or documents serves all of their formalisms.
 _WITH_A_MODEL = ("mst", "collins", "chart", "crf", "rules")

@@ -9,6 +9,7 @@ from grammar_parsers import models
 from grammar_parsers.formats.files.source import Reading
 from grammar_parsers.pipeline.inputs import items_of, of_kind, of_one_kind, with_logs
 from grammar_parsers.pipeline.kinds import KINDS
+from grammar_parsers.pipeline.kinds.documents import layered
 from grammar_parsers.pipeline.options import Options
 from grammar_parsers.structures.errors import InputError, UsageError
 from grammar_parsers.structures.progress import Progress
@@ -25,6 +26,8 @@ class Training:
         self.kind, self._records = of_one_kind(
             with_logs(items_of(corpora, reading), options), options
         )
+        if options.given("layers"):
+            self._records = layered(self._records, options)
 
     def fit(self, dev: Sequence[str]) -> Any:
         parser = self._untrained()

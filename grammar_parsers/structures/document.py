@@ -117,6 +117,35 @@ class Token:
 
 
 @dataclass(frozen=True, slots=True)
+class Annotation:
+    """An element of a further layer over a document's text, which a rule can test.
+
+    Parameters
+    ----------
+    name : str
+        The element's name, without a namespace prefix.
+    start, end : int
+        Its offsets in the document's text.
+    attributes : dict
+    layer : str
+        The name of its layer, such as "zones" for the file article.zones.xml.
+
+    Examples
+    --------
+    >>> import grammar_parsers as gp
+    >>> marker = gp.Annotation("dm", 13, 15, {"sense": "cause"})
+    >>> gp.Document("We stayed in as it rained.", annotations=[marker]).annotations[0].name
+    'dm'
+    """
+
+    name: str
+    start: int
+    end: int
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    layer: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class SecondaryEdge:
     """A relation beside the tree's. A node is named by its units, as (first, stop)."""
 
@@ -160,6 +189,8 @@ class Document(Drawn):
         Where it was read, for messages.
     secondary_edges, signals : tuple
         What an rs4 file records beside the tree: more relations, and the words that show each.
+    annotations : list of Annotation
+        The elements of further layers, as `with_layers` reads them.
 
     Examples
     --------
@@ -178,12 +209,14 @@ class Document(Drawn):
     origin: str | None = field(default=None, compare=False)
     secondary_edges: tuple[SecondaryEdge, ...] = ()
     signals: tuple[Signal, ...] = ()
+    annotations: tuple[Annotation, ...] = ()
 
     def __post_init__(self) -> None:
         expect(self.text, str, "Document.text", "a str")
         expect(self.tree, Tree | None, "Document.tree", "a gp.Tree or None")
         set_tuple(self, "units", Segment, "gp.Segment, as Document.of_units makes")
         set_tuple(self, "blocks", Block, "gp.Block")
+        set_tuple(self, "annotations", Annotation, "gp.Annotation")
 
     @classmethod
     def of_units(cls, texts: list[str], **details: Any) -> Document:

@@ -21,7 +21,9 @@ def marker_words(text: str) -> tuple[str, ...]:
 class Condition:
     """Tests a layer of the part on one `side` of the boundary, or that the parts share a value.
 
-    `side` is "left", "right" or "shared", and `token` is "any", "first", "last" or "root".
+    `side` is "left", "right", "shared" or "repeats". The last takes `token` on the right, and any
+    on the left. `token` is "any", "first", "last", "root" or "subject". `layer` may name several,
+    with bars between.
     """
 
     side: str

@@ -1,5 +1,6 @@
 """Each corpus, from a repository with its paths and our own text."""
 
+import gzip
 import shlex
 from pathlib import Path
 
@@ -120,6 +121,10 @@ def test_gum_gives_both_its_corpora_and_they_train(run, publish):
     ]
     assert "Trained on 4 sentences" in train(run, syntax)
     assert "Trained on 2 documents" in train(run, discourse)
+    run("download", "gum-entities")
+    marked = gzip.decompress(files("discourse/gum-entities")["GUM_news_c.conllu.gz"])
+    assert b"\tEntity=(1)\n" in marked
+    assert b"Discourse" not in marked
 
 
 def test_alpino_is_split_by_file_number_and_converted(run, publish):

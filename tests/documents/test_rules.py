@@ -79,6 +79,18 @@ def test_the_embed_schema_resumes_only_after_a_satellite(rules):
     assert model.parse(document("Ann | won .")).fallback
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Die Stadt , | die kein Geld hat , | schließt das Bad .", ["e-elaboration", "same-unit"]),
+        ("Das Bad | ( es ist alt ) | wird geschlossen .", ["elaboration", "same-unit"]),
+        ("Zu ist das Bad , | das alt war , | nicht die Schule .", ["e-elaboration", "conjunction"]),
+    ],
+)
+def test_a_german_clause_resumes_after_an_embedded_one(text, expected):
+    assert relations(RuleModel.shipped("de").parse(document(text))) == expected
+
+
 def test_cues_for_one_relation_add_up(rules):
     model = rules(
         "rule but contrast NN p=0.3 marker=but",
@@ -263,6 +275,12 @@ def test_training_counts_priors_and_the_relations_given_a_marker(tmp_path):
     assert [(one.name, one.probability) for one in model.rules.rules] == [
         ("mine", pytest.approx((6 + 3 * 0.5) / (8 + 3), abs=1e-3))
     ]
+
+
+def test_a_rule_is_not_counted_where_a_higher_rank_silences_it(tmp_path):
+    (tmp_path / "rules.txt").write_text("rule a why NS marker=because\nrule b next NN p=0.5")
+    # Twelve of the twelve that have no marker.
+    assert RuleModel.fit(CORPUS, tmp_path / "rules.txt").rules.rules[1].probability == 13.5 / 15
 
 
 def test_trained_rules_take_the_corpus_relations_and_survive_storing():

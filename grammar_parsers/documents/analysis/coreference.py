@@ -10,11 +10,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from grammar_parsers.documents.analysis.language import guess_language
-from grammar_parsers.documents.analysis.noun_phrases import Agreement, Kind, Phrase, noun_phrases
+from grammar_parsers.documents.analysis.noun_phrases import (
+    Agreement,
+    Kind,
+    Phrase,
+    is_parsed,
+    noun_phrases,
+)
 from grammar_parsers.structures.document import Document, Token
+from grammar_parsers.structures.errors import warn
 from grammar_parsers.text.sentence_ends import with_sentences
 
-_BRACKET = re.compile(r"\(([^-()\[]+)[^()]*(\))?|([^-()\[]+)[^()]*\)")
+# An entity's name is the first field, as in "(e3-person". Early GUM wrote "(person-3".
+_NAME = r"((?:[a-z]+-(?=\d))?[^-()\[]+)[^()]*"
+_BRACKET = re.compile(rf"\({_NAME}(\))?|{_NAME}\)")
 _RECENT_PHRASES, _RECENT_SENTENCES, _NAMESAKES = 40, 3, 8
 
 
@@ -47,7 +56,7 @@ def mentions(document: Document, *, own: bool = False) -> list[Mention]:
     language = guess_language(document)
     phrases = [noun_phrases(sentence, language) for sentence in document.sentences]
     is_given = not own and has_coreference(document)
-    found = _given(document.sentences) if is_given else _resolved(document.sentences, phrases)
+    found = _given(document) if is_given else _resolved(document.sentences, phrases)
     kinds = {
         (number, at): phrase.kind
         for number, row in enumerate(phrases)
@@ -65,8 +74,7 @@ def mentions(document: Document, *, own: bool = False) -> list[Mention]:
 
 
 def _head(sentence: Sequence[Token], start: int, stop: int, language: str) -> int:
-    """The word that depends on none of the others. Our syntax for German is not to be trusted."""
-    is_parsed = language == "en" or "upos" in sentence[start].layers
+    """The word that depends on none of the others, or else the last."""
     tops = [
         at
         for at in range(start, stop)
@@ -74,11 +82,12 @@ def _head(sentence: Sequence[Token], start: int, stop: int, language: str) -> in
         and not start <= head < stop
         and sentence[at].function not in ("punct", "det", "case", "amod", "nmod:poss")
     ]
-    return tops[0] if tops and is_parsed else stop - 1
+    return tops[0] if tops and is_parsed(sentence, language) else stop - 1
 
 
-def _given(sentences: Sequence[Sequence[Token]]) -> Iterator[tuple[object, int, int, int]]:
+def _given(document: Document) -> Iterator[tuple[object, int, int, int]]:
     """CorefUD's brackets. A mention that runs on into another sentence ends with its first."""
+    sentences, strays = document.sentences, []
     opened: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for number, sentence in enumerate(sentences):
         for at, token in enumerate(sentence):
@@ -90,6 +99,14 @@ def _given(sentences: Sequence[Sequence[Token]]) -> Iterator[tuple[object, int, 
                 elif opened[closes]:
                     first, start = opened[closes].pop()
                     yield closes, first, start, at + 1 if first == number else len(sentences[first])
+                else:
+                    strays.append((number, at))
+    if strays := strays + [place for places in opened.values() for place in places]:
+        number, at = min(strays)
+        warn(
+            f"{document.place}: the Entity= of word {at + 1} in sentence {number + 1} has a bracket"
+            f" with no partner. Such mentions are left out, {len(strays):,} in all."
+        )
 
 
 @dataclass(eq=False, slots=True)

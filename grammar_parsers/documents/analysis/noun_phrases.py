@@ -128,6 +128,9 @@ _GERMAN_OPENER = re.compile(
     "|obwohl|oder|schließlich|schon|selbst|sicher|sind|so|sogar|sonst|statt|trotz|trotzdem|und"
     f"|viele?|vielleicht|während|warum|was|weil|wenn|wer|wie|wo|zudem|zwar|{_GERMAN_PREPOSITION.pattern}"
 )
+_GERMAN_MODIFIER = re.compile(
+    ".+(?:(?:lich|ig|isch|bar|sam|end)(?:e[mnrs]?)?|wohl|weise|dings|mals|falls|dessen|seits|ens)"
+)
 _STEM = {
     "en": re.compile(r"(.{3,}?)(?:ie?s?|y|e?(?<!s)s|e)?"),
     "de": re.compile(r"(.{3,}?)(?:e[nrs]?|ern?|s|(?<=l)n)?"),
@@ -151,6 +154,28 @@ def noun_phrases(sentence: Sequence[Token], language: str) -> list[Phrase]:
     forms = [token.form.lower() for token in sentence]
     found = (_german if language == "de" else _english)(sentence, forms)
     return sorted([*_pronouns(sentence, forms, language), *found], key=lambda one: one.stop)
+
+
+def subject_of(sentence: Sequence[Token], language: str) -> int | None:
+    """The head of the main clause's subject. Without syntax, that of the first likely phrase."""
+    if is_parsed(sentence, language):
+        subjects = [at for at, token in enumerate(sentence) if _is_subject(token)]
+        main = (at for at in subjects if sentence[sentence[at].head or 0].head == -1)
+        return next(main, subjects[0] if subjects else None)
+    phrases = (one for one in noun_phrases(sentence, language) if not one.is_possessive)
+    return next((one.stop - 1 for one in phrases if one.is_subject or language == "en"), None)
+
+
+def is_parsed(sentence: Sequence[Token], language: str) -> bool:
+    """German counts only with the syntax that CoNLL-U gave it, since ours is made for English."""
+    return any(
+        t.head is not None and (language == "en" or "upos" in t.layers) for t in sentence[:1]
+    )
+
+
+def is_participant(token: Token, language: str) -> bool:
+    """Whether it is a pronoun of the first or second person."""
+    return token.form != "US" and bool(_PARTICIPANT[language].fullmatch(token.form.lower()))
 
 
 def _pronouns(sentence: Sequence[Token], forms: list[str], language: str) -> Iterator[Phrase]:
@@ -236,7 +261,14 @@ def _english_agreement(tokens: Sequence[Token], is_name: bool, has_article: bool
 
 def _german(sentence: Sequence[Token], forms: list[str]) -> Iterator[Phrase]:
     has_subject = False
-    for run in re.finditer("N+", "".join(map(_german_class, sentence, forms))):
+    classes = list(map(_german_class, sentence, forms))
+    # The first word has a capital whatever it is.
+    at = next((at for at, form in enumerate(forms) if form[:1].isalnum()), 0)
+    following = "".join(forms[at + 1 : at + 2])
+    is_before_pronoun = following in _PRONOUNS["de"] or _PARTICIPANT["de"].fullmatch(following)
+    if forms and (is_before_pronoun or _GERMAN_MODIFIER.fullmatch(forms[at])):
+        classes[at] = " "
+    for run in re.finditer("N+", "".join(classes)):
         first, stop = run.span()
         opening = first
         while opening > max(first - 3, 0) and _is_german_adjective(forms[opening - 1]):
@@ -246,6 +278,8 @@ def _german(sentence: Sequence[Token], forms: list[str]) -> Iterator[Phrase]:
         if determiner := _GERMAN_DETERMINER.fullmatch(before):
             agreement, is_new = _ENDINGS[determiner[2]], bool(determiner[1])
             agreement &= _ONE if determiner[1] in ("ein", "jed") else _ANY
+        if before == "der" and opening - 1 == at:
+            agreement = _HE
         # Without an article, the word before may as well be a verb.
         start, opening = (opening - 1, opening) if agreement else (first, first)
         is_oblique = before.endswith(("m", "n", "des", "zur", "ins")) and before != "ein"

@@ -107,7 +107,7 @@ def _tally(
                     and match.stops[0] <= stop <= match.stops[1]
                     and match.occurrence not in used
                 ]
-                for trigger in dict.fromkeys(match.trigger for match in applying):
+                for trigger in _firing([match.trigger for match in applying]):
                     tally = tallies[trigger]
                     tally.outcomes[_outcome(one)] += 1
                     tally.single_left += split - start == 1
@@ -119,6 +119,12 @@ def _tally(
                     and (match.trigger.side == "right" or one.nuclearity != "NS")
                 )
     return tallies
+
+
+def _firing(triggers: list[Trigger]) -> list[Trigger]:
+    """A rule is counted only where no higher rank silences it."""
+    first = min((one.rank for one in triggers), key=RANKS.index, default=None)
+    return [one for one in dict.fromkeys(triggers) if one.rank == first]
 
 
 def _width(one: Attachment) -> int:

@@ -53,8 +53,8 @@ class TriggerIndex:
 class Matcher:
     """The matches of one document."""
 
-    def __init__(self, index: TriggerIndex, layout: Layout) -> None:
-        self._index, self._layout, self._layers = index, layout, Layers(layout)
+    def __init__(self, index: TriggerIndex, layout: Layout, finds_anaphora: bool = True) -> None:
+        self._index, self._layout, self._layers = index, layout, Layers(layout, finds_anaphora)
         self._words = [
             [word for token in tokens for word in marker_words(token.form)]
             for tokens in layout.tokens

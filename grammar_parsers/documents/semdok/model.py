@@ -28,6 +28,9 @@ _SEEDS = {"en": "rules-en.seed.txt", "de": "rules-de.txt"}
 
 
 class RuleModel(Stored):
+    """A file without `finds_anaphora` has rules that were counted with no such layers, so that
+    their scores would not suit ours."""
+
     schema = Schema(
         rules=Value(
             str,
@@ -35,9 +38,11 @@ class RuleModel(Stored):
             encode=lambda model: model.to_text(),
             decode=lambda text, _: _read_text(text, "its rules"),
         ),
+        finds_anaphora=Value(bool, if_present="finds_anaphora", default=lambda _: False),
     )
 
-    def __init__(self, rules: RuleSet) -> None:
+    def __init__(self, rules: RuleSet, finds_anaphora: bool = True) -> None:
+        self.finds_anaphora = finds_anaphora
         made = marker_rules(rules.markers, rules.senses)
         self.rules = replace(rules, rules=named_apart([*rules.rules, *made]), markers=())
         self._cascades: dict[tuple[RuleSettings, str], Cascade] = {}
@@ -89,7 +94,7 @@ class RuleModel(Stored):
         """A rule file's rules keep their relations. All others take the corpus's."""
         corpus = [with_sentences(document) for document in documents]
         guesses = [guess_language(document) for document in corpus]
-        seed = _packaged(_SEEDS[max(LANGUAGES, key=guesses.count)])
+        seed = seed_rules(max(LANGUAGES, key=guesses.count))
         given = seed if rules is None else _read_file(rules)
         if lexicon is not None:
             own = () if rules is None else given.markers
@@ -126,7 +131,7 @@ class RuleModel(Stored):
             raise InputError(f"{document.place}: there are no units. Segment the text first.")
         key = settings or RuleSettings(), labels
         if key not in self._cascades:
-            self._cascades[key] = Cascade(self._scored(*key), key[0])
+            self._cascades[key] = Cascade(self._scored(*key), key[0], self.finds_anaphora)
         return self._cascades[key].parse(with_sentences(document), nbest, exact)
 
     def _scored(self, settings: RuleSettings, labels: str) -> list[tuple[Rule, float]]:
@@ -161,6 +166,10 @@ class RuleModel(Stored):
     def to_text(self) -> str:
         """The rules as a file to edit, which `load` reads."""
         return rules_text(self.rules)
+
+
+def seed_rules(language: str) -> RuleSet:
+    return _packaged(_SEEDS[language])
 
 
 def _read_text(text: str, name: str) -> RuleSet:

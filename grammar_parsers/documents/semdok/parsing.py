@@ -46,8 +46,10 @@ class ChartSize:
 class Cascade:
     """Rules with their scores, made ready for one choice of settings."""
 
-    def __init__(self, scored: Sequence[tuple[Rule, float]], settings: RuleSettings) -> None:
-        self._settings = settings
+    def __init__(
+        self, scored: Sequence[tuple[Rule, float]], settings: RuleSettings, finds_anaphora: bool
+    ) -> None:
+        self._settings, self._finds_anaphora = settings, finds_anaphora
         self._index = TriggerIndex(rule.trigger for rule, _ in scored)
         self._rules: dict[Trigger, list[tuple[Rule, int, tuple[float, ...]]]] = defaultdict(list)
         outcomes: dict[tuple[str, str], int] = {}
@@ -61,7 +63,7 @@ class Cascade:
         self, document: Document, nbest: int | None, exact: bool
     ) -> tuple[DocumentParse, ChartSize]:
         settings, layout = self._settings, lay_out(document)
-        matcher = Matcher(self._index, layout)
+        matcher = Matcher(self._index, layout, self._finds_anaphora)
         wanted = nbest or 1
         used: set[Occurrence] = set()
         choices: list[list[tuple[float, list[_Join]]]] = []

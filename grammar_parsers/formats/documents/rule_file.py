@@ -29,7 +29,8 @@ _USAGE = {
 }
 _KEYS = ("rank", "level", "marker", "in", "at", "p", "scope")
 _CONDITION = re.compile(
-    r"(left|right|shared)\.(?:(any|first|last|root)\.)?([^=!]+)(?:(!?=)(.+))?", re.DOTALL
+    r"(left|right|shared|repeats)\.(?:(any|first|last|root|subject)\.)?([^=!]+)(?:(!?=)(.+))?",
+    re.DOTALL,
 )
 
 

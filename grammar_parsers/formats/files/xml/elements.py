@@ -42,6 +42,12 @@ def read_elements(
     yield from elements.feed("".join(held), is_last=True)
 
 
+def read_fragment(source: Source, text: str) -> Element:
+    """An element named "_" that holds this text of the source, which may have several roots."""
+    ((_, root),) = _Elements(source, ("_",), 1, True).feed(f"<_>{text}</_>", is_last=True)
+    return root
+
+
 class _Elements:
     def __init__(
         self, source: Source, tags: tuple[str, ...], first: int, is_one_record: bool
