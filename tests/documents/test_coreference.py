@@ -1,3 +1,4 @@
+import random
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -74,6 +75,22 @@ def test_english_phrases_are_linked_by_agreement_and_repetition(text, expected):
 )  # fmt: skip
 def test_german_phrases_are_linked_without_tags(text, expected):
     assert entities(gp.Document(text)) == expected
+
+
+@pytest.mark.parametrize(
+    "words", ["the a - it his Ann boat I 3", "der Die ein - sie sein Rat 3. „"]
+)
+def test_any_words_and_tags_give_mentions_within_their_sentences(words):
+    rng, count = random.Random(0), 0
+    for _ in range(150):
+        tags = rng.choice([[""], ["NN", "NNP", "JJ", "HYPH", "DT"]])
+        chosen = (f"{rng.choice(words.split())}/{rng.choice(tags)}" for _ in range(6))
+        document = tagged(" ".join(chosen) + " .")
+        found = mentions(document)
+        assert all(0 <= one.start <= one.head < one.stop <= 6 for one in found)
+        assert all(0 <= at < 6 for _, _, at in lexical_chains(document))
+        count += len(found)
+    assert count > 150
 
 
 def test_the_inputs_entities_are_read_with_their_heads_and_can_be_set_aside(tmp_path):

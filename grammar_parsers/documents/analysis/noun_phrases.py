@@ -88,7 +88,7 @@ _AGENT = re.compile(r".{3,}(?:er|or|ist|ian|ent|ant|man)")
 _TAGS = {
     **dict.fromkeys(("NN", "NNS", "NOUN"), "N"),
     **dict.fromkeys(("NNP", "NNPS", "PROPN", "NR"), "M"),
-    **dict.fromkeys(("JJ", "JJR", "JJS", "ADJ", "CD", "NUM", "HYPH"), "A"),
+    **dict.fromkeys(("JJ", "JJR", "JJS", "ADJ", "CD", "NUM"), "A"),
 }
 
 # What an article's ending allows, in any case.
@@ -236,7 +236,9 @@ def _english(sentence: Sequence[Token], forms: list[str]) -> Iterator[Phrase]:
 
 def _english_class(sentence: Sequence[Token], forms: list[str], at: int) -> str:
     token, form = sentence[at], forms[at]
-    if form in _PRONOUNS["en"] or form == "i" or not (form == "-" or form[:1].isalnum()):
+    if form == "-" and token.tag == "HYPH":
+        return "A"
+    if form in _PRONOUNS["en"] or form == "i" or not form[:1].isalnum():
         return " "
     if token.tag:
         return _TAGS.get(token.tag, " ")
