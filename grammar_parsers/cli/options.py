@@ -68,7 +68,7 @@ decoder_option = for_dialogues(
     type=click.Choice(DECODERS),
     metavar="NAME",
     help="How mst chooses its links: auto, graph, mst, local or last. A+B uses A within turns and"
-    " B between them.",
+    " B between them, where B may also be heads.",
 )
 gold_option = for_parsers(
     "--gold", metavar="GOLD", help="Mark the page's differences from these structures."
