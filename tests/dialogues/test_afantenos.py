@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import grammar_parsers as gp
+from grammar_parsers.converters.dependencies import as_dependencies
 from grammar_parsers.dialogues.act_tagger import ActTagger
 from grammar_parsers.dialogues.afantenos.model import PaperLinks
 
@@ -115,3 +116,10 @@ def test_the_head_of_a_turn_is_learned(tmp_path):
     parser = gp.load(tmp_path / "a.gp")
     is_head = [(parser.link_scores(one).turn_heads > 0).tolist() for one in corpus]
     assert is_head == [[False, True], [True, False]]
+
+
+def test_a_link_to_a_complex_unit_goes_to_its_recursive_head():
+    # Unit 5 holds 1, 2 and 3, of which 2 is the first with no link in. Unit 6 holds 5 and 4.
+    relations = [gp.Relation("R", *pair) for pair in [(0, 6), (2, 1), (5, 4)]]
+    nested = gp.Dialogue(talk("ABBBB").units, relations, [(1, 2, 3), (4, 5)])
+    assert [(r.x, r.y) for r in as_dependencies(nested).relations] == [(0, 2), (2, 1), (2, 4)]
