@@ -121,9 +121,9 @@ class TreebankModel(Stored):
             for (word, tag), count in reversed(marks.most_common())
             if count > lexicon.frequency(word)
         }
-        network = recipe.network and train_network(
-            binarised, treebank.grammar, recipe.network, seed, progress
-        )
+        network = None
+        if recipe.network:
+            network = train_network(binarised, treebank.grammar, recipe.network, seed, progress)
         return cls(treebank.grammar, fine, coarse_of, lexicon, loose, recipe.lexical, network)
 
     def parse(self, sentence: Sentence, nbest: int | None, limits: Limits) -> SentenceParse:
@@ -221,7 +221,7 @@ class TreebankModel(Stored):
 
     @cached_property
     def _guide(self) -> Guide | None:
-        return self.network and Guide(self.network, self._inference, self.lexicon)
+        return Guide(self.network, self._inference, self.lexicon) if self.network else None
 
     @cached_property
     def _tag_number(self) -> dict[str, int]:

@@ -4,9 +4,12 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
+import grammar_parsers as gp
 from grammar_parsers.converters.dependency_trees import is_dependency_tree
 from grammar_parsers.documents.analysis.analyser import Analyser
+from grammar_parsers.documents.analysis.syntax import Syntax
 from grammar_parsers.formats.files.model_file import Section, read_model, write_model
+from grammar_parsers.sentences.guide.training import Training
 from grammar_parsers.structures.document import Document, Segment
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.text.sentence_ends import with_sentences
@@ -146,3 +149,25 @@ def test_the_tagger_finds_the_best_path_of_all():
             for path in product(range(3), repeat=size)
         }
         assert tuple(best_path(scores, moves)) == max(totals, key=totals.get)
+
+
+def test_the_packaged_syntax_finds_a_verb_that_looks_like_a_noun():
+    text = "If the river freezes, buses will cross at the mill instead."
+    units = gp.packaged("documents").parse(Document(text)).document.units
+    assert [unit.text for unit in units] == [text[:21], text[22:]]
+
+
+def test_syntax_with_a_network_needs_no_tagger_and_survives_a_file(tmp_path):
+    sentence = tuple(
+        replace(token, tag=tag, head=head, function=function)
+        for token, (tag, head, function) in zip(
+            with_sentences(RAW).sentences[0], SYNTAX, strict=True
+        )
+    )
+    contents = Section()
+    Syntax.fit([sentence] * 5, network=Training(10)).store(contents)
+    write_model(tmp_path / "m.gp", contents)
+    with read_model(tmp_path / "m.gp") as stored:
+        syntax = Syntax.restore(stored)
+    assert syntax.tagger is None
+    assert syntax.parse(with_sentences(RAW).sentences[0]) == sentence
