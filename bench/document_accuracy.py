@@ -1,4 +1,4 @@
-"""Scores the RST parsers on the dev splits, under the original Parseval with coarse relations."""
+"""Scores the default RST parser on dev splits: the original Parseval, with coarse relations."""
 
 import argparse
 import warnings
@@ -46,18 +46,8 @@ def gum(options: argparse.Namespace) -> None:
     train, dev = corpus("gum/train"), corpus("gum/dev")
     analysed = Analyser.fit(train)
     given = inputs(analysed[0], dev)
-
-    def fit(**params: Any) -> gp.DocumentParser:
-        return gp.DocumentParser(**params).fit(train, analysed=analysed)
-
-    default = fit()
-    print_table(HEADER, [row(name, default, dev, found) for name, found in given.items()])
-    own, paper = given["gold units"], fit(preset="paper")
-    rows = [
-        row("paper", paper.set_params(post_edit=False), dev, own),
-        row("paper, post-edited", paper.set_params(post_edit=True), dev, own),
-    ]
-    print_table(HEADER, rows)
+    parser = gp.DocumentParser().fit(train, analysed=analysed)
+    print_table(HEADER, [row(name, parser, dev, found) for name, found in given.items()])
 
 
 def embeddings(options: argparse.Namespace) -> None:

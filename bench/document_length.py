@@ -1,4 +1,4 @@
-"""The CRF parsers' time per unit, on documents of 100 units and on their text as one of 5,000."""
+"""The default parser's time per unit, on documents of 100 units and on them as one of 5,000."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -44,8 +44,6 @@ def main() -> None:
     ]
     default = gp.packaged("documents")
     analyser = default.model_.analyser
-    # The time of the paper's parser hardly depends on how much it was trained on.
-    paper = gp.DocumentParser(preset="paper").fit(train, analysed=(analyser, train[::12]))
     sizes = [cut(paragraphs, size) for size in (SHORT, LONG)]
     analysed: list[list[gp.Document]] = [[], []]
     seconds = [
@@ -53,9 +51,8 @@ def main() -> None:
         for found, documents in zip(analysed, sizes, strict=True)
     ]
     rows = [["sentences and syntax", *seconds, ""]]
-    for name, parser in (("default", default), ("paper, post-edited", paper)):
-        timed = [in_fork(partial(cpu_seconds, partial(parser.predict, one))) for one in analysed]
-        rows.append([name, timed[0][0], timed[1][0], round(timed[1][1])])
+    timed = [in_fork(partial(cpu_seconds, partial(default.predict, one))) for one in analysed]
+    rows.append(["default", timed[0][0], timed[1][0], round(timed[1][1])])
     print_table(
         ["", f"ms a unit at {SHORT}", f"at {LONG:,}", "Ratio", f"Rise in peak MB at {LONG:,}"],
         [

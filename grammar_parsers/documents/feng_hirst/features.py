@@ -1,7 +1,7 @@
 """The ten feature sets of Feng and Hirst 2014, section 7, for two adjacent constituents.
 
 Departures: the cue phrases are our own English list. The sizes of the two constituents and the kind
-of break between them are added. Of a neighbouring pair, only `PairFeatures.context` is taken.
+of break between them are added.
 """
 
 from __future__ import annotations
@@ -47,17 +47,27 @@ class Constituent:
 
 @dataclass(frozen=True, slots=True)
 class PairFeatures:
+    """`context` is what the neighbouring pairs in a chain see of this one."""
+
     own: list[str]
     context: list[str]
 
 
 class FeatureExtractor:
-    """Each pair takes a time that does not grow with its units, apart from a sentence's length."""
+    """Each pair takes a time that does not grow with its units, apart from a sentence's length.
+
+    With `narrow_context`, a pair shows its neighbours only a few of its features.
+    """
 
     def __init__(
-        self, clauses: Sequence[Clause], syntax: PhraseSyntax | DependencySyntax, grid: EntityGrid
+        self,
+        clauses: Sequence[Clause],
+        syntax: PhraseSyntax | DependencySyntax,
+        grid: EntityGrid,
+        narrow_context: bool,
     ) -> None:
         self.clauses, self.syntax, self.grid = clauses, syntax, grid
+        self._narrow_context = narrow_context
         self._opening = [_edge(one.words[:3], one.tags[:3]) for one in clauses]
         self._closing = [_edge(one.words[:-4:-1], one.tags[:-4:-1]) for one in clauses]
         self._cues = [_cues(one.words) for one in clauses]
@@ -103,7 +113,8 @@ class FeatureExtractor:
         if left.depth is not None and right.depth is not None:
             context.append(f"deeper={max(min(left.depth - right.depth, 2), -2)}")
             own += [f"L depth={min(left.depth, 15)}", f"R depth={min(right.depth, 15)}"]
-        return PairFeatures(own + context, context)
+        own += context
+        return PairFeatures(own, context if self._narrow_context else own)
 
 
 def _kind(clause: Clause) -> str:

@@ -107,8 +107,8 @@ class Pass(Stored):
 class CrfModel(Stored):
     """Without a `grammar` the syntax is the document's dependencies.
 
-    A model of `revision` 1, as release 0.1.0 wrote, has learnt from nouns in place of coreference,
-    and to edit a document's whole tree at once.
+    A model of `revision` 1, as release 0.1.0 wrote, has learnt from nouns in place of coreference
+    and from a narrow context, and edits a document's whole tree at once.
     """
 
     labels: tuple[Label, ...]
@@ -184,6 +184,7 @@ def extractor_of(
         if grammar
         else DependencySyntax(clauses),
         EntityGrid.of_mentions(document, clauses) if revision > 1 else EntityGrid.of_nouns(clauses),
+        narrow_context=revision == 1,
     )
 
 
