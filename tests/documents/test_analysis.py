@@ -171,3 +171,8 @@ def test_syntax_with_a_network_needs_no_tagger_and_survives_a_file(tmp_path):
         syntax = Syntax.restore(stored)
     assert syntax.tagger is None
     assert syntax.parse(with_sentences(RAW).sentences[0]) == sentence
+
+
+def test_a_network_with_no_syntax_to_learn_gets_a_warning():
+    with pytest.warns(gp.InputWarning, match="no syntax for the network"):
+        Analyser.fit([Document.of_units(GERMAN)], network=Training(1))

@@ -7,10 +7,12 @@ from itertools import product
 import nltk
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from oracles import random_grammar, random_leaves
 
 import grammar_parsers as gp
 from grammar_parsers._ext.span_forest import bracket_marginals
+from grammar_parsers.cli.main import main
 from grammar_parsers.grammar.refinement import Refinement
 from grammar_parsers.sentences.guide import training
 from grammar_parsers.sentences.guide.forests import ScoredForests
@@ -193,3 +195,12 @@ def test_the_packaged_model_takes_every_spelling_of_a_mark_alike():
     first, second = (parser.parse(text.split()) for text in spellings)
     assert first.logprob == second.logprob
     assert [leaf.word for leaf in second.tree.leaves()] == spellings[1].split()
+
+
+@pytest.mark.parametrize("more", [["plcfrs"], ["pcfg", "--preset", "paper"]])
+def test_the_command_refuses_a_network_that_the_grammar_cannot_use(tmp_path, more):
+    corpus, model = str(gp.sample_path("treebank")), str(tmp_path / "m.gp")
+    result = CliRunner().invoke(
+        main, ["train", corpus, "-o", model, "--network", "--formalism", *more]
+    )
+    assert (result.exit_code, "--network needs --formalism pcfg" in result.output) == (2, True)

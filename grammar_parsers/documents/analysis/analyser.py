@@ -13,7 +13,7 @@ from grammar_parsers.documents.analysis.word_list import WordList
 from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
 from grammar_parsers.sentences.guide.training import Training
 from grammar_parsers.structures.document import Document, Token
-from grammar_parsers.structures.errors import InputError
+from grammar_parsers.structures.errors import InputError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.text.sentence_ends import passages, with_sentences
 
@@ -64,7 +64,12 @@ class Analyser(Stored):
         words = WordList.of(s for document in given for s in with_sentences(document).sentences)
         split = [_with_sentences(document, words, finder) for document in given]
         syntax = fallback.syntax if fallback else None
-        if treebank := _treebank(split):
+        treebank = _treebank(split)
+        if network and not treebank:
+            warn(
+                "the corpus has no syntax for the network to learn. Put NAME.conllu beside each tree."
+            )
+        if treebank:
             fit = partial(Syntax.fit, seed=seed, progress=progress, network=network)
             syntax = fit(treebank)
             split = _jackknifed(split, syntax, fit, progress)

@@ -72,6 +72,12 @@ def _without_tags(sentence: Sentence) -> Sentence:
     return replace(as_sentence(sentence), tags=None)
 
 
+def _parameters(options: Options) -> dict[str, Any]:
+    if options.formalism == "plcfrs" or options.preset:
+        options.refuse(["network"], "needs --formalism pcfg, with no --preset")
+    return options.given("formalism", "preset", "tokenise", "network")
+
+
 def _score(gold: Iterable[Any], predicted: Iterable[Any], options: Options) -> dict[str, Any]:
     rules = read_parameters(options.parameters) if options.parameters else None
     return score_sentences(gold, map(_with_its_tree, predicted), rules)
@@ -89,7 +95,7 @@ KIND = Kind(
     options=("parameters", "nbest", "tokenise", "network"),
     plain_text="tokens",
     parse=_parse,
-    parameters=lambda options: options.given("formalism", "preset", "tokenise", "network"),
+    parameters=_parameters,
     score=_score,
     table=sentence_table,
     own_format=own_format,
