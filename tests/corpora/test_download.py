@@ -22,7 +22,7 @@ def names(folder):
 
 def test_no_name_lists_the_corpora_with_their_licences(run):
     lines = run("download").stdout.splitlines()
-    assert len(lines) == 12
+    assert len(lines) == 13
     assert any(line.startswith("syntax/alpino") and "LGPL 2.1" in line for line in lines)
     module = [sys.executable, "-m", "grammar_parsers.download"]
     assert subprocess.check_output(module, text=True).splitlines() == lines

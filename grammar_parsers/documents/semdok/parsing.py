@@ -1,9 +1,7 @@
 """Runs the chart on each containing element of a document, and assembles the best trees.
 
 After Lobin et al., "Processing Text-Technological Resources in Discourse Parsing", section 3.4.
-Departures: a level takes the markers of the best tree below it as used; a rule may weigh the sizes
-of its spans; and a list is built from binary steps that are spliced afterwards, so that no edge
-ever leaves the chart.
+docs/how-it-works/papers.md lists the departures.
 """
 
 import heapq

@@ -94,6 +94,10 @@ def job_digest(options: Options, reading: Reading) -> bytes:
     for name in ("model", "grammar", "rules", "lexicon"):
         if given.get(name) and os.path.isfile(given[name]):
             given[name] = sha256(Path(given[name]).read_bytes()).hexdigest()
+    if layers := given.get("layers"):
+        paths = map(Path, [layers] if isinstance(layers, str | os.PathLike) else layers)
+        files = (one for path in paths for one in [path, *sorted(path.glob("*"))] if one.is_file())
+        given["layers"] = [(one.name, sha256(one.read_bytes()).hexdigest()) for one in files]
     how = reading.format, reading.encoding, sorted(reading.columns.items()), reading.dates
     return sha256(ascii((edition(), how, sorted(given.items()))).encode()).digest()
 
