@@ -66,9 +66,7 @@ class Analyser(Stored):
         syntax = fallback.syntax if fallback else None
         treebank = _treebank(split)
         if network and not treebank:
-            warn(
-                "the corpus has no syntax for the network to learn. Put NAME.conllu beside each tree."
-            )
+            warn("the corpus has no syntax for the network. Put NAME.conllu beside each tree.")
         if treebank:
             fit = partial(Syntax.fit, seed=seed, progress=progress, network=network)
             syntax = fit(treebank)
