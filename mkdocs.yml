@@ -74,6 +74,7 @@ nav:
       - how-it-works/threads.md
       - how-it-works/paper-model.md
       - how-it-works/dialogues.md
+      - how-it-works/splitting.md
       - how-it-works/head-driven.md
       - how-it-works/documents.md
       - how-it-works/raw-text.md

@@ -1,4 +1,4 @@
-"""Prints the tables of both dialogue papers, and the default's scores, on the dev splits."""
+"""Prints the default's scores, on the dev splits."""
 
 import argparse
 import warnings
@@ -9,8 +9,6 @@ from measuring import data_path, print_table
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
-from grammar_parsers.dialogues.baselines import MoodBaseline
-from grammar_parsers.dialogues.corpus import unrepeated
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 
 HEADER = ["", "Link F1", "Labelled F1"]
@@ -32,41 +30,6 @@ def row(name: str, found: dict[str, Any]) -> list[Any]:
 
 def on_stac(**params: Any) -> gp.DialogueParser:
     return gp.DialogueParser(**params).fit(corpus("stac/train"), dev=corpus("stac/dev"))
-
-
-def afantenos(options: argparse.Namespace) -> None:
-    """Their table 3, and the other combinations of decoders."""
-    parser, dev = on_stac(preset="paper", acts=options.acts), corpus("stac/dev")
-    names = ["last", "local", "mst", "last+last", "last+local", "local+mst", "mst+mst", "last+mst"]
-    found = {name: scores(parser, dev, decoder=name) for name in names}
-
-    def full_row(name: str, all_views: dict[str, Any]) -> list[Any]:
-        parts = ((all_views["undirected"], "link"), (all_views, "link"), (all_views, "labelled"))
-        measures = ("precision", "recall", "f1")
-        return [name, *(" / ".join(f"{s[f'{k}_{m}']:.1f}" for m in measures) for s, k in parts)]
-
-    rows = [full_row(name, found[name]) for name in names]
-    for view in ("within_turns", "between_turns"):
-        best = found["last+mst"][view]
-        rows.append(full_row(f"last+mst, {view.replace('_', ' ')}", {"undirected": best, **best}))
-        rows[-1][1] = ""
-    print_table(["Decoder", "Undirected P / R / F1", "Directed", "Labelled"], rows)
-
-
-def baldridge(options: argparse.Namespace) -> None:
-    """Their figure 5."""
-    dev = corpus("stac/dev")
-    parsers: dict[str, Any] = {"Baseline": MoodBaseline.fit(unrepeated(corpus("stac/train"), dev))}
-    for level in (1, 2, 3, 4):
-        parsers[f"Model {level}"] = on_stac(
-            formalism="collins", preset="paper", level=level, acts=options.acts
-        )
-    rows = []
-    for name, parser in parsers.items():
-        found = scores(parser, dev)
-        brackets = found["parseval"]
-        rows.append([*row(name, found), brackets["unlabelled_f1"], brackets["labelled_f1"]])
-    print_table([*HEADER, "PARSEVAL, unlabelled", "PARSEVAL, labelled"], rows)
 
 
 def decoder_rows(parser: gp.DialogueParser, dev: Sequence[gp.Dialogue]) -> list[list[Any]]:
@@ -105,7 +68,7 @@ def molweni(options: argparse.Namespace) -> None:
     print_table(HEADER, rows)
 
 
-TABLES = {table.__name__: table for table in (afantenos, baldridge, stac, packaged, molweni)}
+TABLES = {table.__name__: table for table in (stac, packaged, molweni)}
 
 
 def main() -> None:

@@ -34,6 +34,8 @@ RULE_BONUS = 1.5
 PUNCTUATED_PENALTY = 2.0
 # Talk with a smaller share of known words is taken to be in another language.
 LEAST_KNOWN = 0.5
+# To bound the memory, so many words are read at a time, with a margin on each side.
+_WINDOW, _MARGIN = 2000, 50
 _LARGEST = 1e3
 _PACKAGED = Path(__file__).parents[2] / "models" / "data" / "dialogues.gp"
 Weights = Mapping[str, Floats]
@@ -123,6 +125,14 @@ class Splitter(Stored):
 
     def cut_odds(self, words: Sequence[str]) -> Floats:
         """The network's log-odds of a cut between each of two or more words and the next."""
+        parts = []
+        for start in range(0, len(words) - 1, _WINDOW):
+            first = max(start - _MARGIN, 0)
+            odds = self._window_odds(words[first : start + _WINDOW + _MARGIN])
+            parts.append(odds[start - first :][:_WINDOW])
+        return np.concatenate(parts)
+
+    def _window_odds(self, words: Sequence[str]) -> Floats:
         rows, ends = feature_rows(self.row_of, words)
         values = (self.scales[rows][:, None] @ self.vectors[rows].astype(np.float32))[:, 0]
         return log_odds(self.weights, values, [len(rows)], ends[:-1])[0]
