@@ -14,7 +14,7 @@ from gap_cells cimport gap_cell
 from hashtable cimport HashTable, Slot, occupy, probe, reset
 from interrupt cimport poll
 from kbest cimport Edge, Ranking, make_edge, rank_derivations, ranked_steps
-from spans cimport FAN_OUT, TALLY, SpanSets, compose, intern_set
+from spans cimport FAN_OUT, TALLY, SpanSets, compose, cuts_a_link, intern_set
 
 
 # An item is a label over a span set, with the best edge found for it.
@@ -321,7 +321,8 @@ cdef class Search:
             estimate = self.estimate(label)
             if not self.can_reach(inside + estimate):
                 continue
-            if self.constrained and self.closed[label] and not self.is_closed(fan_out):
+            if self.constrained and self.closed[label] and cuts_a_link(
+                    self.bounds.data(), fan_out, &self.governor[0], self.size, self.member):
                 continue
             if banned:
                 self.best_dropped = max(self.best_dropped, inside + estimate)
@@ -338,18 +339,6 @@ cdef class Search:
             if self.bounds[2 * run] - self.bounds[2 * run - 1] > self.max_gap:
                 return True
         return self.finished >= self.contiguous_after
-
-    cdef int is_closed(self, int32_t fan_out) except -1 nogil:
-        cdef int32_t run, position, governor
-        self.member.assign(self.size, False)
-        for run in range(fan_out):
-            for position in range(self.bounds[2 * run], self.bounds[2 * run + 1]):
-                self.member[position] = True
-        for position in range(self.bounds[0] + 1, self.size):
-            governor = self.governor[position]
-            if governor >= 0 and self.member[position] != self.member[governor]:
-                return False
-        return True
 
     cdef inline int64_t cell(self, int32_t component, const int32_t* run) noexcept nogil:
         cdef int32_t length = run[1] - run[0]

@@ -10,6 +10,7 @@ from libcpp.vector cimport vector
 
 from gap_cells cimport gap_cell
 from interrupt cimport poll
+from spans cimport cuts_a_link
 
 
 cdef extern from "gap_pairs.h" namespace "maxplus" nogil:
@@ -122,7 +123,8 @@ cdef class Chart:
         cdef const Rule* rule
         cdef const float* best
         cdef float* scores = &self.inside[cell]
-        cdef bint is_cut = self.constrained and self.cuts_a_link(fan_out), rose = True
+        cdef bint rose = True, is_cut = self.constrained and cuts_a_link(
+            self.bounds, fan_out, &self.governor[0], self.size, self.member)
         cdef int32_t shape, at
         for shape in range(self.shape_count):
             if shapes[shape].fan_out != fan_out or not self.find_pairs(&shapes[shape]):
@@ -228,16 +230,3 @@ cdef class Chart:
 
     cdef inline const int64_t* row(self, int32_t number) noexcept nogil:
         return &self.places[number * (self.size + 1)]
-
-    cdef int cuts_a_link(self, int32_t fan_out) except -1 nogil:
-        """Whether the present set parts a position after its first from that position's governor."""
-        cdef int32_t run, position, governor
-        self.member.assign(self.size, False)
-        for run in range(fan_out):
-            for position in range(self.bounds[2 * run], self.bounds[2 * run + 1]):
-                self.member[position] = True
-        for position in range(self.bounds[0] + 1, self.size):
-            governor = self.governor[position]
-            if governor >= 0 and self.member[position] != self.member[governor]:
-                return True
-        return False

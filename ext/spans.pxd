@@ -1,7 +1,7 @@
 # Span sets. A set of positions is its runs, as the bounds start, end, start, end, ... in rising
 # order with a gap between two runs, so its size depends on the fan-out and not on the input's length.
 # A set is interned, and known by where its bounds lie in the pool.
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
@@ -77,3 +77,19 @@ cdef inline bint compose(
             bounds[1] = end
         code += 1
     return True
+
+
+cdef inline int cuts_a_link(
+    const int32_t* bounds, int32_t fan_out, const int32_t* governors, int32_t size, vector[uint8_t]& member
+) except -1 nogil:
+    """Whether a set parts a position after its first from that position's governor, if it has one.
+    `member` is room to work in."""
+    cdef int32_t run, position
+    member.assign(size, False)
+    for run in range(fan_out):
+        for position in range(bounds[2 * run], bounds[2 * run + 1]):
+            member[position] = True
+    for position in range(bounds[0] + 1, size):
+        if governors[position] >= 0 and member[position] != member[governors[position]]:
+            return True
+    return False

@@ -32,6 +32,7 @@ class DescentDecoder:
 
     def __init__(self, grammar: Grammar, gap_cost: float = 0) -> None:
         self.grammar, self._gap_cost = grammar, gap_cost
+        self._terminals, self._logprobs = len(grammar.terminals), grammar.logprob.tolist()
         if gap_cost:
             gaps = np.append(grammar.fan_out - 1, 0)
             opened = np.maximum(gaps[grammar.left] + gaps[grammar.right] - gaps[grammar.lhs], 0)
@@ -54,10 +55,24 @@ class DescentDecoder:
     ) -> Decoding:
         """The best derivation. `search_bytes` bounds the search, the relaxation aside."""
         leaves = LeafScores(self.grammar, leaf_scores)
-        if found := self._best_of_short(leaves, max_bytes, search_bytes):
+        found = leaves.can_parse and self._best_of_short(leaves.relative, max_bytes, search_bytes)
+        if found:
             return Decoding(leaves.rescore(self.grammar, found), True)
         steps, over_budget = self._search(leaves, max_bytes, search_bytes, descent.Descent.best)
         return Decoding(leaves.rescore(self.grammar, steps or []), not over_budget, over_budget)
+
+    def best_of_terminals(
+        self, columns: list[int], max_bytes: int
+    ) -> tuple[list[int], float] | None:
+        """The steps and log probability of a short input's best derivation. None leaves it to
+        `decode`, whose checks would take a fifth of the time."""
+        leaves = np.empty((len(columns), self._terminals))
+        leaves.fill(-inf)
+        for position, column in enumerate(columns):
+            leaves[position, column] = 0
+        for steps in self._best_of_short(leaves, max_bytes, None):
+            return steps, sum([self._logprobs[step] for step in steps if step >= 0])
+        return None
 
     def forest(
         self,
@@ -79,15 +94,14 @@ class DescentDecoder:
         return None if parts is None else Forest(self.grammar, *parts)
 
     def _best_of_short(
-        self, leaves: LeafScores, max_bytes: int, search_bytes: int | None
+        self, leaves: NDArray[np.float64], max_bytes: int, search_bytes: int | None
     ) -> list[list[int]]:
         """Empty where the input is too long for the short chart, or that does not settle it."""
-        size = len(leaves.relative)
-        chart_bytes = self._chart_bytes(size)
-        if size > LONGEST or not leaves.can_parse or chart_bytes > max_bytes:
+        chart_bytes = self._chart_bytes(len(leaves))
+        if not 0 < len(leaves) <= LONGEST or chart_bytes > max_bytes:
             return []
         search = self._lend()
-        found = search.best_of_short(leaves.relative, _least(max_bytes - chart_bytes, search_bytes))
+        found = search.best_of_short(leaves, _least(max_bytes - chart_bytes, search_bytes))
         self._take_back(search, chart_bytes)
         return found
 

@@ -79,7 +79,6 @@ class GrammarParser(SentencePrediction, Untrained):
             )
         self._inference = Inference(grammar, grammar, np.arange(len(names)), names)
         self._columns = len(grammar.terminals)
-        self._takes_columns = self._pcfg is None and grammar.is_context_free
 
     def unknown_tokens(self, sentence: Sentence) -> list[str]:
         """List the tokens that the grammar lacks, which explain a fallback.
@@ -96,7 +95,7 @@ class GrammarParser(SentencePrediction, Untrained):
         return [token for token in self._tokens(sentence) if token not in self._terminals]
 
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
-        if nbest is None and self._takes_columns:
+        if nbest is None and self._pcfg is None:
             columns: list[Any] = [*map(self._terminals.get, sentence.words)]
             if None in columns:
                 columns = [*map(self._terminals.get, self._tokens(sentence))]

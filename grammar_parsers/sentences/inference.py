@@ -71,8 +71,8 @@ class Inference:
     def tree_of_terminals(
         self, words: Sequence[str], columns: list[int], max_bytes: int
     ) -> tuple[Tree, float] | None:
-        """A plain PCFG's best tree over these terminals, or None to leave it to `best_trees`, whose
-        own steps take as long as a short sentence's chart."""
+        """A plain grammar's best tree over these terminals, or None to leave it to `best_trees`,
+        whose own steps take as long as a short sentence's chart."""
         decoder = self._plain_decoder
         found = decoder and decoder.best_of_terminals(columns, max_bytes)
         return (self._builder.build_steps(found[0], words), found[1]) if found else None
@@ -193,9 +193,10 @@ class Inference:
                 yield refinement, replace(forest, is_whole=False)
 
     @cached_property
-    def _plain_decoder(self) -> CykDecoder | None:
-        is_plain = self.fine is self.coarse and self.fine.is_context_free
-        return cast(CykDecoder, self._decoder) if is_plain else None
+    def _plain_decoder(self) -> CykDecoder | DescentDecoder | None:
+        if self.fine is not self.coarse:
+            return None
+        return cast(CykDecoder, self._decoder) if self.fine.is_context_free else self._descent
 
     @cached_property
     def _decoder(self) -> CykDecoder | AStarDecoder:

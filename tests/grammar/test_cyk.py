@@ -9,6 +9,7 @@ from oracles import best_scores, check_derivation, random_grammar
 
 from grammar_parsers.grammar.cyk import CykDecoder
 from grammar_parsers.grammar.derivation import LeafScores
+from grammar_parsers.grammar.descent import DescentDecoder
 from grammar_parsers.grammar.rules import Grammar, Rule
 
 TERMINALS = [f"t{at}" for at in range(70)]
@@ -85,12 +86,13 @@ def test_a_beam_that_leaves_no_parse_is_lifted():
     assert (found.derivations[0].logprob, found.exact) == (-18, True)
 
 
-def test_the_best_derivation_of_terminals_is_that_of_enumeration():
+@pytest.mark.parametrize(("decoder", "fan_out"), [(CykDecoder, 1), (DescentDecoder, 2)])
+def test_the_best_derivation_of_terminals_is_that_of_enumeration(decoder, fan_out):
     rng, parsed = random.Random(0), 0
     for _ in range(60):
-        grammar = random_grammar(rng, 1)
+        grammar = random_grammar(rng, fan_out)
         columns = [rng.randrange(2) for _ in range(rng.randint(1, 3))]
-        found = CykDecoder(grammar).best_of_terminals(columns, 2**20)
+        found = decoder(grammar).best_of_terminals(columns, 2**20)
         leaves = np.where(np.eye(2)[columns], 0, -math.inf)
         assert ([found[1]] if found else []) == pytest.approx(best_scores(grammar, leaves, 1))
         parsed += bool(found)
