@@ -74,6 +74,8 @@ class Inference:
         """A plain grammar's best tree over these terminals, or None to leave it to `best_trees`,
         whose own steps take as long as a short sentence's chart."""
         decoder = self._plain_decoder
+        if isinstance(decoder, DescentDecoder):
+            max_bytes = min(max_bytes, CROSSING_BYTES)
         found = decoder and decoder.best_of_terminals(columns, max_bytes)
         return (self._builder.build_steps(found[0], words), found[1]) if found else None
 
