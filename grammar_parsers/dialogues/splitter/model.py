@@ -101,14 +101,6 @@ class Splitter(Stored):
         weights=Arrays(np.float16, lambda _: SHAPES, within=(-_LARGEST, _LARGEST)),
     )
 
-    @classmethod
-    def rounded(cls, row_of: Mapping[str, int], table: Floats, weights: Weights) -> "Splitter":
-        """With the precision of its file, so that it splits alike before and after it is saved."""
-        scales = np.abs(table).max(axis=1) / np.float32(127)
-        vectors = (table / np.maximum(scales, 1e-12)[:, None]).round().astype(np.int8)
-        halves = {name: weights[name].astype(np.float16).astype(np.float32) for name in SHAPES}
-        return cls(row_of, vectors, scales, halves)
-
     def split(self, passages: Sequence[list[str]]) -> list[list[str]]:
         """The units of each passage of one dialogue, given those that the rules found. These stand
         if it is in a language that the splitter never saw."""

@@ -7,13 +7,11 @@ from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
 from scipy.special import expit
 
 from grammar_parsers.dialogues.splitter.model import (
     LAYERS,
     SHAPES,
-    STATE,
     TOKEN,
     Splitter,
     Weights,
@@ -21,9 +19,16 @@ from grammar_parsers.dialogues.splitter.model import (
     log_odds,
     packaged_splitter,
 )
-from grammar_parsers.dialogues.splitter.spelling import SLOTS, WORD, token_features
+from grammar_parsers.dialogues.splitter.spelling import WORD, token_features
 from grammar_parsers.learning.adam import descend
 from grammar_parsers.learning.lstm import Floats
+from grammar_parsers.learning.token_networks import (
+    as_stored,
+    indicators,
+    random_layers,
+    random_table,
+    shuffled_batches,
+)
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.progress import Progress, no_progress
 
@@ -94,30 +99,28 @@ def train_splitter(
     batches = [
         batch
         for _ in range(epochs)
-        for batch in _batches([*turns, *_joined(short, len(turns), random)], random)
+        for batch in shuffled_batches(
+            [*turns, *_joined(short, len(turns), random)],
+            lambda turn: len(turn.words),
+            BATCH_WORDS,
+            random,
+        )
     ]
     found = (
         gradient(weights, batch, row_of, hidden, random) for batch in progress(batches, "splitter")
     )
     descend(weights, found, len(batches), RATE, DECAY)
-    return Splitter.rounded(row_of, weights["table"], weights)
+    return Splitter(row_of, *as_stored(weights.pop("table"), weights))
 
 
 def _initial_weights(
     features: int, start: Splitter | None, random: np.random.Generator
 ) -> dict[str, Floats]:
-    table = random.standard_normal((features, TOKEN), np.float32) / np.float32(20)
-    table[0] = 0
+    table = random_table(features, TOKEN, random)
     if start:
         table[: len(start.row_of)] = start.vectors * start.scales[:, None]
         return {"table": table, **{name: array.copy() for name, array in start.weights.items()}}
-    weights = {"table": table}
-    for name, shape in SHAPES.items():
-        scale = 0 if name.endswith("bias") else shape[-2] ** -0.5
-        weights[name] = random.standard_normal(shape, np.float32) * np.float32(scale)
-    for layer in range(LAYERS):
-        weights[f"{layer}_bias"][:, STATE : 2 * STATE] = 1
-    return weights
+    return {"table": table, **random_layers(SHAPES, LAYERS, random)}
 
 
 def _joined(short: Sequence[Turn], turns: int, random: np.random.Generator) -> Iterator[Turn]:
@@ -128,19 +131,6 @@ def _joined(short: Sequence[Turn], turns: int, random: np.random.Generator) -> I
         for part in parts:
             words += [part.words[0].capitalize() if in_capitals else part.words[0], *part.words[1:]]
         yield Turn(tuple(words), tuple(cut for part in parts for cut in part.cuts))
-
-
-def _batches(turns: Sequence[Turn], random: np.random.Generator) -> Iterator[list[Turn]]:
-    batch, words = [], 0
-    for at in random.permutation(len(turns)).tolist():
-        if len(turns[at].words) > 1:
-            batch.append(turns[at])
-            words += len(turns[at].words)
-        if words >= BATCH_WORDS:
-            yield batch
-            batch, words = [], 0
-    if batch:
-        yield batch
 
 
 def gradient(
@@ -158,10 +148,7 @@ def gradient(
     chance = random.random(len(rows))
     rows[chance < hidden[rows[:, 0]], 0] = 0
     rows[chance < FEATURE_DROPOUT, 3:] = 0
-    present = csr_matrix(
-        (np.ones(rows.size, np.float32), rows.ravel(), np.arange(len(rows) + 1) * SLOTS),
-        (len(rows), len(row_of)),
-    )
+    present = indicators(rows, len(row_of))
 
     def mask(shape: tuple[int, ...]) -> Floats:
         is_kept = random.random(shape, np.float32) >= DROPOUT

@@ -119,16 +119,6 @@ class SpanNetwork(Stored):
         weights=Arrays(np.float16, _weight_shapes, within=(-_LARGEST, _LARGEST)),
     )
 
-    @classmethod
-    def rounded(
-        cls, names: Sequence[str], table: Floats, weights: Mapping[str, Floats]
-    ) -> "SpanNetwork":
-        """With the precision of its file, so that it parses alike before and after it is saved."""
-        scales = np.abs(table).max(axis=1) / np.float32(127)
-        vectors = (table / np.maximum(scales, 1e-12)[:, None]).round().astype(np.int8)
-        halves = {name: w.astype(np.float16).astype(np.float32) for name, w in weights.items()}
-        return cls({name: row for row, name in enumerate(names)}, vectors, scales, halves)
-
     def score(self, words: Sequence[str], tags: Sequence[str | None]) -> SpanScores:
         rows, weights = feature_rows(self.row_of, words, tags), self.weights
         values = (self.scales[rows][:, None] @ self.vectors[rows].astype(np.float32))[:, 0]

@@ -1,18 +1,24 @@
 """Trains the span network on binarised trees."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_matrix
 
 from grammar_parsers._ext.span_forest import bracket_marginals
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.learning.adam import descend
 from grammar_parsers.learning.lstm import Floats, Steps, lstm
+from grammar_parsers.learning.token_networks import (
+    as_stored,
+    indicators,
+    random_layers,
+    random_table,
+    shuffled_batches,
+)
 from grammar_parsers.sentences.guide.network import (
     ANYWHERE,
     BOTTOM,
@@ -83,7 +89,11 @@ def train_network(
     symbol_of = {label: at for at, label in enumerate(grammar.labels)}
     examples = [_example(tree, row_of, given_row, symbol_of) for tree in trees]
     weights = initial_weights(len(names), given.shape[1], len(grammar.labels), random)
-    batches = [batch for _ in range(training.epochs) for batch in _batches(examples, random)]
+    batches = [
+        batch
+        for _ in range(training.epochs)
+        for batch in shuffled_batches(examples, lambda one: len(one.rows), BATCH_TOKENS, random)
+    ]
     hidden = HIDDEN_WORD / (HIDDEN_WORD + counts)
     found = (
         gradient(weights, batch, given, Dropout(random, hidden))[1]
@@ -94,7 +104,7 @@ def train_network(
     rows = [row_of.setdefault(name, len(row_of)) for name in given_row]
     table = np.pad(table, [(0, len(row_of) - len(table)), (0, 0)])
     table[rows] += mapped[1:]
-    return SpanNetwork.rounded(list(row_of), table, weights)
+    return SpanNetwork(row_of, *as_stored(table, weights))
 
 
 def _vocabulary(trees: Sequence[Tree]) -> tuple[list[str], NDArray[np.float64]]:
@@ -162,28 +172,11 @@ def _example(
 def initial_weights(
     feature_count: int, given_width: int, symbols: int, random: np.random.Generator
 ) -> dict[str, Floats]:
-    weights = {}
-    for name, shape in shapes(TOKEN, STATE, END, LABEL, symbols).items():
-        scale = 0 if name.endswith("bias") or name == "bracket" else shape[-2] ** -0.5
-        weights[name] = random.standard_normal(shape, np.float32) * np.float32(scale)
-    for layer in range(LAYERS):
-        weights[f"{layer}_bias"][:, STATE : 2 * STATE] = 1
-    weights["table"] = random.standard_normal((feature_count, TOKEN), np.float32) / np.float32(20)
-    weights["table"][0] = 0
+    weights = random_layers(shapes(TOKEN, STATE, END, LABEL, symbols), LAYERS, random)
+    weights["bracket"][:] = 0
+    weights["table"] = random_table(feature_count, TOKEN, random)
     weights[_GIVEN] = random.standard_normal((given_width, TOKEN), np.float32) / np.float32(10)
     return weights
-
-
-def _batches(examples: Sequence[Example], random: np.random.Generator) -> Iterator[list[Example]]:
-    batch, tokens = [], 0
-    for at in random.permutation(len(examples)).tolist():
-        batch.append(examples[at])
-        tokens += len(examples[at].rows)
-        if tokens >= BATCH_TOKENS:
-            yield batch
-            batch, tokens = [], 0
-    if batch:
-        yield batch
 
 
 @dataclass(frozen=True, slots=True)
@@ -215,7 +208,7 @@ def gradient(
     """The loss of a batch, and its gradient."""
     lengths = [len(example.rows) for example in batch]
     steps, (rows, given_rows) = Steps.of(lengths), dropout.rows(batch)
-    present = _indicators(rows, len(weights["table"]))
+    present = indicators(rows, len(weights["table"]))
     values = present @ weights["table"] + given[given_rows] @ weights[_GIVEN]
     layers = []
     for layer in range(LAYERS):
@@ -243,11 +236,6 @@ def gradient(
     found["table"][0] = 0
     found[_GIVEN] = given[given_rows].T @ to_values
     return loss, found
-
-
-def _indicators(rows: NDArray[np.intp], count: int) -> csr_matrix:
-    starts = np.arange(len(rows) + 1) * rows.shape[1]
-    return csr_matrix((np.ones(rows.size, np.float32), rows.ravel(), starts), (len(rows), count))
 
 
 def _bracket_loss(
@@ -289,7 +277,9 @@ def _symbol_loss(
     """The cross-entropy of the symbols over the right spans, likewise."""
     spans = np.concatenate([e.spans + first for e, first in zip(batch, firsts, strict=True)])
     before = np.cumsum([0, *(len(example.spans) for example in batch[:-1])])
-    chains = np.concatenate([np.add(e.chains, (n, 0, 0)) for e, n in zip(batch, before, strict=True)])
+    chains = np.concatenate(
+        [np.add(e.chains, (n, 0, 0)) for e, n in zip(batch, before, strict=True)]
+    )
     starts, stops = parts(ends, len(weights["bracket"]))[2:]
     hidden = np.maximum(starts[spans[:, 0]] + stops[spans[:, 1]], 0)
     logprobs = symbol_logprobs(weights, hidden)
@@ -301,5 +291,5 @@ def _symbol_loss(
     found["symbols"], found["symbols_bias"] = hidden.T @ errors, errors.sum(axis=0)
     to_hidden = (errors @ weights["symbols"].T) * (hidden > 0)
     for side, to_part in enumerate(parts(to_ends, len(weights["bracket"]))[2:]):
-        to_part[:] = _indicators(spans[:, [side]], len(ends)).T @ to_hidden
+        to_part[:] = indicators(spans[:, [side]], len(ends)).T @ to_hidden
     return -float(np.vdot(targets, logprobs))
