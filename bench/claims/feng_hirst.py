@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import count
 from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
@@ -116,14 +117,30 @@ def print_times(model: CrfModel, dev: Sequence[gp.Document]) -> None:
         for extractor in extractors:
             model.building.parts(extractor, editing)
 
-    for documents in (dev, [as_one(dev)]):
+    def chains(extractors: list[Any]) -> int:
+        """Each chain that is scored is decoded once."""
+        calls = count()
+
+        def counted(*arguments: Any) -> Any:
+            next(calls)
+            return best_path(*arguments)
+
+        with patch.object(building, "best_path", counted):
+            passes(extractors, model.post_editing)
+        return next(calls)
+
+    for parts in (len(dev), 5, 1):
+        documents = [as_one(dev[at::parts]) for at in range(parts)]
         extractors: list[Any] = []
         prepared = map(partial(extractor_of, grammar=model.grammar), documents)
         seconds = [cpu_seconds(partial(extractors.extend, prepared))]
         seconds += [least(partial(passes, extractors, p)) for p in (None, model.post_editing)]
         size = f"{len(documents)} of {units // len(documents):,} units"
-        rows.append([size, *(f"{1e3 * one / units:.2f}" for one in seconds)])
-    print_table(["CPU ms a unit", "trees and coreference", BASE, "post-edited"], rows)
+        figures = [*(1e3 * one for one in seconds), chains(extractors)]
+        rows.append([size, *(f"{one / units:.2f}" for one in figures)])
+    print_table(
+        ["for each unit", "ms for syntax and entities", f"ms {BASE}", "ms with", "chains"], rows
+    )
 
 
 def measure(train: Sequence[gp.Document], dev: Sequence[gp.Document]) -> None:
