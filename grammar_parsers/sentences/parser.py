@@ -55,7 +55,7 @@ class SentenceParser(SentencePrediction, Estimator):
         Take raw English text, and part it into sentences and tokens. Words are split at hyphens if
         the treebank's are. False takes text as tokens with spaces between.
     network : bool
-        For "pcfg": also train a network that scores spans. That is some six points more accurate,
+        For "pcfg": also train a network that scores spans. That is about six points more accurate,
         and takes over ten times as long to train. A `logprob` is then the grammar's plus the
         network's.
     epochs : int
