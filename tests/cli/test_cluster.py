@@ -194,7 +194,9 @@ def test_a_date_far_down_the_file_settles_those_above(same, jsonl):
 def test_workers_read_the_files_of_a_folder(same, jsonl):
     Path("in").mkdir()
     threads(jsonl, 2).rename("in/a.jsonl")
-    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(posts(6)), "in/b.parquet")
+    # It must be under a quarter of a partition, or its threads would come in another order.
+    table = pyarrow.Table.from_pylist(posts(6))
+    pyarrow.parquet.write_table(table, "in/b.parquet", store_schema=False, write_statistics=False)
     Path("in/c.csv").write_text("author,text\nAnn,Tea?\nBo,Yes.\n")
     Path("in/notes.txt").write_text("These are the threads that we took from the board in May.")
     assert "notes.txt: skipped, as a text beside other records" in same("in")
