@@ -24,6 +24,8 @@ Tags = list[str]
 # A run is each sentence's log probability, milliseconds, and megabytes if it was weighed.
 Run = list[Sequence[Any]]
 NLTK_LONGEST = 12
+# Our PCFG run is over in a moment, and a shared machine's speed drifts, so the two take turns.
+ROUNDS = {"pcfg": 10, "plcfrs": 1}
 
 
 def bucket(tags: Tags) -> str:
@@ -106,6 +108,23 @@ def time_viterbi(parser_class: Any, rules: list[Tags], sentences: list[Tags]) ->
     return time_each(lambda: partial(parse, parser_class(grammar, **unlimited)), sentences)
 
 
+def time_both(
+    python: str, formalism: str, rules: list[Tags], sentences: list[Tags]
+) -> tuple[Run, Run | None]:
+    """Our run and disco-dop's, with mean times. Each round has fresh parsers."""
+
+    def averaged(runs: list[Run]) -> Run:
+        return [[r[0][0], mean(one[1] for one in r), r[0][2]] for r in zip(*runs, strict=True)]
+
+    ours, theirs = [], []
+    for _ in range(ROUNDS[formalism]):
+        ours.append(time_ours(formalism, sentences))
+        if not (run := time_disco(python, formalism, rules, sentences)):
+            return ours[0], None
+        theirs.append(run)
+    return averaged(ours), averaged(theirs)
+
+
 def compare(title: str, sentences: list[Tags], ours: Run, theirs: Run | None, peer: str) -> None:
     times = defaultdict(list)
     for tags, our, their in sorted(
@@ -144,8 +163,7 @@ def main() -> None:
     for formalism in ("pcfg", "plcfrs"):
         rules, sentences = rule_rows(formalism), [list(one.tags) for one in sample(formalism)]
         name = formalism.upper()
-        ours = time_ours(formalism, sentences)
-        theirs = time_disco(options.disco_python, formalism, rules, sentences)
+        ours, theirs = time_both(options.disco_python, formalism, rules, sentences)
         compare(f"{name}, tokens", sentences, ours, theirs, "disco-dop")
         if theirs:
             curves[f"{name}, disco-dop"] = curve(sentences, theirs)
