@@ -35,7 +35,7 @@ CROSSING_BYTES = 2**26
 GAP_COST = 3.0
 # Smaller expected counts are left out of the marginals.
 LEAST_MARGINAL = 1e-9
-_EDGE_BYTES = 100
+EDGE_BYTES = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,7 +174,7 @@ class Inference:
     ) -> Iterator[tuple[Refinement, Forest]]:
         """The coarse forest, if there is one. Where the search for crossing branches outgrows its
         budget, it is the forest of the rules that have none."""
-        margin, most_edges, crossing_bytes = inf, min(limits.max_bytes // _EDGE_BYTES, 2**28), None
+        margin, most_edges, crossing_bytes = inf, min(limits.max_bytes // EDGE_BYTES, 2**28), None
         if limits.margin is not None:
             margin, growth = limits.margin, 2 ** min(max(limits.margin - DEFAULT_MARGIN, 0), 30)
             most_edges = min(most_edges, int(EDGES_PER_TOKEN * growth * len(scores)))

@@ -75,7 +75,7 @@ CHAT_TOKEN = re.compile(rf"{EMOTICON.pattern}|\w+?(?=n't)|n't|'[a-z]{{1,2}}\b|\w
 _MOOD_TOKEN = re.compile(r"[^\W_]+(?:'[^\W_]+)?|[?!]")
 _SPACE_BEFORE_CLITIC = re.compile(r" (?=n't\b|'(?:s|m|d|re|ve|ll)\b)")
 _LETTERED_EMOTICON = re.compile(r"(?<!\w)[:;=]-?[dpos3](?!\w)")
-_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u201e", '\'\'"""')
+STRAIGHT_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u201e", '\'\'"""')
 
 
 def token_pattern(text: str) -> re.Pattern[str]:
@@ -140,12 +140,12 @@ def mood_tokens(text: str) -> list[str]:
 
 
 def plain(form: str) -> str:
-    return form.translate(_PLAIN).lower()
+    return form.translate(STRAIGHT_QUOTES).lower()
 
 
 @lru_cache(2**16)
-def shape(form: str) -> str:
+def shape(form: str, longest: int = 5) -> str:
     kinds = (
         "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in form
     )
-    return re.sub(r"(.)\1+", r"\1", "".join(kinds))[:5]
+    return re.sub(r"(.)\1+", r"\1", "".join(kinds))[:longest]

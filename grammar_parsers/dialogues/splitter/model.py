@@ -16,7 +16,8 @@ from grammar_parsers.converters.discourse_units import WIDE_STOPS, may_end_a_uni
 from grammar_parsers.dialogues.splitter.spelling import SLOTS, token_features
 from grammar_parsers.formats.files.model_file import read_model
 from grammar_parsers.formats.files.schema import Array, Arrays, Schema, Stored, numbered
-from grammar_parsers.learning.lstm import Floats, Steps, lstm
+from grammar_parsers.learning.lstm import Floats
+from grammar_parsers.learning.token_networks import lstm_layers, token_vectors
 
 TOKEN, STATE, HIDDEN, LAYERS = 64, 64, 64, 2
 SHAPES: dict[str, tuple[int, ...]] = {
@@ -59,12 +60,7 @@ def log_odds(
 ) -> tuple[Floats, Callable[[Floats], tuple[Floats, dict[str, Floats]]]]:
     """Those of a cut after each of the tokens `gaps`, and a function from their gradient to those
     of `values` and `weights`. `mask` is for dropout."""
-    steps, layers = Steps.of(lengths), []
-    for layer in range(LAYERS):
-        names = [f"{layer}_{name}" for name in ("inward", "onward", "bias")]
-        kept = mask(values.shape)
-        values, through = lstm(values * kept, steps, *(weights[name] for name in names))
-        layers.append((names, kept, through))
+    values, through = lstm_layers(weights, LAYERS, values, lengths, mask)
     last_kept = mask((len(gaps), 4 * STATE))
     sides = np.hstack([values[gaps], values[gaps + 1]]) * last_kept
     hidden = np.maximum(sides @ weights["gap"] + weights["gap_bias"], 0)
@@ -76,11 +72,8 @@ def log_odds(
         to_values = np.zeros_like(values)
         for side, part in enumerate(np.hsplit(to_hidden @ weights["gap"].T * last_kept, 2)):
             to_values[gaps + side] += part
-        for names, kept, through in reversed(layers):
-            to_values, *to_weights = through(to_values)
-            found.update(zip(names, to_weights, strict=True))
-            to_values *= kept
-        return to_values, found
+        to_values, to_layers = through(to_values)
+        return to_values, found | to_layers
 
     return (hidden @ weights["cut"] + weights["cut_bias"])[:, 0], back
 
@@ -126,7 +119,7 @@ class Splitter(Stored):
 
     def _window_odds(self, words: Sequence[str]) -> Floats:
         rows, ends = feature_rows(self.row_of, words)
-        values = (self.scales[rows][:, None] @ self.vectors[rows].astype(np.float32))[:, 0]
+        values = token_vectors(self.vectors, self.scales, rows)
         return log_odds(self.weights, values, [len(rows)], ends[:-1])[0]
 
     def _units(self, by_rule: list[str]) -> list[str]:

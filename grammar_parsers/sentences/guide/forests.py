@@ -10,9 +10,10 @@ from grammar_parsers._ext.span_forest import SpanForest, bracket_marginals
 from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.sentences.guide.network import ANYWHERE, BOTTOM, TOP, SpanScores
+from grammar_parsers.sentences.inference import EDGE_BYTES
 
-# The bytes that an item takes while its symbols are scored, and that an edge takes in a search.
-_ITEM_BYTES, _EDGE_BYTES = 40, 100
+# The bytes that an item takes while its symbols are scored.
+_ITEM_BYTES = 40
 
 
 class ScoredForests:
@@ -55,7 +56,7 @@ class ScoredForests:
                 is_open[token, [TOP, BOTTOM], grammar.nonterminals + tag] = True
         top, bottom, anywhere = is_open.transpose(1, 0, 2).copy().reshape(3, -1).view(np.uint8)
         kernel = SpanForest(spans, top, bottom, anywhere, self._rules, self._first_rule)
-        edges = kernel.run(max_bytes // _EDGE_BYTES)
+        edges = kernel.run(max_bytes // EDGE_BYTES)
         if edges is None or not len(edges):
             return None
         edges = edges[::-1]

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers.formats.files.schema import Array, Arrays, Schema, Stored, Value, numbered
-from grammar_parsers.learning.lstm import WIDTH_STEP, Floats, Steps, lstm
+from grammar_parsers.learning.lstm import WIDTH_STEP, Floats
+from grammar_parsers.learning.token_networks import lstm_layers, token_vectors
 from grammar_parsers.sentences.guide.spelling import EDGES, SLOTS, TAG, features
 
 TOP, BOTTOM, ANYWHERE = range(3)
@@ -38,10 +39,6 @@ def shapes(
         "symbols": (label, 3 * symbols),
         "symbols_bias": (3 * symbols,),
     }
-
-
-def layer_weights(weights: Mapping[str, Floats], layer: int) -> list[Floats]:
-    return [weights[f"{layer}_{name}"] for name in ("inward", "onward", "bias")]
 
 
 def gaps(states: Floats) -> Floats:
@@ -121,10 +118,8 @@ class SpanNetwork(Stored):
 
     def score(self, words: Sequence[str], tags: Sequence[str | None]) -> SpanScores:
         rows, weights = feature_rows(self.row_of, words, tags), self.weights
-        values = (self.scales[rows][:, None] @ self.vectors[rows].astype(np.float32))[:, 0]
-        steps = Steps.of([len(values)])
-        for layer in range(LAYERS):
-            values, _ = lstm(values, steps, *layer_weights(weights, layer))
+        values = token_vectors(self.vectors, self.scales, rows)
+        values, _ = lstm_layers(weights, LAYERS, values, [len(values)])
         ends = gaps(values) @ weights["ends"] + weights["ends_bias"]
         opens, closes, starts, stops = parts(ends, len(weights["bracket"]))
         brackets = np.maximum(opens, 0) @ weights["bracket"] @ np.maximum(closes, 0).T

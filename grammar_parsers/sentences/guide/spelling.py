@@ -3,12 +3,13 @@
 import re
 from functools import lru_cache
 
+from grammar_parsers.text.tokens import STRAIGHT_QUOTES, shape
+
 _SAME = {
     "``": '"', "''": '"', "`": "'", "\u2014": "--", "\u2013": "-", "\u2026": "...",
     "-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}",
 }  # fmt: skip
-_STRAIGHT = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
-_DIGIT, _RUN = re.compile(r"\d"), re.compile(r"(.)\1+")
+_DIGIT = re.compile(r"\d")
 WORD, TAG, EDGES = "word ", "tag ", ("start", "stop")
 # A token has this many features: its word first, and its tag last.
 SLOTS = 11
@@ -16,7 +17,7 @@ SLOTS = 11
 
 def plain(word: str) -> str:
     """One spelling for each quotation mark, dash and bracket, since treebanks differ in those."""
-    return _SAME.get(word) or word.translate(_STRAIGHT)
+    return _SAME.get(word) or word.translate(STRAIGHT_QUOTES)
 
 
 def word_feature(word: str) -> str:
@@ -27,13 +28,10 @@ def word_feature(word: str) -> str:
 def features(word: str) -> tuple[str, ...]:
     """All but the tag."""
     lower = _DIGIT.sub("0", word.lower())
-    kinds = (
-        "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in word
-    )
     case = "upper" if word.isupper() else "title" if word[:1].isupper() else "other"
     return (
         WORD + lower,
-        "shape " + _RUN.sub(r"\1", "".join(kinds))[:6],
+        "shape " + shape(word, 6),
         f"case {case} {min(len(word), 4)}",
         *(f"ends {lower[-n:]}" if len(lower) > n else "" for n in (1, 2, 3, 4)),
         *(f"begins {lower[:n]}" if len(lower) > n else "" for n in (2, 3, 4)),

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from grammar_parsers._ext.span_forest import bracket_marginals
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.learning.adam import descend
-from grammar_parsers.learning.lstm import Floats, Steps, lstm
+from grammar_parsers.learning.lstm import Floats
 from grammar_parsers.learning.token_networks import (
     as_stored,
     indicators,
+    lstm_layers,
     random_layers,
     random_table,
     shuffled_batches,
@@ -27,7 +29,6 @@ from grammar_parsers.sentences.guide.network import (
     SpanNetwork,
     feature_rows,
     gaps,
-    layer_weights,
     parts,
     shapes,
     symbol_logprobs,
@@ -207,15 +208,11 @@ def gradient(
 ) -> tuple[float, dict[str, Floats]]:
     """The loss of a batch, and its gradient."""
     lengths = [len(example.rows) for example in batch]
-    steps, (rows, given_rows) = Steps.of(lengths), dropout.rows(batch)
+    rows, given_rows = dropout.rows(batch)
     present = indicators(rows, len(weights["table"]))
     values = present @ weights["table"] + given[given_rows] @ weights[_GIVEN]
-    layers = []
-    for layer in range(LAYERS):
-        inward, onward, bias = layer_weights(weights, layer)
-        masks = dropout.mask(values.shape, DROPOUT), dropout.mask(onward.shape, ONWARD_DROPOUT)
-        values, back = lstm(values * masks[0], steps, inward, onward * masks[1], bias)
-        layers.append((layer, back, *masks))
+    masks = (partial(dropout.mask, rate=rate) for rate in (DROPOUT, ONWARD_DROPOUT))
+    values, back = lstm_layers(weights, LAYERS, values, lengths, *masks)
     mask = dropout.mask(values.shape, DROPOUT)
     between = gaps(values * mask)
     ends = between @ weights["ends"] + weights["ends_bias"]
@@ -227,11 +224,8 @@ def gradient(
     found["ends"], found["ends_bias"] = between.T @ to_ends, to_ends.sum(axis=0)
     to_values, half = np.zeros_like(values), values.shape[1] // 2
     to_values[:-1, :half], to_values[1:, half:] = np.hsplit(to_ends @ weights["ends"].T, 2)
-    to_values *= mask
-    for layer, back, mask, onward_mask in reversed(layers):
-        to_values, found[f"{layer}_inward"], to_onward, found[f"{layer}_bias"] = back(to_values)
-        found[f"{layer}_onward"] = to_onward * onward_mask
-        to_values *= mask
+    to_values, to_layers = back(to_values * mask)
+    found |= to_layers
     found["table"] = present.T @ to_values
     found["table"][0] = 0
     found[_GIVEN] = given[given_rows].T @ to_values
