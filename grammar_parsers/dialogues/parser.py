@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from scipy.special import expit
 
@@ -16,19 +17,23 @@ from grammar_parsers.dialogues.decoders import DECODERS, decode
 from grammar_parsers.dialogues.head_driven.domains import Domain
 from grammar_parsers.dialogues.head_driven.model import HeadDrivenModel
 from grammar_parsers.dialogues.link_scores import LinkScores
-from grammar_parsers.dialogues.links.model import LinkModel
+from grammar_parsers.dialogues.links.model import LinkModel, stand_in
 from grammar_parsers.dialogues.splitter.model import Splitter
 from grammar_parsers.dialogues.splitter.passages import split_dialogue
 from grammar_parsers.dialogues.splitter.training import adapted
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.reading import read
-from grammar_parsers.learning.estimator import Estimator
+from grammar_parsers.learning.encoders.estimator import Checkpoint, EncoderEstimator
+from grammar_parsers.learning.encoders.tuned import ENCODER_EPOCHS, Tuned, Tuning
 from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 from grammar_parsers.structures.checks import check_nbest, is_count
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
 from grammar_parsers.structures.errors import InputError, ModelError
 from grammar_parsers.structures.progress import Progress, no_progress
+
+if TYPE_CHECKING:
+    from grammar_parsers.learning.encoders.neural.network import Head
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +48,7 @@ class DialogueModel:
     splitter: Splitter | None
 
 
-class DialogueParser(Estimator):
+class DialogueParser(EncoderEstimator):
     """Finds the discourse relations of a dialogue.
 
     Parameters
@@ -73,6 +78,13 @@ class DialogueParser(Estimator):
         Turn pruning off.
     epochs : int
     seed : int
+    encoder : str, optional
+        The name or the folder of a transformer to tune, such as "FacebookAI/roberta-base". It is
+        more accurate and much slower, and needs the `neural` extra.
+    encoder_epochs : int
+        The passes over the corpus that tune it.
+    device : str
+        Where PyTorch runs it.
 
     Examples
     --------
@@ -100,6 +112,9 @@ class DialogueParser(Estimator):
         exact: bool = False,
         epochs: int = 16,
         seed: int = 0,
+        encoder: str | None = None,
+        encoder_epochs: int = ENCODER_EPOCHS,
+        device: str = "cpu",
     ) -> None:
         self.formalism = formalism
         self.preset = preset
@@ -112,6 +127,9 @@ class DialogueParser(Estimator):
         self.exact = exact
         self.epochs = epochs
         self.seed = seed
+        self.encoder = encoder
+        self.encoder_epochs = encoder_epochs
+        self.device = device
 
     def fit(
         self,
@@ -121,6 +139,7 @@ class DialogueParser(Estimator):
         dev: Records[Dialogue] | None = None,
         progress: Progress = no_progress,
         splitter: Splitter | None = None,
+        checkpoint: Checkpoint = None,
     ) -> DialogueParser:
         """Train on the relations that the dialogues record.
 
@@ -135,12 +154,15 @@ class DialogueParser(Estimator):
         splitter : optional
             Another model's `model_.splitter`, to keep as it is. By default the packaged one is
             trained further on these units.
+        checkpoint : path, optional
+            A file in which the tuning of an `encoder` saves its state, and from which it resumes.
 
         Returns
         -------
         self
         """
         self.check_params()
+        tuning, self.encoder_ = self._tuning(checkpoint), None
         given = list(records_of(dialogues, Dialogue))
         held_out = [] if dev is None else list(records_of(dev, Dialogue))
         unseen = corpus.unrepeated(given, held_out)
@@ -167,6 +189,8 @@ class DialogueParser(Estimator):
             "units": sum(len(dialogue.units) for dialogue in train),
             "repeated_in_dev": len(given) - len(unseen),
         }
+        if tuning:
+            self._tune(dependencies, tuning, progress)
         return self
 
     def split(self, dialogue: Dialogue) -> Dialogue:
@@ -208,11 +232,23 @@ class DialogueParser(Estimator):
         -------
         DialogueParse
         """
-        self._check_ready(dialogue, Dialogue)
+        return self._parse_together([dialogue], ignore_links=ignore_links, nbest=nbest)[0]
+
+    def _parse_together(
+        self, dialogues: Sequence[Dialogue], *, ignore_links: bool = False, nbest: int | None = None
+    ) -> list[DialogueParse]:
+        for dialogue in dialogues:
+            self._check_ready(dialogue, Dialogue)
         self.check_params()
         check_nbest(nbest)
         if nbest is not None and self.formalism != "collins":
             raise ValueError('nbest needs the formalism "collins"')
+        scored = zip(dialogues, self._link_scores(dialogues), strict=True)
+        return [self._parse(dialogue, scores, ignore_links, nbest) for dialogue, scores in scored]
+
+    def _parse(
+        self, dialogue: Dialogue, scores: LinkScores | None, ignore_links: bool, nbest: int | None
+    ) -> DialogueParse:
         model, bare = self.model_, dialogue.without_links()
         known = bare if ignore_links else recorded.recorded_part(dialogue)
         if (model.links if self.formalism == "mst" else model.trees) is None:
@@ -220,9 +256,7 @@ class DialogueParser(Estimator):
                 f"the model has the paper's preset for the other formalism. Train one for"
                 f" {self.formalism}."
             )
-        scores = None
-        if model.links is not None:
-            scores = recorded.constrained(model.links.scores(bare), known)
+        scores = scores and recorded.constrained(scores, known)
         if self.formalism == "mst":
             assert scores is not None
             return recorded.merged(self._decoded(bare, scores), known)
@@ -245,9 +279,9 @@ class DialogueParser(Estimator):
             `labels`, which has a column for each relation in `names`.
         """
         self._check_ready(dialogue, Dialogue)
-        if self.model_.links is None:
+        if (scores := self._link_scores([dialogue])[0]) is None:
             raise ModelError("the paper's head-driven models score no links. Train one for mst.")
-        return self.model_.links.scores(dialogue.without_links())
+        return scores
 
     def predict(self, dialogues: Records[Dialogue]) -> list[Dialogue]:
         """Predict every relation, whatever the dialogues record.
@@ -260,8 +294,11 @@ class DialogueParser(Estimator):
         -------
         list of Dialogue
         """
+        groups = self._groups(records_of(dialogues, Dialogue))
         return [
-            self.parse(one, ignore_links=True).dialogue for one in records_of(dialogues, Dialogue)
+            one.dialogue
+            for group in groups
+            for one in self._parse_together(group, ignore_links=True)
         ]
 
     def score(self, dialogues: Records[Dialogue], y: None = None) -> float:
@@ -279,6 +316,30 @@ class DialogueParser(Estimator):
         """
         gold = list(records_of(dialogues, Dialogue))
         return score_dialogues(gold, self.predict(gold))["labelled_f1"] / 100
+
+    def _link_scores(self, dialogues: Sequence[Dialogue]) -> Sequence[LinkScores | None]:
+        links, bare = self.model_.links, [dialogue.without_links() for dialogue in dialogues]
+        if not (network := self._network()):
+            return [links and links.scores(dialogue) for dialogue in bare]
+        from grammar_parsers.dialogues.links.head import scorers
+
+        assert isinstance(links, LinkModel)
+        return list(map(links.scores, bare, scorers(network, bare)))
+
+    def _tune(self, dependencies: Sequence[Dialogue], tuning: Tuning, progress: Progress) -> None:
+        from grammar_parsers.dialogues.links.head import lesson
+
+        links = self.model_.links
+        assert isinstance(links, LinkModel)
+        lessons = [lesson(one, links.example(one)) for one in progress(dependencies, "features")]
+        self.encoder_ = Tuned.fit(self._head, lessons, tuning, progress)
+
+    def _head(self, width: int) -> Head:
+        from grammar_parsers.learning.encoders.neural.ranking import RankingHead
+
+        if not isinstance(links := self.model_.links, LinkModel):
+            raise ModelError("the model is damaged: it has an encoder, but no links to score.")
+        return RankingHead(width, stand_in(links), len(links.names))
 
     def _decoded(self, dialogue: Dialogue, scores: LinkScores) -> DialogueParse:
         name = self.decoder
@@ -317,6 +378,7 @@ class DialogueParser(Estimator):
         yield "beam", is_count(self.beam), "a whole number above 0"
         yield "epochs", is_count(self.epochs), "a whole number above 0"
         yield "seed", is_count(self.seed, 0), "a whole number from 0"
+        yield from self._encoder_rules()
 
     def _store(self, contents: Section) -> None:
         model, params = self.model_, contents.value("params", dict)

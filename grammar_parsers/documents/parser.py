@@ -7,18 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from grammar_parsers.converters.rst_binary import Attachment, attachments, from_attachments
 from grammar_parsers.converters.rst_labels import coarse, coarse_tree
 from grammar_parsers.documents.analysis.analyser import Analyser
 from grammar_parsers.documents.analysis.language import guess_language
-from grammar_parsers.documents.chart.model import SplitModel
+from grammar_parsers.documents.chart.model import Scorers, SplitModel, stand_in
+from grammar_parsers.documents.encoder.reading import lessons
 from grammar_parsers.documents.feng_hirst.model import CrfModel
 from grammar_parsers.documents.labels import Label
 from grammar_parsers.documents.semdok.model import RuleModel
 from grammar_parsers.documents.semdok.settings import PAPER, RuleSettings
 from grammar_parsers.formats.files.model_file import Section, read_model
-from grammar_parsers.learning.estimator import Estimator
+from grammar_parsers.learning.encoders.estimator import Checkpoint, EncoderEstimator
+from grammar_parsers.learning.encoders.tuned import ENCODER_EPOCHS, Tuned, Tuning
 from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.document_scores import score_documents
 from grammar_parsers.sentences.guide.training import Training
@@ -28,6 +31,9 @@ from grammar_parsers.structures.document import Document, DocumentParse, Evidenc
 from grammar_parsers.structures.errors import InputError, ModelError, warn
 from grammar_parsers.structures.progress import Progress, no_progress
 from grammar_parsers.structures.rule_set import SCHEMAS
+
+if TYPE_CHECKING:
+    from grammar_parsers.learning.encoders.neural.network import Head
 
 _PACKAGED = Path(__file__).parent.parent / "models" / "data" / "documents.gp"
 _DEFAULTS = RuleSettings()
@@ -43,7 +49,7 @@ class DocumentModel:
     rules: RuleModel | None = None
 
 
-class DocumentParser(Estimator):
+class DocumentParser(EncoderEstimator):
     """Finds a document's units and its tree in Rhetorical Structure Theory (RST).
 
     The parameters from `rules` on are for the formalism "rules".
@@ -87,6 +93,13 @@ class DocumentParser(Estimator):
         Without packing: the edges kept for each span.
     edge_budget : int
         The most edges in one chart. Beyond it the result is a fallback.
+    encoder : str, optional
+        The name or the folder of a transformer to tune, such as "FacebookAI/roberta-base". It is
+        more accurate and much slower, and needs the `neural` extra.
+    encoder_epochs : int
+        The passes over the corpus that tune it.
+    device : str
+        Where PyTorch runs it.
 
     Examples
     --------
@@ -124,6 +137,9 @@ class DocumentParser(Estimator):
         span_limit: int = _DEFAULTS.span_limit,
         edge_beam: int = _DEFAULTS.edge_beam,
         edge_budget: int = _DEFAULTS.edge_budget,
+        encoder: str | None = None,
+        encoder_epochs: int = ENCODER_EPOCHS,
+        device: str = "cpu",
     ) -> None:
         self.formalism = formalism
         self.preset = preset
@@ -146,6 +162,9 @@ class DocumentParser(Estimator):
         self.span_limit = span_limit
         self.edge_beam = edge_beam
         self.edge_budget = edge_budget
+        self.encoder = encoder
+        self.encoder_epochs = encoder_epochs
+        self.device = device
 
     def fit(
         self,
@@ -155,6 +174,7 @@ class DocumentParser(Estimator):
         dev: Records[Document] | None = None,
         progress: Progress = no_progress,
         analysed: tuple[Analyser, Sequence[Document]] | None = None,
+        checkpoint: Checkpoint = None,
     ) -> DocumentParser:
         """Train on the documents that have trees.
 
@@ -168,12 +188,17 @@ class DocumentParser(Estimator):
             Wraps each long loop, as `tqdm.tqdm` does.
         analysed : tuple, optional
             What `Analyser.fit` gave for the documents, which several parsers can share.
+        checkpoint : path, optional
+            A file in which the tuning of an `encoder` saves its state, and from which it resumes.
 
         Returns
         -------
         self
         """
         self.check_params()
+        if self.encoder and self.formalism == "rules":
+            raise ValueError('encoder needs the formalism "chart"')
+        tuning, self.encoder_ = self._tuning(checkpoint), None
         held_out = () if dev is None else records_of(dev, Document)
         given = _with_trees(documents, {document.text for document in held_out})
         analyser, train = analysed or self._fit_analyser(given, progress)
@@ -190,6 +215,8 @@ class DocumentParser(Estimator):
             self.model_ = DocumentModel(analyser, splits)
         self._counted_with = self._rule_sources() if self.formalism == "rules" else None
         self.trained_on_ = {"documents": len(train), "units": sum(len(d.units) for d in train)}
+        if tuning:
+            self._tune(train, tuning, progress)
         return self
 
     def parse(
@@ -223,7 +250,15 @@ class DocumentParser(Estimator):
                 f"{document.place}: this does not look like the language that the model was trained"
                 " on, so expect a poor result. Train a model on a corpus in its language."
             )
-        document = analyser.analyse(document.without_links(), ignore_tags=ignore_tags)
+        document, reading = analyser.with_syntax(document.without_links(), ignore_tags), None
+        # The rules have a use only for the encoder's units.
+        if not (self.formalism == "rules" and document.units) and (network := self._network()):
+            from grammar_parsers.documents.encoder.head import Reading
+
+            reading = Reading(network, document)
+        if not document.units:
+            boundaries = reading.boundaries() if reading else None
+            document = replace(document, units=analyser.segmenter.units(document, boundaries))
         if self.formalism == "rules":
             model = self.rule_model(document)
             labels = {(SCHEMAS[rule.schema], rule.relation) for rule in model.rules.rules}
@@ -234,7 +269,7 @@ class DocumentParser(Estimator):
                 nbest=nbest,
                 exact=self.exact,
             )
-        return self._parse_trees(document)
+        return self._parse_trees(document, reading.scorers(document) if reading else None)
 
     def rule_model(self, document: Document | None = None) -> RuleModel:
         """Give the rules that the formalism "rules" parses with.
@@ -289,7 +324,7 @@ class DocumentParser(Estimator):
         gold = list(records_of(documents, Document))
         return score_documents(gold, self.predict(gold), labels="coarse")["full"] / 100
 
-    def _parse_trees(self, document: Document) -> DocumentParse:
+    def _parse_trees(self, document: Document, encoder: Scorers | None) -> DocumentParse:
         trees, exact = self.model_.trees, False
         if trees is None:
             raise ModelError(
@@ -300,7 +335,7 @@ class DocumentParser(Estimator):
                 trees.parse(document, self.post_edit)
             )
         else:
-            found, exact = trees.parse(document, self.exact)
+            found, exact = trees.parse(document, self.exact, encoder)
         if self.labels == "coarse":
             found = {replace(one, relation=coarse(one.relation)): p for one, p in found.items()}
         tree = from_attachments(len(document.units), found)
@@ -327,6 +362,18 @@ class DocumentParser(Estimator):
             train, fallback=_packaged_analyser(), seed=self.seed, progress=progress, network=network
         )
 
+    def _tune(self, analysed: Sequence[Document], tuning: Tuning, progress: Progress) -> None:
+        assert isinstance(self.model_.trees, SplitModel)
+        taught = list(lessons(self.model_.trees, analysed))
+        self.encoder_ = Tuned.fit(self._head, taught, tuning, progress)
+
+    def _head(self, width: int) -> Head:
+        from grammar_parsers.documents.encoder.head import DocumentHead
+
+        if not isinstance(trees := self.model_.trees, SplitModel):
+            raise ModelError("the model is damaged: it has an encoder, but no chart to use it.")
+        return DocumentHead(width, stand_in(trees), len(trees.labels))
+
     def _rule_sources(self) -> tuple[str | None, str | None]:
         return _name(self.rules), _name(self.lexicon)
 
@@ -347,6 +394,7 @@ class DocumentParser(Estimator):
         yield "network", isinstance(self.network, bool), "True or False"
         yield "epochs", is_count(self.epochs), "a whole number above 0"
         yield "seed", is_count(self.seed, 0), "a whole number from 0"
+        yield from self._encoder_rules()
         for name in ("rules", "lexicon"):
             yield name, isinstance(getattr(self, name), str | os.PathLike | None), "a path or None"
 

@@ -32,10 +32,7 @@ class Estimator(BaseEstimator):
         """
         check_is_fitted(self)
         self.check_params()
-        contents = Section()
-        contents.put(kind=self.kind, params=self.get_params(), trained_on=self.trained_on_)
-        self._store(contents)
-        write_model(path_of(path), contents)
+        write_model(path_of(path), self._contents())
 
     @classmethod
     def restore(cls: type[Parser], contents: Section) -> Parser:
@@ -62,6 +59,12 @@ class Estimator(BaseEstimator):
     def _rules(self) -> Iterable[tuple[str, bool, str]]:
         """Each parameter's name, whether it is valid, and what it must be."""
         raise NotImplementedError
+
+    def _contents(self) -> Section:
+        contents = Section()
+        contents.put(kind=self.kind, params=self.get_params(), trained_on=self.trained_on_)
+        self._store(contents)
+        return contents
 
     def _store(self, contents: Section) -> None:
         raise NotImplementedError

@@ -23,11 +23,12 @@ from grammar_parsers.grammar.heads import find_heads
 from grammar_parsers.grammar.readoff import without_fan_out
 from grammar_parsers.grammar.refinement import Refinement
 from grammar_parsers.grammar.rules import Grammar
+from grammar_parsers.learning.encoders.tuned import Lesson
 from grammar_parsers.sentences import results
 from grammar_parsers.sentences.guide.network import SpanNetwork
-from grammar_parsers.sentences.guide.search import Guide
+from grammar_parsers.sentences.guide.search import Encoded, Guide
 from grammar_parsers.sentences.guide.spelling import plain
-from grammar_parsers.sentences.guide.training import Training, train_network
+from grammar_parsers.sentences.guide.training import Training, chains_of, train_network
 from grammar_parsers.sentences.inference import Inference, Limits, Scores
 from grammar_parsers.sentences.latent_states import START, TAG_MARK, Treebank
 from grammar_parsers.sentences.lexicon import Lexicon
@@ -48,6 +49,7 @@ class Recipe:
     states: int
     lexical: bool
     network: Training | None = None
+    has_encoder: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,22 +99,7 @@ class TreebankModel(Stored):
     def train(
         cls, trees: list[Tree], recipe: Recipe, seed: int, progress: Progress
     ) -> "TreebankModel":
-        tags = loose_tags(trees)
-        marks: Counter[tuple[str, str]] = Counter()
-        binarised = []
-        for whole in progress(trees, "binarising"):
-            tokens = [
-                (n.head_leaf, n.label)
-                for n in whole.subtrees()
-                if n.is_preterminal and n.label in tags
-            ]
-            marks.update((str(leaf.word), tag) for leaf, tag in tokens)
-            if tree := without_positions(whole, {leaf.position for leaf, _ in tokens}):
-                tree = find_heads(tree.map_leaves(_in_plain_spelling) if recipe.network else tree)
-                tree = tree if recipe.crossing or tree.is_in_order else continuous(tree)
-                binarised.append(
-                    binarise(tree, recipe.horizontal, recipe.vertical, recipe.head_outward)
-                )
+        binarised, marks = _binarised(trees, recipe, progress)
         treebank = Treebank(binarised, progress)
         fine, coarse_of, lexicon = treebank.refine(recipe.states, seed, progress)
         # A word that is more often something else is punctuation only where its tag says so.
@@ -126,14 +113,26 @@ class TreebankModel(Stored):
             network = train_network(binarised, treebank.grammar, recipe.network, seed, progress)
         return cls(treebank.grammar, fine, coarse_of, lexicon, loose, recipe.lexical, network)
 
-    def parse(self, sentence: Sentence, nbest: int | None, limits: Limits) -> SentenceParse:
+    def lessons(self, trees: list[Tree], recipe: Recipe, progress: Progress) -> list[Lesson]:
+        """For an encoder, from the trees and the recipe that the model was trained with."""
+        symbol_of = {label: at for at, label in enumerate(self.coarse.labels)}
+        found = (chains_of(tree, symbol_of) for tree in _binarised(trees, recipe, progress)[0])
+        return [Lesson.fixed(words, gold) for words, _, gold in found]
+
+    def words_read(self, sentence: Sentence) -> list[str]:
+        """What an encoder is to read."""
+        return [plain(sentence.words[at]) for at in self._part(sentence)[0]]
+
+    def parse(
+        self, sentence: Sentence, nbest: int | None, limits: Limits, encoder: Encoded | None = None
+    ) -> SentenceParse:
         kept, loose = self._part(sentence)
         if not kept:
             return results.fallback(sentence, Tree(self._top_label, tuple(loose)), nbest)
         words = [sentence.words[at] for at in kept]
         for tags, prune in self._readings(sentence, kept):
-            if self._guide:
-                trees, exact = self._guide.best_trees(words, tags, nbest or 1, limits)
+            if self.network or encoder:
+                trees, exact = self._guide.best_trees(words, tags, nbest or 1, limits, encoder)
             else:
                 scores = self._scores(words, tags, prune)
                 trees, exact = self._inference.best_trees(words, *scores, nbest or 1, limits)
@@ -152,14 +151,16 @@ class TreebankModel(Stored):
         tree = tree and _with_tags(self._restored(tree, sentence, kept, loose), sentence.tags or ())
         return results.fallback(sentence, tree, nbest)
 
-    def marginals(self, sentence: Sentence, limits: Limits) -> Marginals:
+    def marginals(
+        self, sentence: Sentence, limits: Limits, encoder: Encoded | None = None
+    ) -> Marginals:
         kept, _ = self._part(sentence)
         if not kept:
             return Marginals(-np.inf, {})
         tags, prune = self._readings(sentence, kept)[0]
         words = [sentence.words[at] for at in kept]
-        if self._guide:
-            found = self._guide.marginals(words, tags, limits)
+        if self.network or encoder:
+            found = self._guide.marginals(words, tags, limits, encoder)
         else:
             found = self._inference.marginals(*self._scores(words, tags, prune), limits)
         spans = {
@@ -220,8 +221,8 @@ class TreebankModel(Stored):
         )
 
     @cached_property
-    def _guide(self) -> Guide | None:
-        return Guide(self.network, self._inference, self.lexicon) if self.network else None
+    def _guide(self) -> Guide:
+        return Guide(self.network, self._inference, self.lexicon)
 
     @cached_property
     def _tag_number(self) -> dict[str, int]:
@@ -235,6 +236,27 @@ class TreebankModel(Stored):
     def _top_label(self) -> str:
         rules = np.flatnonzero(self.coarse.lhs == 0)
         return self.coarse.rule(rules[self.coarse.logprob[rules].argmax()]).left
+
+
+def _binarised(
+    trees: list[Tree], recipe: Recipe, progress: Progress
+) -> tuple[list[Tree], Counter[tuple[str, str]]]:
+    """The trees without their loose punctuation, and how often each such mark has each tag."""
+    tags, is_guided = loose_tags(trees), recipe.network or recipe.has_encoder
+    marks: Counter[tuple[str, str]] = Counter()
+    binarised = []
+    for whole in progress(trees, "binarising"):
+        tokens = [
+            (n.head_leaf, n.label) for n in whole.subtrees() if n.is_preterminal and n.label in tags
+        ]
+        marks.update((str(leaf.word), tag) for leaf, tag in tokens)
+        if tree := without_positions(whole, {leaf.position for leaf, _ in tokens}):
+            tree = find_heads(tree.map_leaves(_in_plain_spelling) if is_guided else tree)
+            tree = tree if recipe.crossing or tree.is_in_order else continuous(tree)
+            binarised.append(
+                binarise(tree, recipe.horizontal, recipe.vertical, recipe.head_outward)
+            )
+    return binarised, marks
 
 
 def _in_plain_spelling(leaf: Leaf) -> Leaf:

@@ -4,14 +4,14 @@ Each network of the first pass leaves out one fold of the corpus. The second pas
 from beliefs that are as uncertain as those that it will see in a new dialogue.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, hstack
-from scipy.special import expit, logit, softmax
+from scipy.special import expit, log_softmax, logit, softmax
 
 from grammar_parsers.dialogues.act_tagger import ActTagger
 from grammar_parsers.dialogues.candidates import Candidates
@@ -42,6 +42,8 @@ BACK = 20
 FOLDS, SECOND_NETWORKS = 4, 3
 # The networks treat a feature that varies less than this as rare, and unit vectors vary little.
 _EMBEDDING_GAIN = 5
+# How much a tuned encoder's scores count, of the links and of their labels.
+LINK_SHARE, LABEL_SHARE = 0.6, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +60,10 @@ class LinkModel(Stored):
         features=Part(LinkFeatures, key=""),
         labeller=Part(
             MaximumEntropy,
-            lambda m: {"shape": (_flat(_stand_in(m), slice(None)).shape[1], len(m.names))},
+            lambda m: {"shape": (_flat(stand_in(m), slice(None)).shape[1], len(m.names))},
         ),
-        first=Networks(lambda m: network_shapes(_stand_in(m), len(m.names))),
-        second=Networks(lambda m: network_shapes(_stand_in(m, with_context=True), len(m.names))),
+        first=Networks(lambda m: network_shapes(stand_in(m), len(m.names))),
+        second=Networks(lambda m: network_shapes(stand_in(m, with_context=True), len(m.names))),
         embedder=stored_embedder(),
     )
 
@@ -79,10 +81,7 @@ class LinkModel(Stored):
         embedder = None if embeddings is None else Embedder.of(embeddings)
         model = cls(names, LinkFeatures.of(dialogues), tagger, embedder)
         links = [Candidates.of(dialogue, BACK, 1) for dialogue in dialogues]
-        examples = [
-            Example(model._inputs(dialogue, own), np.diff(own.starts), *own.gold(dialogue, names))
-            for dialogue, own in progress(list(zip(dialogues, links, strict=True)), "features")
-        ]
+        examples = [model.example(dialogue) for dialogue in progress(dialogues, "features")]
         rng = np.random.default_rng(seed)
         labeller = train_labeller(examples, _flat, 0.15)
         first = []
@@ -99,16 +98,28 @@ class LinkModel(Stored):
         ]
         return replace(model, first=tuple(first), second=tuple(second), labeller=labeller)
 
-    def scores(self, dialogue: Dialogue) -> LinkScores:
+    def example(self, dialogue: Dialogue) -> Example:
+        links = Candidates.of(dialogue, BACK, 1)
+        gold = links.gold(dialogue, self.names)
+        return Example(self._inputs(dialogue, links), np.diff(links.starts), *gold)
+
+    def scores(
+        self, dialogue: Dialogue, encoder: Callable[[Inputs], Floats] | None = None
+    ) -> LinkScores:
+        """`encoder` gives a tuned encoder's outputs for the links."""
         assert self.labeller is not None
         links = Candidates.of(dialogue, BACK, 1)
         inputs = self._inputs(dialogue, links)
         believed = mean_outputs(self.first, inputs)
         outputs = mean_outputs(self.second, _with_context(inputs, dialogue, links, believed))
-        ranked = choice_probabilities(outputs[:, RANK].astype(np.float64), np.diff(links.starts))
-        attachment = (outputs[:, ODDS] + logit(ranked.clip(1e-9, 1 - 1e-9))) / 2
         linear = np.exp(self.labeller.log_probabilities(_flat(inputs, slice(None))))
         labels = np.log((softmax(outputs[:, LABELS:], axis=1) + linear) / 2 + 1e-12)
+        if encoder:
+            more = encoder(inputs)
+            outputs += LINK_SHARE * (more - outputs)
+            labels = log_softmax(labels + LABEL_SHARE * (more[:, LABELS:] - labels), axis=1)
+        ranked = choice_probabilities(outputs[:, RANK].astype(np.float64), np.diff(links.starts))
+        attachment = (outputs[:, ODDS] + logit(ranked.clip(1e-9, 1 - 1e-9))) / 2
         return LinkScores(links.heads, links.dependents, attachment, labels, self.names)
 
     def _inputs(self, dialogue: Dialogue, links: Candidates) -> Inputs:
@@ -122,7 +133,7 @@ class LinkModel(Stored):
         return inputs
 
 
-def _stand_in(model: Any, with_context: bool = False) -> Inputs:
+def stand_in(model: Any, with_context: bool = False) -> Inputs:
     """The inputs of any dialogue give the shapes that a stored model's arrays must have."""
     dialogue = Dialogue((Unit("a"), Unit("b")))
     links = Candidates.of(dialogue, BACK, 1)

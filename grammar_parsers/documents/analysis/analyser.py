@@ -78,14 +78,15 @@ class Analyser(Stored):
 
     def analyse(self, document: Document, *, ignore_tags: bool = False) -> Document:
         """Whatever the document has is kept, but for its tags and syntax with `ignore_tags`."""
+        document = self.with_syntax(document, ignore_tags)
+        return replace(document, units=document.units or self.segmenter.units(document))
+
+    def with_syntax(self, document: Document, ignore_tags: bool) -> Document:
+        """All of `analyse` but the units."""
         document = _with_sentences(document, self.words, self.finder)
         if ignore_tags:
             document = _bare(document)
-        if self.syntax:
-            document = _with_syntax(document, self.syntax)
-        if document.units:
-            return document
-        return replace(document, units=self.segmenter.units(document))
+        return _with_syntax(document, self.syntax) if self.syntax else document
 
     def knows(self, document: Document) -> bool:
         """Whether the text may be in the language that the model was trained on."""

@@ -6,6 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, logit
+
 from grammar_parsers.documents.analysis.gap_features import gap_features
 from grammar_parsers.documents.analysis.gap_model import GapModel
 from grammar_parsers.formats.files.schema import Part, Schema, Stored, Value
@@ -17,6 +21,7 @@ from grammar_parsers.text.tokens import NOTE_MARK, is_picture, plain, shape
 # F1 is highest at a threshold of about half its own value.
 THRESHOLD = 0.42
 VARIANCE = 0.3
+ENCODER_SHARE = 0.7
 _CITED = re.compile(r" \[ \d")
 _OPENING = ("(", "[", "“", "‘")
 
@@ -45,10 +50,19 @@ class Segmenter(Stored):
 
         return cls(GapModel.fit(examples(), VARIANCE), uses_syntax)
 
-    def units(self, document: Document) -> tuple[Segment, ...]:
-        """Of a document with sentences. Each token is in one of them."""
+    def units(
+        self, document: Document, encoder: NDArray[np.float32] | None = None
+    ) -> tuple[Segment, ...]:
+        """Of a document with sentences. Each token is in one of them.
+
+        `encoder` has a tuned encoder's log-odds for each gap within a sentence.
+        """
         rows = (row for s in document.sentences for row in gap_features(s, self.uses_syntax))
-        probabilities = iter(self.model.probabilities(rows).tolist())
+        believed = self.model.probabilities(rows)
+        if encoder is not None:
+            own = logit(believed.clip(1e-6, 1 - 1e-6))
+            believed = expit(own + ENCODER_SHARE * (encoder - own))
+        probabilities = iter(believed.tolist())
         spans: list[tuple[int, int]] = []
         has_word = False
         for sentence in filter(None, document.sentences):

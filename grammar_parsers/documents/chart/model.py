@@ -1,7 +1,7 @@
 """The default RST model: networks that score each split of a span, and a linear labeller."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -35,6 +35,11 @@ NETWORKS = 4
 # The share of documents that is also shown without its paragraphs and speakers, as in an rs3 file.
 BARE = 0.3
 _BATCH_SPANS = 400
+# How much a tuned encoder's scores count, of the splits and of their labels.
+SPLIT_SHARE, LABEL_SHARE = 0.6, 0.6
+# Gives the encoder's outputs for a window, from its first unit and the features of its units.
+Scorer = Callable[[Inputs], Floats]
+Scorers = Callable[[int, Floats], Scorer]
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,10 +65,10 @@ class SplitModel(Stored):
         terms=numbered(),
         labeller=Part(
             MaximumEntropy,
-            lambda m: {"shape": (label_rows(_stand_in(m), slice(None)).shape[1], len(m.labels))},
+            lambda m: {"shape": (label_rows(stand_in(m), slice(None)).shape[1], len(m.labels))},
         ),
         networks=ranking.Networks(
-            lambda m: ranking.network_shapes(_stand_in(m), len(m.labels), m.embedder is not None)
+            lambda m: ranking.network_shapes(stand_in(m), len(m.labels), m.embedder is not None)
         ),
         embedder=stored_embedder(),
         projection=Part(Projection, if_present="embeddings"),
@@ -100,23 +105,48 @@ class SplitModel(Stored):
         networks = (ranking.train_network(examples, epochs, rng, is_wide) for _ in rounds)
         return replace(model, networks=tuple(networks))
 
-    def parse(self, document: Document, exact: bool) -> tuple[dict[Attachment, float], bool]:
+    def parse(
+        self, document: Document, exact: bool, encoder: Scorers | None = None
+    ) -> tuple[dict[Attachment, float], bool]:
         """The attachments with their probabilities, and whether nothing was pruned."""
         text = self._text(document)
         parts, joins = windows(text.clauses)
+
+        def window(start: int, stop: int) -> tuple[SplitFeatures, Scorer | None]:
+            features = self._features(text, start, stop)
+            return features, None if encoder is None else encoder(start, features.described)
+
         found: dict[Attachment, float] = {}
         for start, stop in parts:
             if stop - start > 1:
-                features = self._features(text, start, stop)
+                own = window(start, stop)
                 tree, probabilities = search(
-                    stop - start, partial(self._score, features), 0 if exact else FLOOR
+                    stop - start, partial(self._score, *own), 0 if exact else FLOOR
                 )
-                found |= self._labelled(features, tree.splits, probabilities, tree.splits + start)
+                found |= self._labelled(*own, tree.splits, probabilities, tree.splits + start)
         for start, middle, stop in joins:
             first, last = max(start, middle - WINDOW // 4), min(stop, middle + WINDOW // 4)
             near, whole = np.array([[[0, middle - first, last - first]], [[start, middle, stop]]])
-            found |= self._labelled(self._features(text, first, last), near, np.ones(1), whole)
+            found |= self._labelled(*window(first, last), near, np.ones(1), whole)
         return found, not joins and (exact or len(text.clauses) < 3)
+
+    def teaching(
+        self, document: Document
+    ) -> Iterator[tuple[int, int, Callable[[np.random.Generator], Example]]]:
+        """For an encoder: the start and the stop of each window, and what draws an example of it."""
+        assert document.tree is not None
+        whole = self._text(document)
+        bare = replace(whole, clauses=[_bare(one) for one in whole.clauses])
+        gold = sorted(attachments(document.tree), key=lambda one: one.split)
+
+        def example(start: int, stop: int, rng: np.random.Generator) -> Example:
+            text = bare if rng.random() < BARE / (1 + BARE) else whole
+            features = self._features(text, start, stop)
+            return split_example(features, gold[start : stop - 1], self._label_of, rng)
+
+        for start, stop in windows(whole.clauses)[0]:
+            if stop - start > 1:
+                yield start, stop, partial(example, start, stop)
 
     def _text(self, document: Document) -> _Text:
         clauses = clauses_of(document)
@@ -138,18 +168,23 @@ class SplitModel(Stored):
         if rng.random() < BARE:
             texts.append(replace(whole, clauses=[_bare(one) for one in whole.clauses]))
         by_boundary = sorted(gold, key=lambda one: one.split)
-        label_of = {label: number for number, label in enumerate(self.labels)}
         for text in texts:
             for start, stop in windows(text.clauses)[0]:
                 if stop - start > 1:
                     features = self._features(text, start, stop)
-                    yield split_example(features, by_boundary[start : stop - 1], label_of, rng)
+                    yield split_example(
+                        features, by_boundary[start : stop - 1], self._label_of, rng
+                    )
 
-    def _score(self, features: SplitFeatures, spans: NDArray[np.intp]) -> Splits:
+    def _score(
+        self, features: SplitFeatures, encoder: Scorer | None, spans: NDArray[np.intp]
+    ) -> Splits:
         parts = []
         for at in range(0, len(spans), _BATCH_SPANS):
             splits, counts = features.candidates(spans[at : at + _BATCH_SPANS])
-            outputs = ranking.mean_outputs(self.networks, features.inputs(splits, counts))
+            outputs = ranking.mean_outputs(self.networks, inputs := features.inputs(splits, counts))
+            if encoder:
+                outputs += SPLIT_SHARE * (encoder(inputs) - outputs)
             probabilities = ranking.choice_probabilities(outputs[:, RANK], counts).astype(
                 np.float64
             )
@@ -160,6 +195,7 @@ class SplitModel(Stored):
     def _labelled(
         self,
         features: SplitFeatures,
+        encoder: Scorer | None,
         chosen: NDArray[np.integer],
         probabilities: NDArray[np.float64],
         places: NDArray[np.integer],
@@ -173,7 +209,10 @@ class SplitModel(Stored):
         inputs = replace(inputs, pairs=inputs.pairs[rows], roles=inputs.roles[:, rows])
         outputs = ranking.mean_outputs(self.networks, inputs)[:, LABELS:]
         linear = self.labeller.log_probabilities(label_rows(inputs, slice(None)))
-        labels = softmax((outputs + linear).astype(np.float64) / 2, axis=1)
+        scores = (outputs + linear).astype(np.float64) / 2
+        if encoder:
+            scores += LABEL_SHARE * (encoder(inputs)[:, LABELS:] - scores)
+        labels = softmax(scores, axis=1)
         return {
             Attachment(start, middle, stop, *self.labels[best]): float(probability * row[best])
             for (start, middle, stop), best, probability, row in zip(
@@ -186,13 +225,17 @@ class SplitModel(Stored):
         }
 
     @cached_property
+    def _label_of(self) -> dict[Label, int]:
+        return {label: number for number, label in enumerate(self.labels)}
+
+    @cached_property
     def _likeness(self) -> NDArray[np.float64]:
         """A label earns for its nuclearity, its class, and itself."""
         parts = np.array([(n, coarse(r), f"{n} {r}") for n, r in self.labels], object)
         return (parts[:, None] == parts).astype(float) @ [0.5, 1, 0.5]
 
 
-def _stand_in(model: Any) -> Inputs:
+def stand_in(model: Any) -> Inputs:
     """The inputs of any document give the shapes that a stored model's arrays must have."""
     untrained = SplitModel(model.labels, model.terms, model.embedder, model.projection)
     features = untrained._features(untrained._text(Document.of_units(["a", "b"])), 0, 2)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from grammar_parsers._ext.span_forest import SpanForest, bracket_marginals
 from grammar_parsers.grammar.forest import Forest
 from grammar_parsers.grammar.rules import Grammar
-from grammar_parsers.sentences.guide.network import ANYWHERE, BOTTOM, TOP, SpanScores
+from grammar_parsers.sentences.guide.network import ANYWHERE, BOTTOM, TOP, MixedScores, SpanScores
 from grammar_parsers.sentences.inference import EDGE_BYTES
 
 # The bytes that an item takes while its symbols are scored.
@@ -29,7 +29,11 @@ class ScoredForests:
         self._first_rule = grammar.left[order].searchsorted(symbols).astype(np.int32)
 
     def forest(
-        self, scores: SpanScores, tags: Sequence[int], margin: float | None, max_bytes: int
+        self,
+        scores: SpanScores | MixedScores,
+        tags: Sequence[int],
+        margin: float | None,
+        max_bytes: int,
     ) -> tuple[Forest, NDArray[np.float64]] | None:
         """The items of probability exp(-margin) or more, and the scores of each token's tags.
 

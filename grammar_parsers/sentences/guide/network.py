@@ -7,6 +7,7 @@ over the grammar's symbols, for the unary chain above it: its top, its bottom, a
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from grammar_parsers.sentences.guide.spelling import EDGES, SLOTS, TAG, features
 
 TOP, BOTTOM, ANYWHERE = range(3)
 LAYERS = 2
+NETWORK_WEIGHT, ENCODER_WEIGHT = 0.3, 0.9
 _LARGEST = 1e3
 
 
@@ -55,7 +57,11 @@ def parts(ends: Floats, end: int) -> tuple[Floats, Floats, Floats, Floats]:
 
 def symbol_logprobs(weights: Mapping[str, Floats], hidden: Floats) -> Floats:
     """As [span, TOP or BOTTOM or ANYWHERE, symbol]."""
-    scores = (hidden @ weights["symbols"] + weights["symbols_bias"]).reshape(len(hidden), 3, -1)
+    scores = hidden @ weights["symbols"] + weights["symbols_bias"]
+    return _normalised(scores.reshape(len(hidden), 3, -1))
+
+
+def _normalised(scores: Floats) -> Floats:
     scores -= scores.max(axis=2, keepdims=True)
     # The floor keeps the powers out of the slow subnormal range.
     np.maximum(scores, -60, out=scores)
@@ -87,6 +93,22 @@ class SpanScores:
     def symbols(self, spans: NDArray[np.integer]) -> Floats:
         hidden = self._starts[spans[:, 0]] + self._stops[spans[:, 1]]
         return symbol_logprobs(self._weights, np.maximum(hidden, 0))
+
+
+@dataclass(frozen=True)
+class MixedScores:
+    """Those of the network and of a tuned encoder, as one."""
+
+    network: SpanScores
+    encoder: SpanScores
+
+    @cached_property
+    def brackets(self) -> Floats:
+        return NETWORK_WEIGHT * self.network.brackets + ENCODER_WEIGHT * self.encoder.brackets
+
+    def symbols(self, spans: NDArray[np.integer]) -> Floats:
+        own, more = self.network.symbols(spans), self.encoder.symbols(spans)
+        return _normalised(NETWORK_WEIGHT * own + ENCODER_WEIGHT * more)
 
 
 def _weight_shapes(model: Any) -> dict[str, tuple[int, ...]]:

@@ -66,14 +66,19 @@ class Training:
 
 
 @dataclass(frozen=True, slots=True)
-class Example:
-    """`chains` has a row (span, place, symbol) for each thing to predict, which weighs `shares`."""
+class Chains:
+    """A tree. `chains` has a row (span, place, symbol) for each thing to predict, which weighs
+    `shares`."""
 
-    rows: NDArray[np.intp]
-    given_rows: NDArray[np.intp]
     spans: NDArray[np.intp]
     chains: NDArray[np.intp]
     shares: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Example(Chains):
+    rows: NDArray[np.intp]
+    given_rows: NDArray[np.intp]
 
 
 def train_network(
@@ -143,6 +148,15 @@ def _example(
     given_row: Mapping[str, int],
     symbol_of: Mapping[str, int],
 ) -> Example:
+    words, tags, gold = chains_of(tree, symbol_of)
+    given_rows = np.array([0, *(given_row.get(word_feature(word), 0) for word in words), 0])
+    return Example(
+        gold.spans, gold.chains, gold.shares, feature_rows(row_of, words, tags), given_rows
+    )
+
+
+def chains_of(tree: Tree, symbol_of: Mapping[str, int]) -> tuple[list[str], list[str], Chains]:
+    """With the tree's words and tags."""
     chains: dict[tuple[int, int], list[int]] = {}
     words, tags = [], []
 
@@ -161,13 +175,8 @@ def _example(
         targets += [(span, TOP, chain[-1]), (span, BOTTOM, chain[0])]
         targets += [(span, ANYWHERE, symbol) for symbol in members]
         shares += [0.5, 0.5, *[0.2 / len(members)] * len(members)]
-    return Example(
-        feature_rows(row_of, words, tags),
-        np.array([0, *(given_row.get(word_feature(word), 0) for word in words), 0]),
-        np.array(list(chains)),
-        np.array(targets),
-        np.array(shares, np.float32),
-    )
+    gold = Chains(np.array(list(chains)), np.array(targets), np.array(shares, np.float32))
+    return words, tags, gold
 
 
 def initial_weights(

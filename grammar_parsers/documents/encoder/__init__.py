@@ -1,0 +1,1 @@
+"""A tuned encoder's part in finding a document's units and its tree."""

@@ -1,0 +1,1 @@
+"""What runs on PyTorch, transformers and peft (the `neural` extra)."""

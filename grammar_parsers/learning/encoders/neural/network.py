@@ -1,0 +1,81 @@
+"""A transformer with its adapters, and a task's head on top."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+from torch.nn.utils.rnn import pack_sequence, unpack_sequence
+
+from grammar_parsers.learning.encoders.neural.transformer import Transformer
+from grammar_parsers.learning.encoders.pretrained import HUB
+from grammar_parsers.learning.encoders.tuned import HeadOf
+
+
+class Head(nn.Module):
+    """Turns the vectors of a text's words into the scores that a kernel takes."""
+
+    # The words in one step of training.
+    batch_words = 500
+
+    def loss(self, vectors: Sequence[Tensor], targets: Sequence[Any]) -> Tensor:
+        raise NotImplementedError
+
+    def tensor(self, array: NDArray[Any], dtype: torch.dtype = torch.float32) -> Tensor:
+        """On the head's device."""
+        return torch.tensor(np.ascontiguousarray(array)).to(next(self.parameters()).device, dtype)
+
+
+class Network(nn.Module):
+    """The head reads each dimension less its `centre`, and over its `spread`."""
+
+    centre: Tensor
+    spread: Tensor
+
+    def __init__(
+        self, folder: Path, name: str, device: str, head_of: HeadOf, is_tuning: bool = False
+    ) -> None:
+        super().__init__()
+        self._name = name
+        self.transformer = Transformer(folder, name, device, is_tuning)
+        self.head = head_of(self.transformer.width)
+        self.register_buffer("centre", torch.zeros(self.transformer.width))
+        self.register_buffer("spread", torch.ones(self.transformer.width))
+        self.to(self.transformer.device).eval()
+
+    @torch.no_grad()
+    def vectors(self, texts: Sequence[Sequence[str]]) -> list[Tensor]:
+        """For each text, what the head reads of its words."""
+        return self.scaled(self.transformer([self.transformer.pieces(words) for words in texts]))
+
+    def scaled(self, vectors: Sequence[Tensor]) -> list[Tensor]:
+        return [(one - self.centre) / self.spread for one in vectors]
+
+    def learnt(self) -> dict[str, Tensor]:
+        """By names that do not depend on how the libraries lay out their modules."""
+        found = {"centre": self.centre, "spread": self.spread}
+        found |= {f"head/{name}": one for name, one in self.head.named_parameters()}
+        return found | {f"adapters/{name}": one for name, one in self.transformer.adapters.items()}
+
+    def weights(self) -> dict[str, NDArray[np.float32]]:
+        return {name: one.detach().cpu().numpy().copy() for name, one in self.learnt().items()}
+
+    @torch.no_grad()
+    def set_weights(self, weights: Mapping[str, NDArray[np.float32]]) -> None:
+        own = self.learnt()
+        for name in sorted(own.keys() | weights.keys()):
+            if name not in own or name not in weights or own[name].shape != weights[name].shape:
+                advice = "The model is damaged: copy it again, or train it again."
+                raise HUB.cannot_load(self._name, f"the model's {name} does not fit it", advice)
+            own[name].copy_(torch.tensor(weights[name]))
+        self.spread.clamp_(min=1e-4)
+
+
+def both_ways(lstm: nn.LSTM, sequences: Sequence[Tensor]) -> list[Tensor]:
+    """The states of each sequence, which do not depend on the others."""
+    if len(sequences) == 1:
+        return [lstm(sequences[0])[0]]
+    return unpack_sequence(lstm(pack_sequence(list(sequences), enforce_sorted=False))[0])

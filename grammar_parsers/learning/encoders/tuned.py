@@ -1,0 +1,124 @@
+"""An encoder that is tuned for one task, as a model file holds it: arrays, and the name of the
+pretrained transformer that they belong to."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.formats.files.schema import Array, Field, Part, Schema, Stored
+from grammar_parsers.learning.encoders.pretrained import Pretrained
+from grammar_parsers.structures.progress import Progress
+
+if TYPE_CHECKING:
+    from grammar_parsers.learning.encoders.neural.network import Head, Network
+
+ENCODER_EPOCHS = 4
+# Makes a task's head for vectors of a given width.
+HeadOf = Callable[[int], "Head"]
+_LARGEST = 1e4
+
+
+class Lesson(NamedTuple):
+    """A text, and what its head is to say of it. `target` may draw that anew for each pass."""
+
+    words: Sequence[str]
+    target: Callable[[np.random.Generator], Any]
+
+    @classmethod
+    def fixed(cls, words: Sequence[str], target: Any) -> Lesson:
+        return cls(words, lambda _: target)
+
+
+@dataclass(frozen=True, slots=True)
+class Tuning:
+    """With a `checkpoint` file, training saves its state there, and goes on from what it finds."""
+
+    pretrained: Pretrained
+    epochs: int = ENCODER_EPOCHS
+    device: str = "cpu"
+    seed: int = 0
+    checkpoint: str | os.PathLike[str] | None = None
+
+
+class Weights(Field):
+    """Named arrays of any shape. A matrix is kept as bytes, with a scale for each row."""
+
+    def write(self, section: Section, key: str, value: Any) -> None:
+        (part := section.part(key)).put(names=list(value))
+        for name, array in value.items():
+            if array.ndim == 2:
+                rounded, array = _in_bytes(array)
+                part.put(**{f"{name}/bytes": rounded})
+            part.put(**{name: array})
+
+    def read(self, section: Section, key: str, model: Any) -> Any:
+        part, found = section.part(key), {}
+        row = Array(np.float32, [None], within=(-_LARGEST, _LARGEST))
+        for name in part.strings("names"):
+            found[name] = values = row.read(part, name, model)
+            if f"{name}/bytes" in part:
+                found[name] = (
+                    part.array(f"{name}/bytes", np.int8, len(values), None) * values[:, None]
+                )
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Tuned(Stored):
+    """`weights` are those of the adapters and the head. Their shapes are checked as they are put
+    into the network, since they depend on the transformer."""
+
+    pretrained: Pretrained
+    weights: Mapping[str, NDArray[np.float32]]
+
+    schema = Schema(pretrained=Part(Pretrained), weights=Weights())
+
+    @classmethod
+    def fit(
+        cls, head_of: HeadOf, lessons: Sequence[Lesson], tuning: Tuning, progress: Progress
+    ) -> Tuned:
+        from grammar_parsers.learning.encoders.neural.training import train
+
+        weights = train(head_of, lessons, tuning, progress)
+        # Rounding now keeps a saved model the same.
+        for name, array in weights.items():
+            if array.ndim == 2:
+                rounded, scales = _in_bytes(array)
+                weights[name] = rounded * scales[:, None]
+        return cls(tuning.pretrained, weights)
+
+    def network(self, head_of: HeadOf, name: str | None, device: str) -> Network:
+        """`name` may be that of a copy of the transformer."""
+        kept = _kept(self, name, device)
+        if not kept:
+            folder = self.pretrained.find(name)
+            from grammar_parsers.learning.encoders.neural.network import Network
+
+            kept.append(Network(folder, name or self.pretrained.name, device, head_of))
+            try:
+                kept[0].set_weights(self.weights)
+            except BaseException:
+                kept.clear()
+                raise
+        return kept[0]
+
+
+@lru_cache(3)
+def _kept(tuned: Tuned, name: str | None, device: str) -> list[Network]:
+    """Networks stay out of the models, which are copied and sent to workers."""
+    return []
+
+
+def _in_bytes(matrix: NDArray[np.float32]) -> tuple[NDArray[np.int8], NDArray[np.float32]]:
+    """The scales have few enough digits that rounding twice changes nothing."""
+    scales = (np.abs(matrix).max(axis=1) / 127).clip(1e-12, None)
+    scales = (scales.astype(np.float32).view(np.uint32) & 0xFFFFF000).view(np.float32)
+    return np.rint(matrix / scales[:, None]).astype(np.int8), scales
