@@ -34,7 +34,8 @@ for_dialogues = partial(click.option, cls=Option, group=(3, "For dialogues"))
 for_sentences = partial(click.option, cls=Option, group=(4, "For sentences"))
 for_documents = partial(click.option, cls=Option, group=(5, "For documents"))
 for_rules = partial(click.option, cls=Option, group=(6, "For documents, with --formalism rules"))
-for_scale = partial(click.option, cls=Option, group=(7, "On a cluster"))
+for_encoders = partial(click.option, cls=Option, group=(7, "With a tuned encoder"))
+for_scale = partial(click.option, cls=Option, group=(8, "On a cluster"))
 
 
 def _together(*options: Decorator) -> Decorator:
@@ -70,6 +71,7 @@ decoder_option = for_dialogues(
     help="How mst chooses its links: auto, graph, mst, local or last. A+B uses A within turns and"
     " B between them, where B may also be heads.",
 )
+device_option = for_encoders("--device", metavar="NAME", help="Where PyTorch runs; cpu by default.")
 gold_option = for_parsers(
     "--gold", metavar="GOLD", help="Mark the page's differences from these structures."
 )
@@ -121,6 +123,15 @@ conversation_options = _together(
 )
 parser_options = _together(
     conversation_options,
+    click.option(
+        "--accurate",
+        is_flag=True,
+        help="For documents, sentences and dialogues: use the larger, slower packaged model.",
+    ),
+    for_encoders(
+        "--encoder", metavar="FOLDER", help="A copy of the model's encoder, to use it offline."
+    ),
+    device_option,
     for_parsers("--formalism", **FORMALISM),
     for_parsers(
         "--nbest", metavar="K", type=click.IntRange(1, 10**6), help="Give the K best trees."

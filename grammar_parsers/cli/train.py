@@ -1,6 +1,7 @@
 """The `train` command."""
 
 import json
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -13,14 +14,17 @@ from grammar_parsers.cli.options import (
     FORMALISM,
     SEED,
     decoder_option,
+    device_option,
     document_options,
     for_dialogues,
+    for_encoders,
     for_sentences,
     input_options,
 )
 from grammar_parsers.formats.files.source import Reading
+from grammar_parsers.learning.encoders.lessons import ENCODER_EPOCHS
 from grammar_parsers.pipeline.options import Options
-from grammar_parsers.pipeline.training import Training, check_model_path, sample_for
+from grammar_parsers.pipeline.training import Training, check_model_path, checkpoint_for, sample_for
 from grammar_parsers.report.terminal.lines import counted
 
 
@@ -42,6 +46,19 @@ def _folds(context: click.Context, option: click.Parameter, text: str | None) ->
 @click.option("--dev", metavar="CORPUS", multiple=True, help="Held-out data to tune on.")
 @click.option("--seed", **SEED, show_default=True)
 @click.option("--embeddings", metavar="NAME", help="Add sentence embeddings: a model or a folder.")
+@for_encoders(
+    "--encoder",
+    metavar="NAME",
+    help="For documents, sentences and dialogues: tune this transformer, a model or a folder.",
+)
+@for_encoders(
+    "--encoder-epochs",
+    metavar="N",
+    type=click.IntRange(1, 1000),
+    help=f"Its passes over the corpus; {ENCODER_EPOCHS} by default.",
+)
+@for_encoders("--resume", is_flag=True, help="Go on from the checkpoint beside the output.")
+@device_option
 @decoder_option
 @for_dialogues("--level", type=click.IntRange(1, 4), help="Which of the four collins models.")
 @for_dialogues("--domain", metavar="NAME", help="Model 4's feature: times, acts or a field.")
@@ -58,6 +75,7 @@ def train(
     dev: tuple[str, ...],
     as_json: bool,
     adapt: bool,
+    resume: bool,
     reading: Reading,
     **given: Any,
 ) -> None:
@@ -66,9 +84,11 @@ def train(
     It needs --formalism or --adapt. With no CORPUS, it trains on a small packaged sample.
     """
     options = Options.of(**given)
-    _check(options, adapt, bool(corpora), bool(dev), as_json)
+    _check(options, adapt, bool(corpora), bool(dev), as_json, resume)
+    checkpoint = None
     if not options.folds:
         check_model_path(output)
+        checkpoint = options.encoder and checkpoint_for(output, resume)
     if not corpora:
         say("No corpus was named, so this trains on the packaged sample: a demonstration only.")
         corpora = (sample_for(str(options.formalism)),)
@@ -83,14 +103,20 @@ def train(
         (parser := training.adapt()).save(output)
         _tell_gain(parser.trained_on_["adapted"], output)
     else:
-        (parser := training.fit(dev)).save(output)
+        (parser := training.fit(dev, checkpoint)).save(output)
+        if checkpoint:
+            os.remove(checkpoint)
         unit, count = next(iter(parser.trained_on_.items()))
         say(f"Trained on {counted(count, unit[:-1])}, and wrote {output}.")
 
 
-def _check(options: Options, adapt: bool, has_corpus: bool, has_dev: bool, as_json: bool) -> None:
+def _check(
+    options: Options, adapt: bool, has_corpus: bool, has_dev: bool, as_json: bool, resume: bool
+) -> None:
     if adapt:
-        options.refuse(("preset", "embeddings", "folds"), "does not go with --adapt")
+        options.refuse(("preset", "embeddings", "encoder", "folds"), "does not go with --adapt")
+    if not options.encoder:
+        options.refuse(("encoder_epochs", "device"), "goes with --encoder")
     output_source = click.get_current_context().get_parameter_source("output")
     mistakes = {
         "--dev does not go with --adapt.": adapt and has_dev,
@@ -99,6 +125,10 @@ def _check(options: Options, adapt: bool, has_corpus: bool, has_dev: bool, as_js
         and not adapt,
         f"give --adapt, or --formalism. {FORMALISM['help']}": not (adapt or options.formalism),
         "the paper's configuration has no embeddings.": options.preset and options.embeddings,
+        "the paper's configuration has no encoder.": options.preset and options.encoder,
+        "--encoder needs a name or a folder.": options.encoder == "",
+        "--resume goes with --encoder, and without --folds.": resume
+        and (options.folds or not options.encoder),
         "--folds writes no model. Leave out -o.": options.folds
         and output_source != ParameterSource.DEFAULT,
         "--json is for the scores of --folds.": as_json and not options.folds,

@@ -24,8 +24,9 @@ from grammar_parsers.dialogues.splitter.training import adapted
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.reading import read
 from grammar_parsers.learning.encoders.estimator import Checkpoint, EncoderEstimator
-from grammar_parsers.learning.encoders.tuned import ENCODER_EPOCHS, Tuned, Tuning
-from grammar_parsers.learning.records import Records, records_of
+from grammar_parsers.learning.encoders.lessons import ENCODER_EPOCHS, Tuning
+from grammar_parsers.learning.encoders.tuned import Tuned
+from grammar_parsers.learning.records import Records, groups_for, records_of
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 from grammar_parsers.structures.checks import check_nbest, is_count
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse, Relation, Unit
@@ -294,7 +295,7 @@ class DialogueParser(EncoderEstimator):
         -------
         list of Dialogue
         """
-        groups = self._groups(records_of(dialogues, Dialogue))
+        groups = groups_for(self, records_of(dialogues, Dialogue))
         return [
             one.dialogue
             for group in groups

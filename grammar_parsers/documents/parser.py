@@ -21,7 +21,8 @@ from grammar_parsers.documents.semdok.model import RuleModel
 from grammar_parsers.documents.semdok.settings import PAPER, RuleSettings
 from grammar_parsers.formats.files.model_file import Section, read_model
 from grammar_parsers.learning.encoders.estimator import Checkpoint, EncoderEstimator
-from grammar_parsers.learning.encoders.tuned import ENCODER_EPOCHS, Tuned, Tuning
+from grammar_parsers.learning.encoders.lessons import ENCODER_EPOCHS, Tuning
+from grammar_parsers.learning.encoders.tuned import Tuned
 from grammar_parsers.learning.records import Records, records_of
 from grammar_parsers.metrics.document_scores import score_documents
 from grammar_parsers.sentences.guide.training import Training

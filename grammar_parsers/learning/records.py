@@ -6,6 +6,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
 from grammar_parsers.converters.chat import log_of
+from grammar_parsers.formats.files.pipes import is_live
 from grammar_parsers.formats.reading import read
 from grammar_parsers.formats.threads.chats.logs import as_logs
 from grammar_parsers.formats.threads.tables.columns import fields_named
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 One = TypeVar("One")
 Records: TypeAlias = Union[One, Iterable[One], "DataFrame"]
 
+_TOGETHER = 128
 # Each kind of record, with its parser and how to make one.
 _KINDS: dict[type, tuple[str, str]] = {
     Thread: ("ThreadParser", "gp.Thread([gp.Post(id, text), ...])"),
@@ -57,6 +59,19 @@ def items_of(data: Any, kind: type) -> Iterable[Any]:
             f" {described(data)}. {_remedy(data, kind)}"
         )
     return data
+
+
+def groups_for(parser: Any, records: Iterable[One]) -> Iterator[list[One]]:
+    """What to pass to its `_parse_together`. An encoder is faster on many short texts at once, but
+    what comes down a pipe is answered at once."""
+    group: list[One] = []
+    for record in records:
+        group.append(record)
+        if len(group) == _TOGETHER or not parser.encoder or is_live():
+            yield group
+            group = []
+    if group:
+        yield group
 
 
 def wrong_record(given: object, kind: type) -> TypeError:

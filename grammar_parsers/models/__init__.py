@@ -43,6 +43,8 @@ _ESTIMATORS = {
     "sentences": "sentences.parser:SentenceParser",
 }
 PACKAGED = {kind: _DATA / f"{kind}.gp" for kind in _ESTIMATORS}
+# Each holds only the tuned encoder that makes the packaged model of its kind the accurate one.
+ADAPTERS = {kind: _DATA / f"{kind}.adapters" for kind in ("sentences", "dialogues", "documents")}
 
 
 def estimator_class(kind: str) -> Any:
@@ -85,19 +87,22 @@ def packaged(kind: Literal["threads"] = "threads") -> ThreadParser: ...
 @overload
 def packaged(kind: Literal["chat"]) -> ChatParser: ...
 @overload
-def packaged(kind: Literal["dialogues"]) -> DialogueParser: ...
+def packaged(kind: Literal["dialogues"], *, accurate: bool = False) -> DialogueParser: ...
 @overload
-def packaged(kind: Literal["documents"]) -> DocumentParser: ...
+def packaged(kind: Literal["documents"], *, accurate: bool = False) -> DocumentParser: ...
 @overload
-def packaged(kind: Literal["sentences"]) -> SentenceParser: ...
+def packaged(kind: Literal["sentences"], *, accurate: bool = False) -> SentenceParser: ...
 @overload
-def packaged(kind: str) -> Fitted: ...
-def packaged(kind: str = "threads") -> Fitted:
+def packaged(kind: str, *, accurate: bool = False) -> Fitted: ...
+def packaged(kind: str = "threads", *, accurate: bool = False) -> Fitted:
     """Give a fitted parser that comes with the package.
 
     Parameters
     ----------
     kind : {"threads", "chat", "dialogues", "documents", "sentences"}
+    accurate : bool
+        For the last three: add a tuned encoder, which is more accurate and much slower. It needs
+        the `neural` extra, and the first parse fetches FacebookAI/roberta-base (500 MB).
 
     Returns
     -------
@@ -114,7 +119,17 @@ def packaged(kind: str = "threads") -> Fitted:
     """
     if kind not in PACKAGED:
         raise ValueError(f"no model is packaged for {kind!r}: use one of {', '.join(PACKAGED)}")
-    return load(PACKAGED[kind])
+    if accurate and kind not in ADAPTERS:
+        raise ValueError(f"no accurate model is packaged for {kind!r}: use {', '.join(ADAPTERS)}")
+    parser: Any = load(PACKAGED[kind])
+    if accurate:
+        from grammar_parsers.learning.encoders.tuned import Tuned
+
+        with read_model(ADAPTERS[kind]) as contents:
+            parser.encoder_ = Tuned.restore(contents)
+            parser.encoder_epochs = contents.value("epochs", int)
+        parser.encoder = parser.encoder_.pretrained.name
+    return parser
 
 
 def model_path(name: str | os.PathLike[str]) -> str | os.PathLike[str]:

@@ -17,6 +17,7 @@ from grammar_parsers.structures.errors import UsageError
 DECODERS = ("auto", *decoders.DECODERS)
 RULE_SETTINGS = ("rules", "lexicon", "layers", *OPTIONS)
 SETTINGS = ("labels", "post_edit", *RULE_SETTINGS)
+ENCODER = ("encoder", "encoder_epochs", "device")
 # One model for dialogues or documents serves all of their formalisms.
 _WITH_A_MODEL = ("mst", "collins", "chart", "crf", "rules")
 
@@ -36,6 +37,9 @@ class Options:
     jobs: int = 1
     seed: int = 0
     embeddings: str | None = None
+    accurate: bool = False
+    encoder: str | None = None
+    device: str | None = None
     # Of `train`, `evaluate` and `convert`.
     preset: str | None = None
     level: int | None = None
@@ -47,6 +51,7 @@ class Options:
     dependencies: bool = False
     tokenise: bool = False
     network: bool = False
+    encoder_epochs: int | None = None
     # Those of `SETTINGS` that were given. Without one, a model for documents keeps its own.
     settings: Mapping[str, Any] = field(default_factory=dict)
     # What `model` or `grammar` names, once it is `loaded`.
@@ -95,12 +100,16 @@ class Options:
             raise UsageError("give only one of --model, --formalism, --grammar and --baseline.")
         if self.baseline and (self.exact or self.nbest):
             raise UsageError("--exact and --nbest need a model: a baseline does no search.")
+        if self.baseline or self.grammar is not None:
+            self.refuse(("accurate", *ENCODER), "needs a model, not a baseline or a grammar")
         if self.grammar is not None:
             from grammar_parsers.sentences.given_grammar import GrammarParser
 
             return replace(self, parser=GrammarParser(self.grammar, encoding=encoding))
         if isinstance(self.model, str | os.PathLike):
             path = models.model_path(self.model)
+            if self.accurate and path != self.model:
+                return replace(self, parser=_accurate(str(self.model)))
             return replace(self, parser=models.load(path, embeddings=self.embeddings))
         if self.model is not None and not hasattr(self.model, "kind"):
             raise TypeError(
@@ -115,12 +124,29 @@ class Options:
 
     def parser_for(self, kind: Any) -> Any:
         """The named parser, or else the packaged one."""
-        parser = self.parser or models.packaged(kind)
+        parser = self.parser or (_accurate(kind) if self.accurate else models.packaged(kind))
+        if getattr(parser, "encoder", None):
+            parser.set_params(**self.given("encoder", "device"))
+            if self.jobs > 1 and parser.encoder_:
+                # Or each worker would start to fetch it.
+                parser.encoder_.pretrained.find(parser.encoder)
+        elif self.parser:
+            self.refuse(("accurate", *ENCODER), "needs a model that was trained with --encoder")
+        else:
+            self.refuse(ENCODER, "goes with --accurate, or with a model that has an encoder")
         if self.embeddings and not getattr(parser, "embeddings", None):
             raise UsageError("--embeddings needs a model that was trained with them.")
         if self.exact:
             parser.exact = True
         return parser
+
+
+def _accurate(kind: str) -> Any:
+    if kind not in models.ADAPTERS:
+        raise UsageError(
+            f"--accurate is for {listed(list(models.ADAPTERS), 'and')}, not for {kind}."
+        )
+    return models.packaged(kind, accurate=True)
 
 
 def listed(words: Sequence[str], joint: str = "or") -> str:

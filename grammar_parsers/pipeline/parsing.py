@@ -25,6 +25,7 @@ _NOT_OF_PARSE = (
     "dependencies",
     "tokenise",
     "network",
+    "encoder_epochs",
 )
 
 

@@ -11,7 +11,7 @@ from grammar_parsers.pipeline.inputs import items_of, of_kind, of_one_kind, with
 from grammar_parsers.pipeline.kinds import KINDS
 from grammar_parsers.pipeline.kinds.documents import layered
 from grammar_parsers.pipeline.options import Options
-from grammar_parsers.structures.errors import InputError, UsageError
+from grammar_parsers.structures.errors import InputError, UsageError, warn
 from grammar_parsers.structures.progress import Progress
 
 
@@ -29,10 +29,10 @@ class Training:
         if options.given("layers"):
             self._records = layered(self._records, options)
 
-    def fit(self, dev: Sequence[str]) -> Any:
-        parser = self._untrained()
+    def fit(self, dev: Sequence[str], checkpoint: str | None = None) -> Any:
+        parser, kept = self._untrained(), {"checkpoint": checkpoint} if checkpoint else {}
         records = self._progress(self._records, "read")
-        parser.fit(records, dev=self._held_out(dev, parser), progress=self._progress)
+        parser.fit(records, dev=self._held_out(dev, parser), progress=self._progress, **kept)
         parser.trained_on_["corpora"] = self._names
         return parser
 
@@ -84,6 +84,19 @@ def check_model_path(output: str) -> None:
     place = os.path.realpath(output)
     if os.path.isdir(place) or not os.path.isdir(os.path.dirname(place)):
         raise InputError(f"{output}: cannot be written. Name a file in a folder that exists.")
+
+
+def checkpoint_for(output: str, resume: bool) -> str:
+    """Where the tuning of an encoder keeps its state until the model is written."""
+    path = f"{output}.checkpoint"
+    if os.path.exists(path) and not resume:
+        raise InputError(
+            f"{path}: an earlier training did not finish. Pass --resume to go on with it, or delete"
+            " this file to start again."
+        )
+    if resume and not os.path.exists(path):
+        warn(f"{path}: there is no such checkpoint, so the training starts from the beginning.")
+    return path
 
 
 def _short_name(path: str) -> str:

@@ -12,14 +12,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.learning.encoders.estimator import Checkpoint, EncoderEstimator
-from grammar_parsers.learning.encoders.tuned import ENCODER_EPOCHS, Tuned, Tuning
+from grammar_parsers.learning.encoders.lessons import ENCODER_EPOCHS, Tuning
+from grammar_parsers.learning.encoders.tuned import Tuned
 from grammar_parsers.sentences.guide.search import Encoded
 from grammar_parsers.sentences.guide.training import EPOCHS, Training
 from grammar_parsers.sentences.inference import DEFAULT_MARGIN, DEFAULT_MAX_BYTES, Limits
 from grammar_parsers.sentences.latent_states import TAG_MARK
 from grammar_parsers.sentences.prediction import SentencePrediction, clean_trees
 from grammar_parsers.sentences.raw_text import SPLIT_HYPHENS, has_split_hyphens
-from grammar_parsers.sentences.results import as_sentence
 from grammar_parsers.sentences.treebank_model import Recipe, TreebankModel
 from grammar_parsers.structures.checks import is_at_least, is_count
 from grammar_parsers.structures.errors import ModelError
@@ -202,11 +202,8 @@ class SentenceParser(SentencePrediction, EncoderEstimator):
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
         return self._model().parse(sentence, nbest, self._limits(), *self._encoded([sentence]))
 
-    def _parse_together(
-        self, sentences: Sequence[Sentence], nbest: int | None = None
-    ) -> list[SentenceParse]:
-        given = [as_sentence(sentence) for sentence in sentences]
-        read = zip(given, self._encoded(given), strict=True)
+    def _parse_all(self, sentences: Sequence[Sentence], nbest: int | None) -> list[SentenceParse]:
+        read = zip(sentences, self._encoded(sentences), strict=True)
         return [self._model().parse(one, nbest, self._limits(), scores) for one, scores in read]
 
     def _marginals(self, sentence: Sentence) -> Marginals:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 from typing import Any, ClassVar
 
 from grammar_parsers.formats.treebanks.plain_text import untokenised_words
-from grammar_parsers.learning.records import items_of, wrong_record
+from grammar_parsers.learning.records import groups_for, items_of, wrong_record
 from grammar_parsers.metrics.sentence_scores import score_sentences
 from grammar_parsers.sentences.preparation import cleaned, trees_of
 from grammar_parsers.sentences.raw_text import joined_marginals, joined_parses, sentences_of_text
@@ -23,6 +24,7 @@ class SentencePrediction:
     kind: ClassVar[str] = "sentences"
     # Whether a string is raw text, and not tokens with spaces between.
     tokenise = False
+    encoder: str | None = None
 
     def parse(
         self, sentence: Any, tags: Sequence[str] | None = None, *, nbest: int | None = None
@@ -47,8 +49,7 @@ class SentencePrediction:
         """
         check_nbest(nbest)
         if isinstance(sentence, str):
-            parts = [self._parse(one, nbest) for one in self._sentences_in(sentence, tags)]
-            return joined_parses(sentence, parts, nbest) if parts[1:] else parts[0]
+            return self._parse_texts([sentence], [self._sentences_in(sentence, tags)], nbest)[0]
         return self._parse(_sentence(sentence, tags), nbest)
 
     def marginals(self, sentence: Any, tags: Sequence[str] | None = None) -> Marginals:
@@ -83,7 +84,8 @@ class SentencePrediction:
         given = items_of(sentences, Sentence)
         if hasattr(sentences, "columns"):
             given = (one.text or one for one in given)
-        return [self.parse(sentence).tree for sentence in with_usable_tags(self, given)]
+        groups = groups_for(self, with_usable_tags(self, given))
+        return [result.tree for group in groups for result in self._parse_together(group)]
 
     def score(self, trees: Any, y: None = None) -> float:
         """Score `predict` against a treebank, parsing with its tags.
@@ -100,6 +102,28 @@ class SentencePrediction:
         """
         gold = [Sentence.of_tree(tree) for tree in clean_trees(trees)]
         return score_sentences(gold, map(Sentence.of_tree, self.predict(gold)))["f1"] / 100
+
+    def _parse_together(
+        self, given: Sequence[Any], nbest: int | None = None
+    ) -> list[SentenceParse]:
+        """Each is anything that `parse` takes."""
+        texts = [
+            self._sentences_in(one, None) if isinstance(one, str) else [_sentence(one, None)]
+            for one in given
+        ]
+        return self._parse_texts(given, texts, nbest)
+
+    def _parse_texts(
+        self, given: Sequence[Any], texts: Sequence[Sequence[Sentence]], nbest: int | None
+    ) -> list[SentenceParse]:
+        """One result for each thing given, from its sentences."""
+        groups = groups_for(self, chain.from_iterable(texts))
+        found = (result for group in groups for result in self._parse_all(group, nbest))
+        parts = (list(islice(found, len(sentences))) for sentences in texts)
+        return [
+            joined_parses(one, own, nbest) if own[1:] else own[0]
+            for one, own in zip(given, parts, strict=True)
+        ]
 
     def _sentences_in(self, text: str, tags: Sequence[str] | None) -> list[Sentence]:
         if self.tokenise and tags is None:
@@ -129,6 +153,9 @@ class SentencePrediction:
 
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
         raise NotImplementedError
+
+    def _parse_all(self, sentences: Sequence[Sentence], nbest: int | None) -> list[SentenceParse]:
+        return [self._parse(sentence, nbest) for sentence in sentences]
 
     def _marginals(self, sentence: Sentence) -> Marginals:
         raise NotImplementedError

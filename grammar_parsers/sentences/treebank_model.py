@@ -23,7 +23,7 @@ from grammar_parsers.grammar.heads import find_heads
 from grammar_parsers.grammar.readoff import without_fan_out
 from grammar_parsers.grammar.refinement import Refinement
 from grammar_parsers.grammar.rules import Grammar
-from grammar_parsers.learning.encoders.tuned import Lesson
+from grammar_parsers.learning.encoders.lessons import Lesson
 from grammar_parsers.sentences import results
 from grammar_parsers.sentences.guide.network import SpanNetwork
 from grammar_parsers.sentences.guide.search import Encoded, Guide

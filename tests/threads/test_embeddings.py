@@ -5,7 +5,7 @@ import discourse_samples
 import pytest
 
 import grammar_parsers as gp
-from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.learning.encoders.embeddings import Embedder
 
 pytest.importorskip("onnxruntime", reason="needs the embeddings extra")
 NAME = "Xenova/all-MiniLM-L6-v2"

@@ -8,9 +8,9 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from grammar_parsers.learning.encoders.neural.network import Network
+from grammar_parsers.learning.encoders.lessons import Lesson
+from grammar_parsers.learning.encoders.neural.network import Network, inference
 from grammar_parsers.learning.encoders.neural.ranking import Choices, RankingHead
-from grammar_parsers.learning.encoders.tuned import Lesson
 from grammar_parsers.learning.pair_network import Floats, Inputs
 from grammar_parsers.learning.ranking import Example
 from grammar_parsers.structures.dialogue import Dialogue
@@ -29,7 +29,7 @@ def scorers(network: Network, dialogues: Sequence[Dialogue]) -> list[Callable[[I
     head, texts = network.head, [words_of(dialogue) for dialogue in dialogues]
     assert isinstance(head, RankingHead)
 
-    @torch.no_grad()
+    @inference()
     def outputs(vectors: torch.Tensor, units: NDArray[np.intp], inputs: Inputs) -> Floats:
         return head.scorer(head.words(vectors), units, inputs.posts)(inputs)
 

@@ -19,7 +19,7 @@ from grammar_parsers.dialogues.link_scores import LinkScores
 from grammar_parsers.dialogues.links.context import context
 from grammar_parsers.dialogues.links.features import LinkFeatures
 from grammar_parsers.formats.files.schema import Part, Schema, Stored
-from grammar_parsers.learning.embeddings import Embedder, stored_embedder
+from grammar_parsers.learning.encoders.embeddings import Embedder, stored_embedder
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
 from grammar_parsers.learning.ranking import (

@@ -21,7 +21,7 @@ from grammar_parsers.documents.labels import STORED_LABELS, Label, labels_of
 from grammar_parsers.documents.layout import Clause, clauses_of
 from grammar_parsers.formats.files.schema import Part, Schema, Stored, numbered
 from grammar_parsers.learning import ranking
-from grammar_parsers.learning.embeddings import Embedder, stored_embedder
+from grammar_parsers.learning.encoders.embeddings import Embedder, stored_embedder
 from grammar_parsers.learning.maximum_entropy import MaximumEntropy
 from grammar_parsers.learning.pair_network import Floats, Inputs, Weights
 from grammar_parsers.learning.ranking import LABELS, RANK, Example
@@ -133,7 +133,7 @@ class SplitModel(Stored):
     def teaching(
         self, document: Document
     ) -> Iterator[tuple[int, int, Callable[[np.random.Generator], Example]]]:
-        """For an encoder: the start and the stop of each window, and what draws an example of it."""
+        """For an encoder: each window's start and stop, and what draws an example of it."""
         assert document.tree is not None
         whole = self._text(document)
         bare = replace(whole, clauses=[_bare(one) for one in whole.clauses])

@@ -12,7 +12,7 @@ import numpy as np
 
 from grammar_parsers.documents.layout import Clause
 from grammar_parsers.formats.files.schema import Array, Schema, Stored
-from grammar_parsers.learning.embeddings import Embedder, principal_directions
+from grammar_parsers.learning.encoders.embeddings import Embedder, principal_directions
 from grammar_parsers.learning.pair_network import Floats
 from grammar_parsers.structures.document import Document
 from grammar_parsers.structures.errors import ModelError

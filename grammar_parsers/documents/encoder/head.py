@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, gelu
 
 from grammar_parsers.documents.encoder.reading import Target, Words
-from grammar_parsers.learning.encoders.neural.network import Network
+from grammar_parsers.learning.encoders.neural.network import Network, inference
 from grammar_parsers.learning.encoders.neural.ranking import WORD, Choices, RankingHead
 from grammar_parsers.learning.pair_network import Floats, Inputs
 from grammar_parsers.structures.document import Document
@@ -43,7 +43,7 @@ class DocumentHead(RankingHead):
 class Reading:
     """What the network makes of a document that has sentences."""
 
-    @torch.no_grad()
+    @inference()
     def __init__(self, network: Network, document: Document) -> None:
         assert isinstance(network.head, DocumentHead)
         self._head, self._words = network.head, Words.of(document)
@@ -54,7 +54,7 @@ class Reading:
         )
         self._states = torch.cat([self._head.words(*network.vectors([part])) for part in parts])
 
-    @torch.no_grad()
+    @inference()
     def boundaries(self) -> Floats:
         """For each gap within a sentence, the log-odds that a unit starts there."""
         return self._head.boundaries(self._states, self._words.gaps).cpu().numpy()

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers.documents.chart.model import SplitModel
-from grammar_parsers.learning.encoders.tuned import Lesson
+from grammar_parsers.learning.encoders.lessons import Lesson
 from grammar_parsers.learning.ranking import Example
 from grammar_parsers.structures.document import Document
 

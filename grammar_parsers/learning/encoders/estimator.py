@@ -1,15 +1,15 @@
-"""What the parsers that can have a tuned encoder share: its parameters, and its part of the file."""
+"""What the parsers that can have a tuned encoder share: its parameters, and its stored part."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeVar
 
 from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.learning.encoders.lessons import Tuning
 from grammar_parsers.learning.encoders.pretrained import Pretrained
-from grammar_parsers.learning.encoders.tuned import Tuned, Tuning
+from grammar_parsers.learning.encoders.tuned import Tuned
 from grammar_parsers.learning.estimator import Estimator
 from grammar_parsers.structures.checks import is_count
 from grammar_parsers.structures.errors import ModelError
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 Parser = TypeVar("Parser", bound="EncoderEstimator")
 Checkpoint = str | os.PathLike[str] | None
-_TOGETHER = 64
 
 
 class EncoderEstimator(Estimator):
@@ -81,12 +80,6 @@ class EncoderEstimator(Estimator):
         if self.encoder_ is None:
             raise ModelError("the model was trained with no encoder. Train one with --encoder.")
         return self.encoder_.network(self._head, self.encoder, self.device)
-
-    def _groups(self, records: Iterable[Any]) -> Iterator[list[Any]]:
-        """What to pass to `_parse_together`. An encoder is faster on several short texts at once."""
-        rest, size = iter(records), _TOGETHER if self.encoder else 1
-        while group := list(islice(rest, size)):
-            yield group
 
     def _head(self, width: int) -> Head:
         """An untrained one that suits `model_`, for vectors of this width."""

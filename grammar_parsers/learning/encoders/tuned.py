@@ -3,49 +3,24 @@ pretrained transformer that they belong to."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.files.schema import Array, Field, Part, Schema, Stored
+from grammar_parsers.learning.encoders.lessons import Lesson, Tuning
 from grammar_parsers.learning.encoders.pretrained import Pretrained
 from grammar_parsers.structures.progress import Progress
 
 if TYPE_CHECKING:
-    from grammar_parsers.learning.encoders.neural.network import Head, Network
+    from grammar_parsers.learning.encoders.neural.network import HeadOf, Network
 
-ENCODER_EPOCHS = 4
-# Makes a task's head for vectors of a given width.
-HeadOf = Callable[[int], "Head"]
 _LARGEST = 1e4
-
-
-class Lesson(NamedTuple):
-    """A text, and what its head is to say of it. `target` may draw that anew for each pass."""
-
-    words: Sequence[str]
-    target: Callable[[np.random.Generator], Any]
-
-    @classmethod
-    def fixed(cls, words: Sequence[str], target: Any) -> Lesson:
-        return cls(words, lambda _: target)
-
-
-@dataclass(frozen=True, slots=True)
-class Tuning:
-    """With a `checkpoint` file, training saves its state there, and goes on from what it finds."""
-
-    pretrained: Pretrained
-    epochs: int = ENCODER_EPOCHS
-    device: str = "cpu"
-    seed: int = 0
-    checkpoint: str | os.PathLike[str] | None = None
 
 
 class Weights(Field):

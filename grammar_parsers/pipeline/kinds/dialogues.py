@@ -9,8 +9,8 @@ from grammar_parsers.dialogues import recorded
 from grammar_parsers.formats.dialogues.transcript import is_from_transcript
 from grammar_parsers.metrics.dialogue_scores import counts_by_dialogue, score_dialogues
 from grammar_parsers.pipeline.kinds.kind import Kind, say
-from grammar_parsers.pipeline.options import Options
-from grammar_parsers.pipeline.parallel.workers import map_in_order
+from grammar_parsers.pipeline.options import ENCODER, Options
+from grammar_parsers.pipeline.parallel.workers import map_in_order, parse_in_order
 from grammar_parsers.report.score_tables import dialogue_table
 from grammar_parsers.structures.dialogue import Dialogue, DialogueParse
 from grammar_parsers.structures.errors import UsageError
@@ -22,23 +22,19 @@ def _parse(options: Options, first: Dialogue, dialogues: Iterable[Dialogue]) -> 
     if options.baseline == "mood":
         from grammar_parsers.dialogues.baselines import MoodBaseline
 
-        parse: Any = partial(_keeping_recorded, MoodBaseline().parse)
-        dialogues = in_units(_announced(dialogues))
-    else:
-        parser = options.parser_for("dialogues")
-        # LAST takes its labels from a model, as in the paper.
-        decoder = options.decoder or options.baseline
-        formalism = options.formalism or (
-            "mst" if decoder and not options.parser else parser.formalism
-        )
-        if decoder and formalism != "mst":
-            raise UsageError(f"--decoder is for --formalism mst, not for {formalism}.")
-        if options.nbest and formalism != "collins":
-            raise UsageError("--nbest is for --formalism collins, among the parsers of dialogues.")
-        parser.set_params(formalism=formalism, decoder=decoder or parser.decoder)
-        parse = partial(parser.parse, nbest=options.nbest)
-        dialogues = in_units(_announced(dialogues), parser)
-    return map_in_order(parse, dialogues, options.jobs)
+        parse = partial(_keeping_recorded, MoodBaseline().parse)
+        return map_in_order(parse, in_units(_announced(dialogues)), options.jobs)
+    parser = options.parser_for("dialogues")
+    # LAST takes its labels from a model, as in the paper.
+    decoder = options.decoder or options.baseline
+    formalism = options.formalism or ("mst" if decoder and not options.parser else parser.formalism)
+    if decoder and formalism != "mst":
+        raise UsageError(f"--decoder is for --formalism mst, not for {formalism}.")
+    if options.nbest and formalism != "collins":
+        raise UsageError("--nbest is for --formalism collins, among the parsers of dialogues.")
+    parser.set_params(formalism=formalism, decoder=decoder or parser.decoder)
+    dialogues = in_units(_announced(dialogues), parser)
+    return parse_in_order(parser, dialogues, options.jobs, options.nbest)
 
 
 def in_units(items: Iterable[Any], parser: Any = None) -> Iterator[Any]:
@@ -83,7 +79,8 @@ def _parameters(options: Options) -> dict[str, Any]:
         options.refuse(("decoder",), "is for --formalism mst")
     if options.level not in (None, 4):
         options.refuse(("domain",), "is the feature that --level 4 adds")
-    return options.given("formalism", "preset", "embeddings", "decoder", "level", "domain", "acts")
+    own = "decoder", "level", "domain", "acts"
+    return options.given("formalism", "preset", "embeddings", *own, *ENCODER)
 
 
 KIND = Kind(
@@ -102,6 +99,8 @@ KIND = Kind(
         "folds",
         "against",
         "dependencies",
+        "accurate",
+        *ENCODER,
     ),
     plain_text="transcript",
     sample="dialogues",

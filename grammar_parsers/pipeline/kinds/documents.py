@@ -13,7 +13,7 @@ from grammar_parsers.formats.documents.writing import own_format
 from grammar_parsers.formats.documents.xml_layers import with_layers
 from grammar_parsers.metrics.document_scores import counts_by_document, score_documents
 from grammar_parsers.pipeline.kinds.kind import Kind, say
-from grammar_parsers.pipeline.options import RULE_SETTINGS, SETTINGS, Options
+from grammar_parsers.pipeline.options import ENCODER, RULE_SETTINGS, SETTINGS, Options
 from grammar_parsers.pipeline.parallel.workers import map_in_order
 from grammar_parsers.report.score_tables import document_table
 from grammar_parsers.structures.document import Document, DocumentParse
@@ -72,7 +72,9 @@ def _warn_of_idle_layers(document: Document, rules: RuleSet) -> None:
 
 def _parameters(options: Options) -> dict[str, Any]:
     settings = _settings(options, options.formalism)
-    return options.given("formalism", "preset", "embeddings", "network") | settings
+    if options.formalism == "rules":
+        options.refuse(["encoder"], "is for --formalism chart")
+    return options.given("formalism", "preset", "embeddings", "network", *ENCODER) | settings
 
 
 def _with_saved(document: Document, options: Options) -> list[Any]:
@@ -88,7 +90,7 @@ KIND = Kind(
     noun="document",
     types=(Document, DocumentParse),
     formalisms=("chart", "rules", "crf"),
-    options=("embeddings", "nbest", "against", "network", *SETTINGS),
+    options=("embeddings", "nbest", "against", "network", "accurate", *ENCODER, *SETTINGS),
     plain_text="text",
     sample="documents",
     parse=_parse,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from grammar_parsers import models
@@ -10,8 +9,8 @@ from grammar_parsers.formats.treebanks.evalb_parameters import read_parameters
 from grammar_parsers.formats.treebanks.writing import own_format
 from grammar_parsers.metrics.sentence_scores import score_sentences
 from grammar_parsers.pipeline.kinds.kind import Kind, say
-from grammar_parsers.pipeline.options import Options
-from grammar_parsers.pipeline.parallel.workers import map_in_order
+from grammar_parsers.pipeline.options import ENCODER, Options
+from grammar_parsers.pipeline.parallel.workers import parse_in_order
 from grammar_parsers.report.score_tables import sentence_table
 from grammar_parsers.sentences.prediction import untokenised_word, with_usable_tags
 from grammar_parsers.sentences.raw_text import SPLIT_HYPHENS, sentences_of_document
@@ -35,7 +34,7 @@ def _parse(options: Options, first: Sentence, sentences: Iterable[Sentence]) -> 
     if options.ignore_tags:
         sentences = map(_without_tags, sentences)
     sentences = with_usable_tags(parser, sentences)
-    for result in map_in_order(partial(parser.parse, nbest=options.nbest), sentences, options.jobs):
+    for result in parse_in_order(parser, sentences, options.jobs, options.nbest):
         is_given = result.fallback and hasattr(parser, "unknown_tokens")
         if is_given and (unknown := parser.unknown_tokens(result.sentence)):
             warn(f'{result.sentence.place}: no parse, as the grammar lacks "{unknown[0]}".')
@@ -74,8 +73,8 @@ def _without_tags(sentence: Sentence) -> Sentence:
 
 def _parameters(options: Options) -> dict[str, Any]:
     if options.formalism == "plcfrs" or options.preset:
-        options.refuse(["network"], "needs --formalism pcfg, with no --preset")
-    return options.given("formalism", "preset", "tokenise", "network")
+        options.refuse(["network", "encoder"], "needs --formalism pcfg, with no --preset")
+    return options.given("formalism", "preset", "tokenise", "network", *ENCODER)
 
 
 def _score(gold: Iterable[Any], predicted: Iterable[Any], options: Options) -> dict[str, Any]:
@@ -92,7 +91,7 @@ KIND = Kind(
     noun="sentence",
     types=(Sentence, SentenceParse),
     formalisms=("plcfrs", "pcfg"),
-    options=("parameters", "nbest", "tokenise", "network"),
+    options=("parameters", "nbest", "tokenise", "network", "accurate", *ENCODER),
     plain_text="tokens",
     parse=_parse,
     parameters=_parameters,

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
+from functools import partial
 from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from grammar_parsers.formats.files.drafts import temporary_folder
 from grammar_parsers.formats.files.pipes import is_live
+from grammar_parsers.learning.records import groups_for
 from grammar_parsers.pipeline.parallel.arrivals import Arrivals
 from grammar_parsers.structures.errors import InputError, InputWarning, warn
 
@@ -63,6 +65,19 @@ def map_in_order(
         finally:
             batches.close()
             pool.shutdown(kill_workers=bool(pending))
+
+
+def parse_in_order(
+    parser: Any, records: Iterable[Any], jobs: int, nbest: int | None
+) -> Iterator[Any]:
+    """The groups that an encoder reads together are made here, so they are the same for any -j."""
+    if not parser.encoder:
+        yield from map_in_order(partial(parser.parse, nbest=nbest), records, jobs)
+        return
+    parse = partial(parser._parse_together, nbest=nbest)
+    with closing(map_in_order(parse, groups_for(parser, records), jobs, 1)) as groups:
+        for group in groups:
+            yield from group
 
 
 def _batches(

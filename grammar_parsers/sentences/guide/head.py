@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn.functional import embedding, gelu
 
 from grammar_parsers._ext.span_forest import bracket_marginals
-from grammar_parsers.learning.encoders.neural.network import Head, both_ways
+from grammar_parsers.learning.encoders.neural.network import Head, both_ways, inference
 from grammar_parsers.sentences.guide.network import SpanScores
 from grammar_parsers.sentences.guide.search import Encoded
 from grammar_parsers.sentences.guide.training import Chains
@@ -31,7 +31,7 @@ class SpanHead(Head):
         self.symbols = nn.Linear(LABEL, 3 * symbols)
         self.word_dropout, self.dropout = nn.Dropout(WORD_DROPOUT), nn.Dropout(DROPOUT)
 
-    @torch.no_grad()
+    @inference()
     def scores(self, vectors: Sequence[Tensor]) -> list[Encoded]:
         weights = {"symbols": self.symbols.weight.T, "symbols_bias": self.symbols.bias}
         arrays = {name: one.detach().cpu().numpy() for name, one in weights.items()}

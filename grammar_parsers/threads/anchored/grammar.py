@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from grammar_parsers._ext.network import Network
 from grammar_parsers.formats.files.schema import Array, Arrays, Part, Schema, Stored, Value
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS, AnchoredDecoder, Search
-from grammar_parsers.learning.embeddings import ROTATION, Embedder, stored_embedder
+from grammar_parsers.learning.encoders.embeddings import ROTATION, Embedder, stored_embedder
 from grammar_parsers.learning.pair_network import (
     WEIGHT_RANGE,
     WORD_SIZE,

@@ -12,7 +12,7 @@ from scipy.sparse import vstack
 from grammar_parsers.grammar.anchored import SCORE_COLUMNS, Search
 from grammar_parsers.learning import pair_network
 from grammar_parsers.learning.adam import descend
-from grammar_parsers.learning.embeddings import Embedder
+from grammar_parsers.learning.encoders.embeddings import Embedder
 from grammar_parsers.learning.pair_network import Floats, Weights
 from grammar_parsers.structures.progress import Progress
 from grammar_parsers.text.pair_features import feature_counts

@@ -10,8 +10,8 @@ import numpy as np
 import torch
 
 from grammar_parsers.formats.files.model_file import Section, read_model, write_model
+from grammar_parsers.learning.encoders.lessons import Lesson, Tuning
 from grammar_parsers.learning.encoders.neural.network import Network
-from grammar_parsers.learning.encoders.tuned import Lesson, Tuning
 from grammar_parsers.structures.errors import ModelError
 
 _MOMENTS = ("exp_avg", "exp_avg_sq")

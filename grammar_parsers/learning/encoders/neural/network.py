@@ -1,6 +1,7 @@
 """A transformer with its adapters, and a task's head on top."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,18 @@ from torch.nn.utils.rnn import pack_sequence, unpack_sequence
 
 from grammar_parsers.learning.encoders.neural.transformer import Transformer
 from grammar_parsers.learning.encoders.pretrained import HUB
-from grammar_parsers.learning.encoders.tuned import HeadOf
+
+
+@contextmanager
+def inference() -> Iterator[None]:
+    """One thread keeps the order of sums, and so the results, the same for any -j."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with torch.no_grad():
+            yield
+    finally:
+        torch.set_num_threads(threads)
 
 
 class Head(nn.Module):
@@ -27,6 +39,10 @@ class Head(nn.Module):
     def tensor(self, array: NDArray[Any], dtype: torch.dtype = torch.float32) -> Tensor:
         """On the head's device."""
         return torch.tensor(np.ascontiguousarray(array)).to(next(self.parameters()).device, dtype)
+
+
+# Makes a task's head for vectors of a given width.
+HeadOf = Callable[[int], Head]
 
 
 class Network(nn.Module):
@@ -46,7 +62,7 @@ class Network(nn.Module):
         self.register_buffer("spread", torch.ones(self.transformer.width))
         self.to(self.transformer.device).eval()
 
-    @torch.no_grad()
+    @inference()
     def vectors(self, texts: Sequence[Sequence[str]]) -> list[Tensor]:
         """For each text, what the head reads of its words."""
         return self.scaled(self.transformer([self.transformer.pieces(words) for words in texts]))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn.functional import embedding, gelu, pad
 
-from grammar_parsers.learning.encoders.neural.network import Head, both_ways
+from grammar_parsers.learning.encoders.neural.network import Head, both_ways, inference
 from grammar_parsers.learning.pair_network import Floats, Inputs
 from grammar_parsers.learning.ranking import LABELS, ODDS, Example, loss_gradient
 
@@ -49,14 +49,14 @@ class RankingHead(Head):
         self.feature_dropout = nn.Dropout(FEATURE_DROPOUT)
         nn.init.constant_(self.output.bias[ODDS], -2)
 
-    @torch.no_grad()
+    @inference()
     def scorer(
         self, words: Tensor, units: NDArray[np.intp], features: Floats
     ) -> Callable[[Inputs], Floats]:
         """Reads the units once, and then gives the outputs for any candidates among them."""
         [states] = self.in_context([self.units(words, units, features)])
         tables = self.tables(states)
-        return torch.no_grad()(lambda inputs: self.outputs(tables, inputs).cpu().numpy())
+        return inference()(lambda inputs: self.outputs(tables, inputs).cpu().numpy())
 
     def loss(self, vectors: Sequence[Tensor], targets: Sequence[Choices]) -> Tensor:
         return self.choice_loss([self.words(one) for one in vectors], targets)

@@ -1,13 +1,14 @@
 """Trains a head on the frozen transformer's vectors, and then the head and the adapters together.
 
 A pass of the first stage costs a small part of one of the second, and spares that the work of
-teaching the head. Each step draws from a seed of its own, so a resumed run ends in the same weights.
+teaching the head. Each step draws from a seed of its own, so a resumed run ends the same.
 """
 
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import chain, count, islice
 from typing import IO
 
 import numpy as np
@@ -15,15 +16,15 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
+from grammar_parsers.learning.encoders.lessons import Lesson, Tuning
 from grammar_parsers.learning.encoders.neural.checkpoints import Checkpoint
-from grammar_parsers.learning.encoders.neural.network import Network
+from grammar_parsers.learning.encoders.neural.network import HeadOf, Network
 from grammar_parsers.learning.encoders.neural.transformer import Pieces
-from grammar_parsers.learning.encoders.tuned import HeadOf, Lesson, Tuning
 from grammar_parsers.learning.pair_network import shuffled_batches
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.progress import Progress
 
-HEAD_EPOCHS, HEAD_RATE = 5, 2e-3
+HEAD_EPOCHS, LEAST_HEAD_STEPS, HEAD_RATE = 5, 80, 2e-3
 TUNING_HEAD_RATE, ADAPTER_RATE, DECAY = 1e-3, 1e-3, 0.05
 CHECKPOINT_SECONDS = 120
 # Lessons are sorted by length in groups of this many batches.
@@ -48,10 +49,11 @@ def train(
         done = checkpoint.restore()
         texts = [transformer.pieces(lesson.words) for lesson in lessons]
         lengths, random = [len(one.words) for one in lessons], np.random.default_rng(tuning.seed)
-        warming, later = (
-            [batch for _ in range(epochs) for batch in _batches(lengths, head.batch_words, random)]
-            for epochs in (HEAD_EPOCHS, tuning.epochs)
-        )
+        passes = (_batches(lengths, head.batch_words, random) for _ in count())
+        warming = list(chain.from_iterable(islice(passes, HEAD_EPOCHS)))
+        while len(warming) < LEAST_HEAD_STEPS:
+            warming += next(passes)
+        later = list(chain.from_iterable(islice(passes, tuning.epochs)))
         frozen, vectors = (
             _Cache(files.enter_context(tempfile.TemporaryFile()), transformer.device)
             for _ in range(2)
@@ -98,7 +100,7 @@ class _Cache:
         except OSError as error:
             raise InputError(
                 f"{tempfile.gettempdir()}: the encoder's vectors cannot be kept here"
-                f" ({error.strerror}). Set TMPDIR to a folder with 4 KB for each word of the corpus."
+                f" ({error.strerror}). Set TMPDIR to a folder with room for 4 KB a word."
             ) from None
 
     def of(self, numbers: Sequence[int]) -> list[Tensor]:

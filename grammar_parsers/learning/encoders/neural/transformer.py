@@ -28,8 +28,9 @@ from grammar_parsers.structures.errors import UsageError
 RANK = 8
 _BATCH_PIECES = 800
 # Any prose shows which inputs of a layer are far larger than the rest.
-_SAMPLE = """When the ferry was late , nobody at the quay knew why . " Is it the fog ? " asked Mr Olsen ,
-who had waited since 9:40 . It was n't ; the engine ( a new one ) had failed , so we walked ."""
+_SAMPLE = """When the ferry was late , nobody at the quay knew why . " Is it the fog ? " asked
+Mr Olsen , who had waited since 9:40 . It was n't ; the engine ( a new one ) had failed , so we
+walked ."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,9 +78,15 @@ class Transformer(nn.Module):
             self._tokeniser = transformers.PreTrainedTokenizerFast(
                 tokenizer_file=str(folder / TOKENISER), split_special_tokens=True
             )
-            self.model = transformers.AutoModel.from_pretrained(
-                folder, use_safetensors=True, trust_remote_code=False, dtype=torch.float32
+            self.model, report = transformers.AutoModel.from_pretrained(
+                folder,
+                use_safetensors=True,
+                trust_remote_code=False,
+                dtype=torch.float32,
+                output_loading_info=True,
             )
+        if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
+            raise ValueError(f"its weights lack {missing[0]}")
         self.model.eval().requires_grad_(False)
         config, marks = self.model.config, self._tokeniser("")["input_ids"]
         self._opening, self._closing, self._padding = marks[:1], marks[1:], config.pad_token_id or 0

@@ -60,7 +60,7 @@ class Done(NamedTuple):
 def edition() -> str:
     """The version, and a digest of the packaged models."""
     digest = sha256()
-    for path in models.PACKAGED.values():
+    for path in (*models.PACKAGED.values(), *models.ADAPTERS.values()):
         digest.update(path.read_bytes())
     return f"{VERSION} (models {digest.hexdigest()[:12]})"
 

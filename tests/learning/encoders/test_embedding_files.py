@@ -10,7 +10,7 @@ import pytest
 
 import grammar_parsers as gp
 from grammar_parsers.formats.files.model_file import Section
-from grammar_parsers.learning.embeddings import Embedder, _files
+from grammar_parsers.learning.encoders.embeddings import Embedder, _files
 
 huggingface_hub = pytest.importorskip("huggingface_hub", reason="needs the embeddings extra")
 NAME, FIRST, SECOND = "owner/encoder", "a" * 40, "b" * 40

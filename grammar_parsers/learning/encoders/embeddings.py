@@ -14,14 +14,8 @@ from numpy.typing import NDArray
 
 from grammar_parsers.formats.files.model_file import Section
 from grammar_parsers.formats.files.schema import Array, Part, Schema, Stored, Value
-from grammar_parsers.learning.embedding_files import (
-    GRAPHS,
-    REVISION,
-    Files,
-    cannot_load,
-    in_folder,
-    on_hub,
-)
+from grammar_parsers.learning.encoders.embedding_files import GRAPHS, HUB, Files, in_folder, on_hub
+from grammar_parsers.learning.encoders.hub import REVISION
 from grammar_parsers.structures.errors import ModelError
 
 MAX_TOKENS = 64
@@ -183,8 +177,7 @@ def _files(embedder: Embedder) -> Files:
         if folder and os.path.isdir(folder):
             return in_folder(folder, checksum)
     if embedder.folder:
-        reason = f"the folder is neither here nor at {embedder.folder}"
-        raise cannot_load(source, reason, "Say where it is with --embeddings.")
+        raise HUB.has_moved(source, embedder.folder)
     return on_hub(source, embedder.revision, embedder.graph, checksum)
 
 
@@ -206,6 +199,6 @@ def _open(identity: tuple[Any, ...]) -> tuple[Any, Any]:
         )
     # The tokeniser and the runtime each raise exceptions of their own, with no common base.
     except Exception as error:
-        raise cannot_load(embedder.source, str(error).partition("\n")[0]) from None
+        raise HUB.cannot_load(embedder.source, str(error).partition("\n")[0]) from None
     # From tokenizers 1.0, it is the compiled tokeniser that encodes.
     return tokeniser.compile() if hasattr(tokeniser, "compile") else tokeniser, session

@@ -1,0 +1,36 @@
+"""What an encoder is taught, and how."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grammar_parsers.learning.encoders.pretrained import Pretrained
+
+ENCODER_EPOCHS = 4
+
+
+class Lesson(NamedTuple):
+    """A text, and what its head is to say of it. `target` may draw that anew for each pass."""
+
+    words: Sequence[str]
+    target: Callable[[np.random.Generator], Any]
+
+    @classmethod
+    def fixed(cls, words: Sequence[str], target: Any) -> Lesson:
+        return cls(words, lambda _: target)
+
+
+@dataclass(frozen=True, slots=True)
+class Tuning:
+    """With a `checkpoint` file, training saves its state there, and goes on from what it finds."""
+
+    pretrained: Pretrained
+    epochs: int = ENCODER_EPOCHS
+    device: str = "cpu"
+    seed: int = 0
+    checkpoint: str | os.PathLike[str] | None = None
