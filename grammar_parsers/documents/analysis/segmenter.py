@@ -21,7 +21,7 @@ from grammar_parsers.text.tokens import NOTE_MARK, is_picture, plain, shape
 # F1 is highest at a threshold of about half its own value.
 THRESHOLD = 0.42
 VARIANCE = 0.3
-ENCODER_SHARE = 0.7
+ENCODER_SHARE = 0.5
 _CITED = re.compile(r" \[ \d")
 _OPENING = ("(", "[", "“", "‘")
 

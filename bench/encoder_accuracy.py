@@ -1,0 +1,152 @@
+"""Scores the tuned encoders on dev splits, each beside the same model without its encoder.
+
+Training takes hours. Models and checkpoints are kept in a folder, so a second run only scores them.
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import dialogue_corpora
+from build_models import ENCODER
+from document_accuracy import corpus, inputs
+from measuring import cpu_seconds, print_table
+from sentence_corpora import COLLINS, mctb
+from threadpoolctl import threadpool_limits
+
+import grammar_parsers as gp
+from grammar_parsers.cli.console import progress
+from grammar_parsers.metrics.dialogue_scores import score_dialogues
+from grammar_parsers.metrics.document_scores import score_documents
+from grammar_parsers.metrics.sentence_scores import score_sentences
+
+MULTILINGUAL = "FacebookAI/xlm-roberta-base"
+Score = Callable[[Sequence[Any], Sequence[Any]], list[float]]
+
+
+def of_documents(gold: Sequence[Any], found: Sequence[Any]) -> list[float]:
+    scores = score_documents(gold, found, labels="coarse")
+    return [scores[name] for name in ("span", "nuclearity", "relation")]
+
+
+def of_dialogues(gold: Sequence[Any], found: Sequence[Any]) -> list[float]:
+    scores = score_dialogues(gold, found)
+    return [scores["link_f1"], scores["labelled_f1"]]
+
+
+def of_sentences(gold: Sequence[Any], found: Sequence[Any]) -> list[float]:
+    scores = score_sentences(gold, map(gp.Sentence.of_tree, found), COLLINS)
+    return [scores["f1"], scores["tagging_accuracy"]]
+
+
+def words_in(record: Any) -> int:
+    """By the corpus's own spaces."""
+    if isinstance(record, gp.Sentence):
+        return len(record.words)
+    return sum(len(unit.text.split()) for unit in record.units)
+
+
+def measured(parser: Any, gold: Sequence[Any], given: Sequence[Any], score: Score) -> list[Any]:
+    """The scores and the words a CPU second, once the model is loaded."""
+    parser.predict(given[:1])
+    found: list[Any] = []
+    seconds = cpu_seconds(lambda: found.extend(parser.predict(given)))
+    scores = " / ".join(f"{one:.1f}" for one in score(gold, found))
+    return [scores, f"{sum(map(words_in, gold)) / seconds:,.0f}"]
+
+
+def row(name: str, parser: Any, *task: Any) -> list[Any]:
+    without = copy(parser).set_params(encoder=None)
+    return [name, *measured(without, *task), *measured(parser, *task)]
+
+
+def trained(path: Path, parser: Any, records: Sequence[Any], **more: Any) -> Any:
+    if not path.exists():
+        checkpoint = path.with_suffix(".checkpoint")
+        parser.fit(records, progress=progress, checkpoint=checkpoint, **more).save(path)
+        checkpoint.unlink()
+    return gp.load(path)
+
+
+def without_syntax(document: gp.Document) -> gp.Document:
+    sentences = [
+        tuple(replace(token, tag=None, head=None, function=None) for token in sentence)
+        for sentence in document.sentences
+    ]
+    return replace(document, sentences=tuple(sentences))
+
+
+def documents(folder: Path) -> Iterator[list[Any]]:
+    """The packaged model on gum/dev: span, nuclearity and relation."""
+    parser, dev = gp.packaged("documents", accurate=True), corpus("gum/dev")
+    yield row("gold units", parser, dev, list(map(without_syntax, dev)), of_documents)
+    yield row(
+        "raw text", parser, dev, inputs(parser.model_.analyser, dev)["raw text"], of_documents
+    )
+
+
+def sentences(folder: Path) -> Iterator[list[Any]]:
+    """The packaged model on mctb/dev, from words alone: F1 and tags."""
+    gold = [gp.Sentence.of_tree(tree) for trees in mctb("dev").values() for tree in trees]
+    parser = gp.packaged("sentences", accurate=True)
+    yield row("mctb", parser, gold, [one.words for one in gold], of_sentences)
+
+
+def dialogues(folder: Path) -> Iterator[list[Any]]:
+    """The packaged model: link F1 and labelled F1."""
+    for name in ("stac/dev", "msdc/dev"):
+        dev = dialogue_corpora.corpus(name)
+        yield row(name, gp.packaged("dialogues", accurate=True), dev, dev, of_dialogues)
+
+
+def gum(folder: Path) -> Iterator[list[Any]]:
+    """Trained on all of gum/train."""
+    parser = gp.DocumentParser(encoder=ENCODER, encoder_epochs=3)
+    parser = trained(folder / "gum.gp", parser, corpus("gum/train"))
+    dev = corpus("gum/dev")
+    yield row("gold units", parser, dev, list(map(without_syntax, dev)), of_documents)
+
+
+def stac(folder: Path) -> Iterator[list[Any]]:
+    """Trained on stac/train."""
+    train, dev = (dialogue_corpora.corpus(f"stac/{split}") for split in ("train", "dev"))
+    parser = trained(folder / "stac.gp", gp.DialogueParser(encoder=ENCODER), train, dev=dev)
+    yield row("stac/dev", parser, dev, dev, of_dialogues)
+
+
+def languages(folder: Path) -> Iterator[list[Any]]:
+    """One model for German and Chinese, trained with half of gum/train beside them."""
+    train = corpus("pcc/train") + corpus("gcdt/train") + corpus("gum/train")[::2]
+    parser = gp.DocumentParser(encoder=MULTILINGUAL, encoder_epochs=3)
+    parser = trained(folder / "languages.gp", parser, train)
+    for name in ("pcc/dev", "gcdt/dev"):
+        yield row(name, parser, corpus(name), corpus(name), of_documents)
+
+
+TABLES = {one.__name__: one for one in (documents, sentences, dialogues, gum, stac, languages)}
+
+
+def main() -> None:
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("--only", choices=TABLES, nargs="+", default=list(TABLES))
+    arguments.add_argument("--models", type=Path, default=Path(), help="the folder for models")
+    arguments.add_argument("--floats", action="store_true", help="without int8 weights")
+    options = arguments.parse_args()
+    if options.floats:
+        from grammar_parsers.learning.encoders.neural import int8
+
+        int8.is_available = lambda: False
+    warnings.simplefilter("ignore", gp.InputWarning)
+    header = ["", "Without", "Words a second", "With the encoder", "Words a second"]
+    with threadpool_limits(1):
+        for name in options.only:
+            print(f"{name}: {TABLES[name].__doc__}\n")
+            print_table(header, list(TABLES[name](options.models)))
+
+
+if __name__ == "__main__":
+    main()
