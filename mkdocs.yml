@@ -81,6 +81,7 @@ nav:
       - how-it-works/rules.md
       - how-it-works/papers.md
       - how-it-works/sentences.md
+      - how-it-works/encoders.md
       - how-it-works/scale.md
       - how-it-works/internals.md
   - glossary.md

@@ -36,3 +36,5 @@ for sample in "thread", "chat", "dialogue", "article":
     assert records
     assert all(map(json.loads, records))
     print(f"{sample}: parsed")
+for kind in "sentences", "dialogues", "documents":
+    assert gp.packaged(kind, accurate=True).encoder_.weights

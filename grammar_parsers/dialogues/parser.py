@@ -321,7 +321,7 @@ class DialogueParser(EncoderEstimator):
     def _link_scores(self, dialogues: Sequence[Dialogue]) -> Sequence[LinkScores | None]:
         links, bare = self.model_.links, [dialogue.without_links() for dialogue in dialogues]
         if not (network := self._network()):
-            return [links and links.scores(dialogue) for dialogue in bare]
+            return [links.scores(dialogue) if links else None for dialogue in bare]
         from grammar_parsers.dialogues.links.head import scorers
 
         assert isinstance(links, LinkModel)

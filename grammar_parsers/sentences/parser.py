@@ -184,7 +184,7 @@ class SentenceParser(SentencePrediction, EncoderEstimator):
         if self.preset == "paper":
             return Recipe(crossing, 1, 1, False, 1, False)
         shape = self.horizontal, self.vertical, self.head_outward
-        return Recipe(crossing, *shape, self.states, True, has_encoder=bool(self.encoder))
+        return Recipe(crossing, *shape, self.states, True)
 
     def _tune(self, trees: list[Tree], tuning: Tuning, progress: Progress) -> None:
         lessons = self.model_.lessons(trees, self._recipe(), progress)

@@ -49,7 +49,6 @@ class Recipe:
     states: int
     lexical: bool
     network: Training | None = None
-    has_encoder: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +116,7 @@ class TreebankModel(Stored):
         """For an encoder, from the trees and the recipe that the model was trained with."""
         symbol_of = {label: at for at, label in enumerate(self.coarse.labels)}
         found = (chains_of(tree, symbol_of) for tree in _binarised(trees, recipe, progress)[0])
-        return [Lesson.fixed(words, gold) for words, _, gold in found]
+        return [Lesson.fixed(list(map(plain, words)), gold) for words, _, gold in found]
 
     def words_read(self, sentence: Sentence) -> list[str]:
         """What an encoder is to read."""
@@ -242,7 +241,7 @@ def _binarised(
     trees: list[Tree], recipe: Recipe, progress: Progress
 ) -> tuple[list[Tree], Counter[tuple[str, str]]]:
     """The trees without their loose punctuation, and how often each such mark has each tag."""
-    tags, is_guided = loose_tags(trees), recipe.network or recipe.has_encoder
+    tags = loose_tags(trees)
     marks: Counter[tuple[str, str]] = Counter()
     binarised = []
     for whole in progress(trees, "binarising"):
@@ -251,7 +250,7 @@ def _binarised(
         ]
         marks.update((str(leaf.word), tag) for leaf, tag in tokens)
         if tree := without_positions(whole, {leaf.position for leaf, _ in tokens}):
-            tree = find_heads(tree.map_leaves(_in_plain_spelling) if is_guided else tree)
+            tree = find_heads(tree.map_leaves(_in_plain_spelling) if recipe.network else tree)
             tree = tree if recipe.crossing or tree.is_in_order else continuous(tree)
             binarised.append(
                 binarise(tree, recipe.horizontal, recipe.vertical, recipe.head_outward)

@@ -1,6 +1,6 @@
 """A document as the encoder reads it, and what it is taught from one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -62,8 +62,14 @@ def lessons(model: SplitModel, documents: Sequence[Document]) -> Iterator[Lesson
         for start, stop, example in model.teaching(document):
             first, last = units[start, 0], units[stop - 1, 1]
             gaps = words.gaps[(words.gaps > first) & (words.gaps <= last)] - first
-            target = partial(Target, units=units[start:stop] - first, gaps=gaps)
-            yield Lesson(
-                words.forms[first : last + 1],
-                lambda random, example=example, target=target: target(example(random)),  # type: ignore[misc]
-            )
+            target = partial(_target, example, units[start:stop] - first, gaps)
+            yield Lesson(words.forms[first : last + 1], target)
+
+
+def _target(
+    example: Callable[[np.random.Generator], Example],
+    units: NDArray[np.intp],
+    gaps: NDArray[np.intp],
+    random: np.random.Generator,
+) -> Target:
+    return Target(example(random), units, gaps)

@@ -5,8 +5,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,26 +70,21 @@ class Tuned(Stored):
                 weights[name] = rounded * scales[:, None]
         return cls(tuning.pretrained, weights)
 
-    def network(self, head_of: HeadOf, name: str | None, device: str) -> Network:
+    def network(self, head_of: HeadOf, name: str, device: str) -> Network:
         """`name` may be that of a copy of the transformer."""
-        kept = _kept(self, name, device)
-        if not kept:
+        opened = _NETWORKS.setdefault(self, {})
+        if (name, device) not in opened:
             folder = self.pretrained.find(name)
             from grammar_parsers.learning.encoders.neural.network import Network
 
-            kept.append(Network(folder, name or self.pretrained.name, device, head_of))
-            try:
-                kept[0].set_weights(self.weights)
-            except BaseException:
-                kept.clear()
-                raise
-        return kept[0]
+            network = Network(folder, name, device, head_of)
+            network.set_weights(self.weights)
+            opened[name, device] = network
+        return opened[name, device]
 
 
-@lru_cache(3)
-def _kept(tuned: Tuned, name: str | None, device: str) -> list[Network]:
-    """Networks stay out of the models, which are copied and sent to workers."""
-    return []
+# Networks stay out of the models, which are copied and sent to workers.
+_NETWORKS: WeakKeyDictionary[Tuned, dict[tuple[str, str], Network]] = WeakKeyDictionary()
 
 
 def _in_bytes(matrix: NDArray[np.float32]) -> tuple[NDArray[np.int8], NDArray[np.float32]]:

@@ -63,9 +63,9 @@ class Guide:
         """Ever wider forests with their leaf scores, for as long as the caller finds no tree."""
         if len(words) ** 2 * _SPAN_BYTES > limits.max_bytes:
             return
-        words = [plain(word) for word in words]
         sources = [encoder()] if encoder else []
         if self._network:
+            words = [plain(word) for word in words]
             names = [self._tags[t] if t >= 0 else None for t in tags]
             sources.insert(0, self._network.score(words, names))
         scores = MixedScores(*sources) if sources[1:] else sources[0]

@@ -102,10 +102,11 @@ def test_a_loaded_model_gives_the_same_results(fitted, tmp_path, kind):
     assert parses(loaded.set_params(encoder=None)) != parses(fitted[kind])
 
 
-def test_without_its_encoder_a_model_is_the_usual_one(fitted, tmp_path):
-    fitted["sentences"].save(tmp_path / "model.gp")
-    plain = untrained("sentences", None).fit(TREES)
-    assert parses(gp.load(tmp_path / "model.gp").set_params(encoder=None)) == parses(plain)
+def test_without_its_encoder_a_model_is_the_usual_one(encoder, briefly):
+    trees = [*TREES, TREES[0].map_leaves(lambda leaf: gp.Leaf(leaf.position, f"{leaf.word}’"))]
+    plain, tuned = (untrained("sentences", name).fit(trees) for name in (None, encoder))
+    words = gp.Sentence.of_tree(trees[-1]).words
+    assert tuned.set_params(encoder=None).parse(words) == plain.parse(words)
     assert plain.score(TREES) < 1
 
 

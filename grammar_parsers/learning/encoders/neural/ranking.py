@@ -2,7 +2,7 @@
 document's span. It has the inputs and the outputs of `learning.ranking`, and reads vectors too."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -58,7 +58,8 @@ class RankingHead(Head):
         tables = self.tables(states)
         return inference()(lambda inputs: self.outputs(tables, inputs).cpu().numpy())
 
-    def loss(self, vectors: Sequence[Tensor], targets: Sequence[Choices]) -> Tensor:
+    def loss(self, vectors: Sequence[Tensor], targets: Sequence[Any]) -> Tensor:
+        """The targets are `Choices`."""
         return self.choice_loss([self.words(one) for one in vectors], targets)
 
     def words(self, vectors: Tensor) -> Tensor:

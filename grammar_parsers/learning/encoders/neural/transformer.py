@@ -101,7 +101,8 @@ class Transformer(nn.Module):
 
     def _adapters(self, paths: Sequence[str]) -> dict[str, Tensor]:
         """Each is named by the number of its linear layer, among those that are tuned."""
-        tuned, found = self._layers[self._frozen :], {}
+        tuned = self._layers[self._frozen :]
+        found: dict[str, Tensor] = {}
         for number, path in enumerate(paths):
             layer: Any = tuned.get_submodule(path)
             down, up = layer.lora_A["default"].weight, layer.lora_B["default"].weight
