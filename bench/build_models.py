@@ -2,12 +2,13 @@
 them again after it."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from conversation_corpora import build_chat, build_threads
 from dialogue_corpora import NAMES, training_dialogues
 from measuring import data_path
-from sentence_corpora import FREE_GENRES, build_sentences, training_trees, word_vectors
+from sentence_corpora import FREE_GENRES, build_sentences, mctb, training_trees, word_vectors
 from splitter_corpora import free_turns
 from threadpoolctl import threadpool_limits
 
@@ -77,6 +78,11 @@ def build_adapters(kind: str, path: Path) -> None:
     (epochs, records), checkpoint = TUNINGS[kind], path.with_suffix(".checkpoint")
     parser = gp.packaged(kind).set_params(encoder=ENCODER, encoder_epochs=epochs)
     parser._tune(records(), parser._tuning(checkpoint), progress)
+    if kind == "sentences":
+        # GUM's trees have habits of their own, such as NP over "which". Without a last pass over
+        # MCTB alone, they come out on text that is like neither.
+        tuning = replace(parser._tuning(None), epochs=1, start=parser.encoder_.weights)
+        parser._tune([tree for trees in mctb("train").values() for tree in trees], tuning, progress)
     write_adapters(parser, path)
     checkpoint.unlink()
 

@@ -8,13 +8,14 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import dialogue_corpora
 from build_models import ENCODER
 from document_accuracy import corpus, inputs
-from measuring import cpu_seconds, print_table
+from measuring import cpu_seconds, in_fork, peak_megabytes, print_table
 from sentence_corpora import COLLINS, mctb
 from threadpoolctl import threadpool_limits
 
@@ -127,6 +128,24 @@ def languages(folder: Path) -> Iterator[list[Any]]:
         yield row(name, parser, corpus(name), corpus(name), of_documents)
 
 
+def memory() -> None:
+    """The rise in peak memory while the packaged model parses one long text, once it is loaded."""
+    parser = gp.packaged("documents", accurate=True)
+    words = " ".join(one.text for one in corpus("gum/dev")).split()
+    parser.parse(gp.Document(" ".join(words[:200])))
+    print(f"Loaded, the process has peaked at {peak_megabytes():,.0f} MB.\n")
+    rows = []
+    for count in (4000, 16000):
+        text = gp.Document(" ".join(words[:count]))
+        parsers = copy(parser).set_params(encoder=None), parser
+        rows.append([count, *(in_fork(partial(_parse_only, one, text))[1] for one in parsers)])
+    print_table(["Words", "Without, MB", "With the encoder, MB"], rows)
+
+
+def _parse_only(parser: gp.DocumentParser, document: gp.Document) -> None:
+    parser.parse(document)
+
+
 TABLES = {one.__name__: one for one in (documents, sentences, dialogues, gum, stac, languages)}
 
 
@@ -135,6 +154,7 @@ def main() -> None:
     arguments.add_argument("--only", choices=TABLES, nargs="+", default=list(TABLES))
     arguments.add_argument("--models", type=Path, default=Path(), help="the folder for models")
     arguments.add_argument("--floats", action="store_true", help="without int8 weights")
+    arguments.add_argument("--memory", action="store_true", help="measure memory instead")
     options = arguments.parse_args()
     if options.floats:
         from grammar_parsers.learning.encoders.neural import int8
@@ -143,6 +163,8 @@ def main() -> None:
     warnings.simplefilter("ignore", gp.InputWarning)
     header = ["", "Without", "Words a second", "With the encoder", "Words a second"]
     with threadpool_limits(1):
+        if options.memory:
+            return memory()
         for name in options.only:
             print(f"{name}: {TABLES[name].__doc__}\n")
             print_table(header, list(TABLES[name](options.models)))

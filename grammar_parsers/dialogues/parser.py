@@ -328,12 +328,12 @@ class DialogueParser(EncoderEstimator):
         return list(map(links.scores, bare, scorers(network, bare)))
 
     def _tune(self, dependencies: Sequence[Dialogue], tuning: Tuning, progress: Progress) -> None:
-        from grammar_parsers.dialogues.links.head import lesson
+        from grammar_parsers.dialogues.links.head import lessons
 
         links = self.model_.links
         assert isinstance(links, LinkModel)
-        lessons = [lesson(one, links.example(one)) for one in progress(dependencies, "features")]
-        self.encoder_ = Tuned.fit(self._head, lessons, tuning, progress)
+        taught = list(lessons(links, progress(dependencies, "features")))
+        self.encoder_ = Tuned.fit(self._head, taught, tuning, progress)
 
     def _head(self, width: int) -> Head:
         from grammar_parsers.learning.encoders.neural.ranking import RankingHead

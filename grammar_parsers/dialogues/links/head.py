@@ -1,6 +1,7 @@
 """A tuned encoder's scores for links. It reads a dialogue as "A: Is it open? B: Yes, until six"."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from string import ascii_uppercase
 
@@ -8,20 +9,31 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
+from grammar_parsers.dialogues.links.model import LinkModel
 from grammar_parsers.learning.encoders.lessons import Lesson
 from grammar_parsers.learning.encoders.neural.network import Network, inference
 from grammar_parsers.learning.encoders.neural.ranking import Choices, RankingHead
 from grammar_parsers.learning.pair_network import Floats, Inputs
-from grammar_parsers.learning.ranking import Example
 from grammar_parsers.structures.dialogue import Dialogue
 
 # The words that are read at the start and at the end of a long unit.
 _OPENING, _CLOSING = 14, 6
+_TAUGHT_UNITS = 200
 
 
-def lesson(dialogue: Dialogue, example: Example) -> Lesson:
-    words, units = words_of(dialogue)
-    return Lesson.fixed(words, Choices(example, units))
+def lessons(model: LinkModel, dialogues: Iterable[Dialogue]) -> Iterator[Lesson]:
+    """A long dialogue is taught in parts, as a step keeps all its layers' states in memory."""
+    for dialogue in dialogues:
+        for start in range(0, len(dialogue.units), _TAUGHT_UNITS):
+            inside = range(start, start + _TAUGHT_UNITS)
+            relations = tuple(
+                replace(one, x=one.x - start, y=one.y - start)
+                for one in dialogue.relations
+                if one.x in inside and one.y in inside
+            )
+            part = replace(dialogue, units=dialogue.units[start : inside.stop], relations=relations)
+            words, units = words_of(part)
+            yield Lesson.fixed(words, Choices(model.example(part), units))
 
 
 def scorers(network: Network, dialogues: Sequence[Dialogue]) -> list[Callable[[Inputs], Floats]]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 from grammar_parsers.formats.files.model_file import Section
-from grammar_parsers.learning.encoders.lessons import Tuning
+from grammar_parsers.learning.encoders.lessons import ENCODER_EPOCHS, Tuning
 from grammar_parsers.learning.encoders.pretrained import Pretrained
 from grammar_parsers.learning.encoders.tuned import Tuned
 from grammar_parsers.learning.estimator import Estimator
@@ -25,9 +25,9 @@ class EncoderEstimator(Estimator):
     """`fit` sets `encoder_` too. The rest of the model is whole without it, so a fitted parser
     whose `encoder` is set to None parses as if it had never had one."""
 
-    encoder: str | None
-    encoder_epochs: int
-    device: str
+    encoder: str | None = None
+    encoder_epochs: int = ENCODER_EPOCHS
+    device: str = "cpu"
     seed: int
     preset: str | None
     encoder_: Tuned | None = None

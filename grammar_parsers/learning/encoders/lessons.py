@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from grammar_parsers.learning.encoders.pretrained import Pretrained
 
@@ -27,10 +28,14 @@ class Lesson(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Tuning:
-    """With a `checkpoint` file, training saves its state there, and goes on from what it finds."""
+    """With a `checkpoint` file, training saves its state there, and goes on from what it finds.
+
+    With the weights of an earlier tuning as its `start`, it refines those, at a lower rate.
+    """
 
     pretrained: Pretrained
     epochs: int = ENCODER_EPOCHS
     device: str = "cpu"
     seed: int = 0
     checkpoint: str | os.PathLike[str] | None = None
+    start: Mapping[str, NDArray[np.float32]] | None = None

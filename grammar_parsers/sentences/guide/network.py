@@ -20,7 +20,7 @@ from grammar_parsers.sentences.guide.spelling import EDGES, SLOTS, TAG, features
 
 TOP, BOTTOM, ANYWHERE = range(3)
 LAYERS = 2
-NETWORK_WEIGHT, ENCODER_WEIGHT = 0.3, 0.9
+NETWORK_WEIGHT, ENCODER_WEIGHT = 0.3, 1.2
 _LARGEST = 1e3
 
 

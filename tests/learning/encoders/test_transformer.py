@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -96,3 +97,11 @@ def test_weights_that_lack_a_layer_are_not_made_up(tmp_path):
     config.write_text(config.read_text().replace('_layers": 2', '_layers": 3'))
     with pytest.raises(gp.ModelError, match=r"its weights lack encoder\.layer\.2"):
         Transformer(tmp_path, "tiny", "cpu")
+
+
+def test_a_configuration_cannot_name_code_or_other_weights(tmp_path):
+    config = Path(tiny_encoder(tmp_path), "config.json")
+    named = dict.fromkeys(["attn_implementation", "_attn_implementation_internal"], "no_such_kind")
+    named |= {"transformers_weights": "other.safetensors", "auto_map": {"AutoModel": "own.Model"}}
+    config.write_text(json.dumps(json.loads(config.read_text()) | named))
+    assert Transformer(tmp_path, "tiny", "cpu").width == 32

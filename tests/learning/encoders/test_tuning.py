@@ -5,6 +5,7 @@ import json
 import math
 import shutil
 import zipfile
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,8 +21,10 @@ from grammar_parsers.documents.analysis import segmenter
 from grammar_parsers.documents.chart import model as splits
 
 needs_the_extra()
+from grammar_parsers.dialogues.links import head  # noqa: E402
 from grammar_parsers.learning.encoders.neural import checkpoints, training  # noqa: E402
 
+ADAPTER = "encoder/weights/adapters/0.attention.self.query/up/bytes.npy"
 # A grammar that knows no words attaches every PP in one way.
 TREES = [
     gp.Tree.from_nltk(
@@ -114,7 +117,7 @@ def test_the_adapters_are_trained_and_stored_with_their_base(fitted, encoder, tm
     fitted["sentences"].save(tmp_path / "model.gp")
     with zipfile.ZipFile(tmp_path / "model.gp") as archive:
         document = json.loads(archive.read("model.json"))
-        up = np.load(io.BytesIO(archive.read("encoder/weights/adapters/0/up/bytes.npy")))
+        up = np.load(io.BytesIO(archive.read(ADAPTER)))
     assert document["encoder/pretrained/name"] == encoder
     assert len(document["encoder/pretrained/checksum"]) == 64
     # It starts as zeros.
@@ -156,6 +159,14 @@ def test_odd_and_long_records_are_parsed(fitted):
     assert len(found.document.tree.leaves()) == len(units) + 4 > 300
 
 
+def test_a_long_dialogue_is_taught_in_parts(fitted):
+    units = [gp.Unit(f"unit {at}", "ab"[at % 2]) for at in range(250)]
+    talk = gp.Dialogue(units, [gp.Relation("Acknowledgement", at, at + 1) for at in range(249)])
+    first, second = head.lessons(fitted["dialogues"].model_.links, [talk])
+    assert second.words[:3] == ["A:", "unit", "200"]
+    assert [one.target(None).example.labels.sum() for one in (first, second)] == [199, 49]
+
+
 def stopping_after(label, steps):
     def progress(items, own):
         for at, item in enumerate(items):
@@ -180,6 +191,18 @@ def test_a_resumed_training_ends_in_the_same_model(encoder, tmp_path, monkeypatc
     assert saved[0] == (3 if stage == "head" else training.HEAD_EPOCHS + 3)
     for name, array in whole.encoder_.weights.items():
         assert np.array_equal(array, parser.encoder_.weights[name]), name
+
+
+def test_a_tuning_can_refine_an_earlier_one(fitted):
+    parser, stages = copy(fitted["sentences"]), []
+    before = parser.encoder_.weights
+    tuning = replace(parser._tuning(None), start=before)
+    parser._tune(
+        TREES[:3], tuning, lambda items, stage: stages.extend([stage] * len(items)) or items
+    )
+    assert "head" not in stages
+    change = parser.encoder_.weights["head/bracket"] - before["head/bracket"]
+    assert 0 < np.abs(change).max() < np.abs(before["head/bracket"]).max() / 10
 
 
 def test_the_commands_train_resume_and_parse(run, encoder, briefly):
@@ -225,7 +248,7 @@ def test_damaged_adapters_are_refused(fitted, tmp_path, array):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     np.save(buffer := io.BytesIO(), array)
-    members["encoder/weights/adapters/0/up/bytes.npy"] = buffer.getvalue()
+    members[ADAPTER] = buffer.getvalue()
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)

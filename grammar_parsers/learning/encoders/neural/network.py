@@ -71,7 +71,7 @@ class Network(nn.Module):
         return [(one - self.centre) / self.spread for one in vectors]
 
     def learnt(self) -> dict[str, Tensor]:
-        """By names that do not depend on how the libraries lay out their modules."""
+        """By the names that a model file has."""
         found = {"centre": self.centre, "spread": self.spread}
         found |= {f"head/{name}": one for name, one in self.head.named_parameters()}
         return found | {f"adapters/{name}": one for name, one in self.transformer.adapters.items()}

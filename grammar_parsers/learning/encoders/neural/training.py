@@ -26,7 +26,7 @@ from grammar_parsers.structures.progress import Progress
 
 HEAD_EPOCHS, LEAST_HEAD_STEPS, HEAD_RATE = 5, 80, 2e-3
 TUNING_HEAD_RATE, ADAPTER_RATE, DECAY = 1e-3, 1e-3, 0.05
-CHECKPOINT_SECONDS = 120
+REFINING_SHARE, CHECKPOINT_SECONDS = 0.4, 120
 # Lessons are sorted by length in groups of this many batches.
 _SORTED = 8
 _CACHED_PIECES = 4000
@@ -40,6 +40,8 @@ def train(
         torch.manual_seed(tuning.seed)
         network = Network(folder, name, tuning.device, head_of, is_tuning=True)
         network.head.train()
+        if tuning.start:
+            network.set_weights(tuning.start)
         transformer, head = network.transformer, network.head
         groups = [
             {"params": list(one)} for one in (head.parameters(), transformer.adapters.values())
@@ -53,6 +55,7 @@ def train(
         warming = list(chain.from_iterable(islice(passes, HEAD_EPOCHS)))
         while len(warming) < LEAST_HEAD_STEPS:
             warming += next(passes)
+        warming, share = ([], REFINING_SHARE) if tuning.start else (warming, 1)
         later = list(chain.from_iterable(islice(passes, tuning.epochs)))
         frozen, vectors = (
             _Cache(files.enter_context(tempfile.TemporaryFile()), transformer.device)
@@ -67,7 +70,7 @@ def train(
             head.loss(network.scaled(read), [lessons[at].target(drawn) for at in batch]).backward()
             for group, rate in zip(optimiser.param_groups, rates, strict=True):
                 torch.nn.utils.clip_grad_norm_(group["params"], 1)
-                group["lr"] = rate
+                group["lr"] = rate * share
             optimiser.step()
             optimiser.zero_grad()
             checkpoint.save(number + 1, CHECKPOINT_SECONDS)
@@ -138,7 +141,6 @@ def _read(
 
 def _batches(lengths: Sequence[int], size: int, random: np.random.Generator) -> list[list[int]]:
     """One pass. Each batch has about `size` words, in lessons of about one length."""
-
     groups = shuffled_batches(range(len(lengths)), lengths.__getitem__, _SORTED * size, random)
     in_order = (sorted(group, key=lengths.__getitem__) for group in groups)
     found = [batch for group in in_order for batch in _parts(group, lengths, size)]

@@ -4,6 +4,8 @@ The top sixth of its layers serve its pretraining task, and are dropped. Below t
 layers get low-rank adapters (Hu et al. 2021). The rest are frozen, so training runs them once.
 """
 
+import json
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -27,6 +29,7 @@ from grammar_parsers.structures.errors import UsageError
 
 RANK = 8
 _BATCH_PIECES = 800
+_UNSAFE = re.compile("^_|implementation|kernels|quantization|auto_map|transformers_weights")
 # Any prose shows which inputs of a layer are far larger than the rest.
 _SAMPLE = """When the ferry was late , nobody at the quay knew why . " Is it the fog ? " asked
 Mr Olsen , who had waited since 9:40 . It was n't ; the engine ( a new one ) had failed , so we
@@ -80,6 +83,7 @@ class Transformer(nn.Module):
             )
             self.model, report = transformers.AutoModel.from_pretrained(
                 folder,
+                config=_configuration(folder),
                 use_safetensors=True,
                 trust_remote_code=False,
                 dtype=torch.float32,
@@ -87,6 +91,8 @@ class Transformer(nn.Module):
             )
         if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
             raise ValueError(f"its weights lack {missing[0]}")
+        if len(self._tokeniser) > self.model.config.vocab_size:
+            raise ValueError("its tokeniser has more pieces than its weights")
         self.model.eval().requires_grad_(False)
         config, marks = self.model.config, self._tokeniser("")["input_ids"]
         self._opening, self._closing, self._padding = marks[:1], marks[1:], config.pad_token_id or 0
@@ -100,15 +106,15 @@ class Transformer(nn.Module):
         self._layers, self._frozen = layers, len(layers) - max(count // 2, 1)
 
     def _adapters(self, paths: Sequence[str]) -> dict[str, Tensor]:
-        """Each is named by the number of its linear layer, among those that are tuned."""
+        """Each is named as the weights that it adapts are, with the tuned layers counted from 0."""
         tuned = self._layers[self._frozen :]
         found: dict[str, Tensor] = {}
-        for number, path in enumerate(paths):
+        for path in paths:
             layer: Any = tuned.get_submodule(path)
             down, up = layer.lora_A["default"].weight, layer.lora_B["default"].weight
             # In this layout its gradient takes a tenth of the time.
             up.data = up.data.T.contiguous().T
-            found |= {f"{number}/down": down, f"{number}/up": up}
+            found |= {f"{path}/down": down, f"{path}/up": up}
         return found
 
     def pieces(self, words: Sequence[str]) -> Pieces:
@@ -195,6 +201,15 @@ class Transformer(nn.Module):
 
 class _Reached(Exception):
     """Carries the input of a layer out of the model."""
+
+
+def _configuration(folder: Path) -> Any:
+    """Without the settings that would have transformers fetch code, or read other weights."""
+    settings = json.loads((folder / "config.json").read_bytes())
+    plain = {key: value for key, value in settings.items() if not _UNSAFE.search(key)}
+    if "model_type" not in plain:
+        raise ValueError("its config.json names no model_type")
+    return transformers.AutoConfig.for_model(**plain)
 
 
 def checked_device(name: str) -> torch.device:
