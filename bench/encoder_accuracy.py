@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import dialogue_corpora
 from build_models import ENCODER
@@ -97,6 +98,13 @@ def sentences(folder: Path) -> Iterator[list[Any]]:
     yield row("mctb", parser, gold, [one.words for one in gold], of_sentences)
 
 
+def rounding(folder: Path) -> Iterator[list[Any]]:
+    """The same, with 8-bit weights and with floating point."""
+    yield ["8 bits", *next(sentences(folder))[1:]]
+    with patch("grammar_parsers.learning.encoders.neural.int8.is_available", return_value=False):
+        yield ["floating point", *next(sentences(folder))[1:]]
+
+
 def dialogues(folder: Path) -> Iterator[list[Any]]:
     """The packaged model: link F1 and labelled F1."""
     for name in ("stac/dev", "msdc/dev"):
@@ -146,20 +154,17 @@ def _parse_only(parser: gp.DocumentParser, document: gp.Document) -> None:
     parser.parse(document)
 
 
-TABLES = {one.__name__: one for one in (documents, sentences, dialogues, gum, stac, languages)}
+TABLES = {
+    one.__name__: one for one in (documents, sentences, rounding, dialogues, gum, stac, languages)
+}
 
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--only", choices=TABLES, nargs="+", default=list(TABLES))
     arguments.add_argument("--models", type=Path, default=Path(), help="the folder for models")
-    arguments.add_argument("--floats", action="store_true", help="without int8 weights")
     arguments.add_argument("--memory", action="store_true", help="measure memory instead")
     options = arguments.parse_args()
-    if options.floats:
-        from grammar_parsers.learning.encoders.neural import int8
-
-        int8.is_available = lambda: False
     warnings.simplefilter("ignore", gp.InputWarning)
     header = ["", "Without", "Words a second", "With the encoder", "Words a second"]
     with threadpool_limits(1):
