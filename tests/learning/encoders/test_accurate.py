@@ -61,10 +61,10 @@ def test_a_missing_extra_is_named(run, monkeypatch, command):
 
 
 def test_a_missing_network_is_named(run, monkeypatch, tmp_path):
-    hub = pytest.importorskip("huggingface_hub", reason="needs the neural extra")
+    constants = pytest.importorskip("huggingface_hub.constants", reason="needs the neural extra")
     monkeypatch.setattr(pretrained, "find_spec", bool)
-    monkeypatch.setattr(hub.constants, "HF_HUB_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(hub.constants, "HF_HUB_OFFLINE", True)
+    monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
     said = run("parse", ARTICLE, "--accurate", "-o", "out.rs3", status=1).stderr
     assert "Check the network and try again, or name a folder with --encoder" in said
     assert not (tmp_path / "out.rs3").exists()
