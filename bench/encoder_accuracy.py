@@ -7,7 +7,6 @@ import argparse
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
 from grammar_parsers.cli.console import progress
+from grammar_parsers.documents.analysis.analyser import without_syntax
 from grammar_parsers.metrics.dialogue_scores import score_dialogues
 from grammar_parsers.metrics.document_scores import score_documents
 from grammar_parsers.metrics.sentence_scores import score_sentences
@@ -72,14 +72,6 @@ def trained(path: Path, parser: Any, records: Sequence[Any], **more: Any) -> Any
         parser.fit(records, progress=progress, checkpoint=checkpoint, **more).save(path)
         checkpoint.unlink()
     return gp.load(path)
-
-
-def without_syntax(document: gp.Document) -> gp.Document:
-    sentences = [
-        tuple(replace(token, tag=None, head=None, function=None) for token in sentence)
-        for sentence in document.sentences
-    ]
-    return replace(document, sentences=tuple(sentences))
 
 
 def documents(folder: Path) -> Iterator[list[Any]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate
 
+from dialogue_corpora import corpus
 from measuring import data_path
 from sentence_corpora import FREE_GENRES
 
@@ -13,10 +14,6 @@ from grammar_parsers.converters.discourse_units import split_units
 from grammar_parsers.dialogues.splitter.training import Turn, turns_of
 
 _LONG_MOVES = re.compile(r"^((?:(?:place|pick) \w+(?: -?\d+){3}, ){2}).*, ")
-
-
-def dialogues(name: str) -> list[gp.Dialogue]:
-    return list(gp.read(data_path(f"corpora/discourse/{name}.json")))
 
 
 def gum_paragraphs(split: str, genres: Iterable[str]) -> Iterator[list[Turn]]:
@@ -60,11 +57,11 @@ def free_turns() -> list[Turn]:
     turns = list(
         turns_of(
             replace(one, units=[replace(u, text=_LONG_MOVES.sub(r"\1", u.text)) for u in one.units])
-            for one in dialogues("msdc/train")
+            for one in corpus("msdc/train")
         )
     )
     # Molweni never cuts a message, however many sentences it has.
-    turns += [_unsure(turn, False) for turn in turns_of(dialogues("molweni/dev"))]
+    turns += [_unsure(turn, False) for turn in turns_of(corpus("molweni/dev"))]
     # GUM cuts off relative clauses and the like, which a dialogue's units keep.
     for sentences in gum_paragraphs("train", FREE_GENRES):
         turns += [

@@ -6,8 +6,9 @@ from itertools import accumulate
 from typing import Any
 
 from claims.intervals import paired_bootstrap
+from dialogue_corpora import corpus
 from measuring import print_table
-from splitter_corpora import dialogues, gum_paragraphs, joined
+from splitter_corpora import gum_paragraphs, joined
 from threadpoolctl import threadpool_limits
 
 import grammar_parsers as gp
@@ -86,8 +87,8 @@ def table(
 
 
 def on_corpus(name: str, splitters: Splitters, parser: gp.DialogueParser) -> None:
-    dev = dialogues(f"{name}/dev")
-    own = adapted(unrepeated(dialogues(f"{name}/train"), dev), 0, no_progress)
+    dev = corpus(f"{name}/dev")
+    own = adapted(unrepeated(corpus(f"{name}/train"), dev), 0, no_progress)
     splitters = splitters | {f"Trained on {name}/train": own}
     table(f"{name}/dev", dev, [run_together(one) for one in dev], splitters, parser)
 
@@ -110,5 +111,5 @@ if __name__ == "__main__":
         packaged = gp.packaged("dialogues")
         given: Splitters = {"Rules": None, "Packaged": packaged.model_.splitter}
         on_gum(given)
-        for corpus in ("stac", "msdc"):
-            on_corpus(corpus, given, packaged)
+        for name in ("stac", "msdc"):
+            on_corpus(name, given, packaged)

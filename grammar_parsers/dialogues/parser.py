@@ -81,7 +81,7 @@ class DialogueParser(EncoderEstimator):
     seed : int
     encoder : str, optional
         The name or the folder of a transformer to tune, such as "FacebookAI/roberta-base". It is
-        more accurate and much slower, and needs the `neural` extra.
+        much slower, has shown no gain on dialogues, and needs the `neural` extra.
     encoder_epochs : int
         The passes over the corpus that tune it.
     device : str

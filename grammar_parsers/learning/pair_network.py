@@ -95,12 +95,15 @@ def shuffled_batches(
     size_of: Callable[[Example], int],
     size: int,
     rng: np.random.Generator,
+    least: int = 0,
 ) -> Iterator[list[Example]]:
-    """One epoch. Each batch but the last is filled until it reaches `size`."""
+    """One epoch. Each batch but the last is filled until it reaches `size`. An example smaller than
+    `least` is left out."""
     batch, filled = [], 0
     for at in rng.permutation(len(examples)):
-        batch.append(examples[at])
-        filled += size_of(examples[at])
+        if (own := size_of(examples[at])) >= least:
+            batch.append(examples[at])
+            filled += own
         if filled >= size:
             yield batch
             batch, filled = [], 0

@@ -1,7 +1,7 @@
 """What the networks that read tokens with an LSTM share: layers, batches, weights and rounding."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,6 @@ from scipy.sparse import csr_matrix
 
 from grammar_parsers.learning.lstm import Floats, Steps, lstm
 
-Item = TypeVar("Item")
 Mask = Callable[[tuple[int, ...]], Any]
 
 
@@ -49,22 +48,6 @@ def lstm_layers(
         return to_values, found
 
     return values, back
-
-
-def shuffled_batches(
-    items: Sequence[Item], size_of: Callable[[Item], int], size: int, random: np.random.Generator
-) -> Iterator[list[Item]]:
-    """Each but the last has at least `size` tokens. An item of fewer than two is left out."""
-    batch, tokens = [], 0
-    for at in random.permutation(len(items)).tolist():
-        if size_of(items[at]) > 1:
-            batch.append(items[at])
-            tokens += size_of(items[at])
-        if tokens >= size:
-            yield batch
-            batch, tokens = [], 0
-    if batch:
-        yield batch
 
 
 def indicators(rows: NDArray[np.intp], count: int) -> csr_matrix:

@@ -200,7 +200,7 @@ class SentenceParser(SentencePrediction, EncoderEstimator):
         return SpanHead(width, len(self.model_.coarse.labels))
 
     def _parse(self, sentence: Sentence, nbest: int | None) -> SentenceParse:
-        return self._model().parse(sentence, nbest, self._limits(), *self._encoded([sentence]))
+        return self._parse_all([sentence], nbest)[0]
 
     def _parse_all(self, sentences: Sequence[Sentence], nbest: int | None) -> list[SentenceParse]:
         read = zip(sentences, self._encoded(sentences), strict=True)

@@ -22,12 +22,12 @@ from grammar_parsers.dialogues.splitter.model import (
 from grammar_parsers.dialogues.splitter.spelling import WORD, token_features
 from grammar_parsers.learning.adam import descend
 from grammar_parsers.learning.lstm import Floats
+from grammar_parsers.learning.pair_network import shuffled_batches
 from grammar_parsers.learning.token_networks import (
     as_stored,
     indicators,
     random_layers,
     random_table,
-    shuffled_batches,
 )
 from grammar_parsers.structures.dialogue import Dialogue
 from grammar_parsers.structures.progress import Progress, no_progress
@@ -104,6 +104,7 @@ def train_splitter(
             lambda turn: len(turn.words),
             BATCH_WORDS,
             random,
+            least=2,
         )
     ]
     found = (

@@ -72,7 +72,7 @@ class Analyser(Stored):
             syntax = fit(treebank)
             split = _jackknifed(split, syntax, fit, progress)
         elif syntax:
-            split = [_with_syntax(_bare(d), syntax) for d in progress(split, "syntax")]
+            split = [_with_syntax(without_syntax(d), syntax) for d in progress(split, "syntax")]
         segmenter = Segmenter.fit(split, syntax is not None, progress)
         return cls(words, segmenter, syntax, finder), split
 
@@ -85,7 +85,7 @@ class Analyser(Stored):
         """All of `analyse` but the units."""
         document = _with_sentences(document, self.words, self.finder)
         if ignore_tags:
-            document = _bare(document)
+            document = without_syntax(document)
         return _with_syntax(document, self.syntax) if self.syntax else document
 
     def knows(self, document: Document) -> bool:
@@ -123,12 +123,12 @@ def _jackknifed(
     halves = [_treebank(documents[1::2]), _treebank(documents[::2])]
     models = [fit(half) if all(halves) else whole for half in halves]
     return [
-        _with_syntax(_bare(document), models[at % 2])
+        _with_syntax(without_syntax(document), models[at % 2])
         for at, document in enumerate(progress(documents, "held-out syntax"))
     ]
 
 
-def _bare(document: Document) -> Document:
+def without_syntax(document: Document) -> Document:
     """Lemmas and other layers stay, as nothing here predicts them."""
     sentences = (
         tuple(replace(token, tag=None, head=None, function=None) for token in sentence)

@@ -13,13 +13,13 @@ from grammar_parsers._ext.span_forest import bracket_marginals
 from grammar_parsers.grammar.rules import Grammar
 from grammar_parsers.learning.adam import descend
 from grammar_parsers.learning.lstm import Floats
+from grammar_parsers.learning.pair_network import shuffled_batches
 from grammar_parsers.learning.token_networks import (
     as_stored,
     indicators,
     lstm_layers,
     random_layers,
     random_table,
-    shuffled_batches,
 )
 from grammar_parsers.sentences.guide.network import (
     ANYWHERE,
