@@ -60,16 +60,6 @@ def test_a_missing_extra_is_named(run, monkeypatch, command):
     assert 'pip install ".[neural]"' in run(*command, status=1).stderr
 
 
-def test_a_missing_network_is_named(run, monkeypatch, tmp_path):
-    constants = pytest.importorskip("huggingface_hub.constants", reason="needs the neural extra")
-    monkeypatch.setattr(pretrained, "find_spec", bool)
-    monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
-    said = run("parse", ARTICLE, "--accurate", "-o", "out.rs3", status=1).stderr
-    assert "Check the network and try again, or name a folder with --encoder" in said
-    assert not (tmp_path / "out.rs3").exists()
-
-
 @pytest.mark.parametrize(
     ("command", "message"),
     [

@@ -10,6 +10,7 @@ import pytest
 
 import grammar_parsers as gp
 from grammar_parsers.formats.files.model_file import Section
+from grammar_parsers.learning.encoders import pretrained
 from grammar_parsers.learning.encoders.embeddings import Embedder, _files
 
 huggingface_hub = pytest.importorskip("huggingface_hub", reason="needs the embeddings extra")
@@ -87,6 +88,16 @@ def test_no_network_is_not_a_missing_file(hub):
     hub.server_close()
     with pytest.raises(gp.ModelError, match="Check the network"):
         Embedder.of(NAME)
+
+
+def test_a_command_names_a_missing_network_and_writes_nothing(hub, run, monkeypatch):
+    # The client's offline mode would not do: older ones keep it for the rest of the process.
+    hub.shutdown()
+    hub.server_close()
+    monkeypatch.setattr(pretrained, "find_spec", bool)
+    said = run("parse", gp.sample_path("article"), "--accurate", "-o", "out.rs3", status=1).stderr
+    assert "Check the network and try again, or name a folder with --encoder" in said
+    assert not Path("out.rs3").exists()
 
 
 def test_what_the_hub_lacks_is_named(hub):
