@@ -5,7 +5,7 @@ import string
 import pytest
 
 SIZES = {"hidden_size": 32, "num_hidden_layers": 6, "num_attention_heads": 2}
-_MARKS = ["[CLS]", "[PAD]", "[SEP]", "[UNK]"]
+_MARKS = ["[CLS]", "[PAD]", "[SEP]", "[UNK]", "[MASK]"]
 _WORDS = "the a cat dog saw because but if then does anyone have yes no my great that helps"
 
 

@@ -81,7 +81,7 @@ class DialogueParser(EncoderEstimator):
     seed : int
     encoder : str, optional
         The name or the folder of a transformer to tune, such as "FacebookAI/roberta-base". It is
-        much slower, has shown no gain on dialogues, and needs the `neural` extra.
+        much slower, makes the labels a little better, and needs the `neural` extra.
     encoder_epochs : int
         The passes over the corpus that tune it.
     device : str
@@ -336,11 +336,11 @@ class DialogueParser(EncoderEstimator):
         self.encoder_ = Tuned.fit(self._head, taught, tuning, progress)
 
     def _head(self, width: int) -> Head:
-        from grammar_parsers.learning.encoders.neural.ranking import RankingHead
+        from grammar_parsers.dialogues.links.head import LinkHead
 
         if not isinstance(links := self.model_.links, LinkModel):
             raise ModelError("the model is damaged: it has an encoder, but no links to score.")
-        return RankingHead(width, stand_in(links), len(links.names))
+        return LinkHead(width, stand_in(links), len(links.names))
 
     def _decoded(self, dialogue: Dialogue, scores: LinkScores) -> DialogueParse:
         name = self.decoder

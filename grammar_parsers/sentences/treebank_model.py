@@ -116,7 +116,12 @@ class TreebankModel(Stored):
         """For an encoder, from the trees and the recipe that the model was trained with."""
         symbol_of = {label: at for at, label in enumerate(self.coarse.labels)}
         found = (chains_of(tree, symbol_of) for tree in _binarised(trees, recipe, progress)[0])
-        return [Lesson.fixed(list(map(plain, words)), gold) for words, _, gold in found]
+        return [
+            Lesson.fixed(
+                list(map(plain, words)), gold, str([gold.spans.tolist(), gold.chains.tolist()])
+            )
+            for words, _, gold in found
+        ]
 
     def words_read(self, sentence: Sentence) -> list[str]:
         """What an encoder is to read."""

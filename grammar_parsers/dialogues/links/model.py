@@ -43,7 +43,7 @@ FOLDS, SECOND_NETWORKS = 4, 3
 # The networks treat a feature that varies less than this as rare, and unit vectors vary little.
 _EMBEDDING_GAIN = 5
 # How much a tuned encoder's scores count, of the links and of their labels.
-LINK_SHARE, LABEL_SHARE = 0.4, 0.4
+LINK_SHARE, LABEL_SHARE = 0.5, 0.5
 
 
 @dataclass(frozen=True, eq=False)

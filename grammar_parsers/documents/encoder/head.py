@@ -9,22 +9,36 @@ from torch.nn.functional import binary_cross_entropy_with_logits, gelu
 
 from grammar_parsers.documents.encoder.reading import Target, Words
 from grammar_parsers.learning.encoders.neural.network import Network, inference
-from grammar_parsers.learning.encoders.neural.ranking import WORD, Choices, RankingHead
+from grammar_parsers.learning.encoders.neural.ranking import (
+    Choices,
+    RankingHead,
+    means,
+    running_sums,
+)
 from grammar_parsers.learning.pair_network import Floats, Inputs
 from grammar_parsers.structures.document import Document
 
 # The two sides of a split, as the roles of their first and last units.
 SIDES = ((4, 2), (3, 5))
-GAP, GAP_WEIGHT = 96, 2.0
+WORD, WORD_DROPOUT, GAP, GAP_WEIGHT = 192, 0.15, 96, 2.0
 # The words that are read at once. Only what the head makes of them is kept.
 _STRETCH = 4000
 
 
 class DocumentHead(RankingHead):
     def __init__(self, width: int, shape: Inputs, labels: int) -> None:
-        super().__init__(width, shape, labels, SIDES)
+        super().__init__(3 * WORD, shape, labels, SIDES)
+        self.word, self.word_dropout = nn.Linear(width, WORD), nn.Dropout(WORD_DROPOUT)
+        self.word_weight = nn.Linear(WORD, 1)
         self.gap = nn.Linear(2 * WORD, GAP)
         self.boundary = nn.Linear(GAP, 1)
+
+    def words(self, vectors: Tensor) -> Tensor:
+        return gelu(self.word(self.word_dropout(vectors)))
+
+    def units(self, words: Tensor, first: Tensor, last: Tensor) -> Tensor:
+        mean = means(running_sums(words, self.word_weight(words)), first, last)
+        return torch.cat([words[first], mean, words[last]], 1)
 
     def boundaries(self, words: Tensor, gaps: np.ndarray) -> Tensor:
         """The log-odds that each of these words starts a unit."""

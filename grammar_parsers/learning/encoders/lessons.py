@@ -16,14 +16,31 @@ ENCODER_EPOCHS = 4
 
 
 class Lesson(NamedTuple):
-    """A text, and what its head is to say of it. `target` may draw that anew for each pass."""
+    """A text, and what its head is to say of it. `target` may draw that anew for each pass.
+
+    `answers` is the gold as any text, by which a checkpoint tells that a label has changed.
+    """
 
     words: Sequence[str]
     target: Callable[[np.random.Generator], Any]
+    answers: str
 
     @classmethod
-    def fixed(cls, words: Sequence[str], target: Any) -> Lesson:
-        return cls(words, lambda _: target)
+    def fixed(cls, words: Sequence[str], target: Any, answers: str) -> Lesson:
+        return cls(words, lambda _: target, answers)
+
+
+class Course(NamedTuple):
+    """How one task is taught. `layers` is the share of the pretrained layers that get adapters, so
+    a change of it needs a new format. `noise` is the share of pieces that a step masks, and the
+    dropout in the tuned layers."""
+
+    layers: float = 0.5
+    batch_words: int = 500
+    head_epochs: int = 5
+    head_rate: float = 1e-3
+    adapter_rate: float = 1e-3
+    noise: float = 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from torch import Tensor, nn
 from torch.nn.functional import embedding, gelu
 
 from grammar_parsers._ext.span_forest import bracket_marginals
+from grammar_parsers.learning.encoders.lessons import Course
 from grammar_parsers.learning.encoders.neural.network import Head, both_ways, inference
 from grammar_parsers.sentences.guide.network import SpanScores
 from grammar_parsers.sentences.guide.search import Encoded
@@ -19,7 +20,7 @@ WORD_DROPOUT, DROPOUT = 0.1, 0.15
 
 
 class SpanHead(Head):
-    batch_words = 400
+    course = Course(batch_words=400)
 
     def __init__(self, width: int, symbols: int) -> None:
         super().__init__()

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from tiny_encoders import needs_the_extra, tiny_encoder
 
@@ -22,8 +23,10 @@ def in_floats(monkeypatch):
     monkeypatch.setenv("GRAMMAR_PARSERS_PORTABLE", "1")
 
 
-def opened(folder, architecture="roberta", **settings):
-    return Transformer(Path(tiny_encoder(folder, architecture, **settings)), "tiny", "cpu", True)
+def opened(folder, architecture="roberta", layers=0.5, **settings):
+    own = Transformer(Path(tiny_encoder(folder, architecture, **settings)), "tiny", "cpu")
+    own.adapt(layers, is_tuning=True)
+    return own
 
 
 def test_a_words_vector_is_the_state_below_the_top_sixth(tmp_path, in_floats):
@@ -53,6 +56,31 @@ def test_the_cache_and_the_batch_do_not_change_the_vectors(tmp_path, in_floats, 
     torch.cat(together).square().prod(1).sum().backward()
     learning = [one for one in own.parameters() if one.grad is not None]
     assert len(learning) == len(own.adapters) == 3 * 6 * 2
+
+
+def test_adapters_go_down_to_the_first_layer_and_no_further(tmp_path):
+    own = opened(tmp_path, layers=1)
+    torch.cat(own([own.pieces(SHORT)])).square().prod(1).sum().backward()
+    learning = {name[0] for name, one in own.adapters.items() if one.grad.any()}
+    assert learning == set("01234")
+
+
+def test_noise_masks_pieces_and_drops_states_for_one_call_only(tmp_path, in_floats):
+    own, read = opened(tmp_path), []
+    own.model.get_input_embeddings().register_forward_pre_hook(lambda _, ids: read.extend(ids))
+    texts = [own.pieces(SHORT * 10)]
+    [before], [first], [second], [after] = (
+        own(texts),
+        own.noisy(texts, 0.3, np.random.default_rng(0)),
+        own.noisy(texts, 0.3, np.random.default_rng(0)),
+        own(texts),
+    )
+    changed = read[1][read[1] != read[0]]
+    assert 8 <= len(changed) <= 22
+    assert set(changed.tolist()) == {4}
+    assert torch.equal(read[1], read[2])
+    assert not torch.allclose(first, second)
+    assert torch.equal(before, after)
 
 
 def test_a_long_text_is_read_in_windows_that_keep_each_word_in_its_place(tmp_path, in_floats):

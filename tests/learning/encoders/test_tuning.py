@@ -159,6 +159,13 @@ def test_odd_and_long_records_are_parsed(fitted):
     assert len(found.document.tree.leaves()) == len(units) + 4 > 300
 
 
+def test_each_unit_opens_with_its_speakers_letter():
+    said = [("Is it open", "Ann"), ("or not?", "Ann"), ("@ann yes", "Bo")]
+    words, units = head.words_of(gp.Dialogue([gp.Unit(*one) for one in said]))
+    assert " ".join(words) == "A: Is it open A: or not? B: A yes"
+    assert units.tolist() == [[0, 3], [4, 6], [7, 9]]
+
+
 def test_a_long_dialogue_is_taught_in_parts(fitted):
     units = [gp.Unit(f"unit {at}", "ab"[at % 2]) for at in range(250)]
     talk = gp.Dialogue(units, [gp.Relation("Acknowledgement", at, at + 1) for at in range(249)])
@@ -177,20 +184,53 @@ def stopping_after(label, steps):
     return progress
 
 
-@pytest.mark.parametrize("stage", ["head", "adapters"])
-def test_a_resumed_training_ends_in_the_same_model(encoder, tmp_path, monkeypatch, briefly, stage):
+@pytest.mark.parametrize(
+    ("kind", "stage", "next_step"),
+    [
+        ("sentences", "head", 3),
+        ("sentences", "adapters", 8),
+        ("dialogues", "head", 3),
+        ("dialogues", "adapters", 7),
+    ],
+)
+def test_a_resumed_training_ends_in_the_same_model(
+    encoder, tmp_path, monkeypatch, kind, stage, next_step
+):
+    monkeypatch.setattr(training, "LEAST_HEAD_STEPS", 4)
     monkeypatch.setattr(training, "CHECKPOINT_SECONDS", 0)
-    whole, saved = untrained("sentences", encoder).fit(TREES), []
-    parser, path = untrained("sentences", encoder), tmp_path / "state"
+    corpus, saved = CORPORA[kind], []
+    whole, parser, path = (
+        untrained(kind, encoder).fit(corpus),
+        untrained(kind, encoder),
+        tmp_path / "state",
+    )
     with pytest.raises(KeyboardInterrupt):
-        parser.fit(TREES, progress=stopping_after(stage, 2), checkpoint=path)
-    with pytest.raises(gp.ModelError, match="state: this is no checkpoint of this training"):
-        parser.fit(TREES[1:], checkpoint=path)
+        parser.fit(corpus, progress=stopping_after(stage, 2), checkpoint=path)
     monkeypatch.setattr(checkpoints.Checkpoint, "save", lambda _, steps, *__: saved.append(steps))
-    parser.fit(TREES, checkpoint=path)
-    assert saved[0] == (3 if stage == "head" else training.HEAD_EPOCHS + 3)
+    parser.fit(corpus, checkpoint=path)
+    assert saved[0] == next_step
     for name, array in whole.encoder_.weights.items():
         assert np.array_equal(array, parser.encoder_.weights[name]), name
+
+
+def with_another_answer(kind):
+    """The same texts and the same set of labels."""
+    first, *others = CORPORA[kind]
+    if kind == "sentences":
+        return [TREES[-1].map_leaves(lambda leaf: first.leaves()[leaf.position]), *others]
+    if kind == "dialogues":
+        return [replace(first, relations=first.relations[:-1]), *others]
+    tree = first.tree.relabel(lambda node: node.label.replace("joint-list", "adversative-contrast"))
+    return [replace(first, tree=tree), *others]
+
+
+@pytest.mark.parametrize("kind", CORPORA)
+def test_a_checkpoint_of_other_texts_or_answers_is_refused(encoder, tmp_path, briefly, kind):
+    parser = untrained(kind, encoder, encoder_epochs=1)
+    parser.fit(CORPORA[kind], checkpoint=tmp_path / "state")
+    for corpus in (CORPORA[kind][1:], with_another_answer(kind)):
+        with pytest.raises(gp.ModelError, match="state: this is no checkpoint of this training"):
+            parser.fit(corpus, checkpoint=tmp_path / "state")
 
 
 def test_a_tuning_can_refine_an_earlier_one(fitted):

@@ -31,8 +31,8 @@ class Checkpoint:
         self._path = tuning.checkpoint and os.fspath(tuning.checkpoint)
         shapes = {name: one.shape for name, one in network.learnt().items()}
         run = tuning.pretrained.checksum, tuning.epochs, tuning.seed, shapes
-        words = [lesson.words for lesson in lessons]
-        self._run = hashlib.sha256(json.dumps([run, words], default=int).encode()).hexdigest()
+        taught = [(lesson.words, lesson.answers) for lesson in lessons]
+        self._run = hashlib.sha256(json.dumps([run, taught], default=int).encode()).hexdigest()
         self._saved = time.monotonic()
 
     def restore(self) -> int:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn.utils.rnn import pack_sequence, unpack_sequence
 
+from grammar_parsers.learning.encoders.lessons import Course
 from grammar_parsers.learning.encoders.neural.transformer import Transformer
 from grammar_parsers.learning.encoders.pretrained import HUB
 
@@ -30,8 +31,7 @@ def inference() -> Iterator[None]:
 class Head(nn.Module):
     """Turns the vectors of a text's words into the scores that a kernel takes."""
 
-    # The words in one step of training.
-    batch_words = 500
+    course = Course()
 
     def loss(self, vectors: Sequence[Tensor], targets: Sequence[Any]) -> Tensor:
         raise NotImplementedError
@@ -56,8 +56,9 @@ class Network(nn.Module):
     ) -> None:
         super().__init__()
         self._name = name
-        self.transformer = Transformer(folder, name, device, is_tuning)
+        self.transformer = Transformer(folder, name, device)
         self.head = head_of(self.transformer.width)
+        self.transformer.adapt(self.head.course.layers, is_tuning)
         self.register_buffer("centre", torch.zeros(self.transformer.width))
         self.register_buffer("spread", torch.ones(self.transformer.width))
         self.to(self.transformer.device).eval()

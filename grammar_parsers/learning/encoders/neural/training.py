@@ -6,7 +6,7 @@ teaching the head. Each step draws from a seed of its own, so a resumed run ends
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain, count, islice
 from typing import IO
@@ -24,8 +24,9 @@ from grammar_parsers.learning.pair_network import shuffled_batches
 from grammar_parsers.structures.errors import InputError
 from grammar_parsers.structures.progress import Progress
 
-HEAD_EPOCHS, LEAST_HEAD_STEPS, HEAD_RATE = 5, 80, 2e-3
-TUNING_HEAD_RATE, ADAPTER_RATE, DECAY = 1e-3, 1e-3, 0.05
+LEAST_HEAD_STEPS, DECAY = 80, 0.05
+# The head's rate while it is trained alone, over its rate beside the adapters.
+WARMING_GAIN = 2
 REFINING_SHARE, CHECKPOINT_SECONDS = 0.4, 120
 # Lessons are sorted by length in groups of this many batches.
 _SORTED = 8
@@ -42,32 +43,44 @@ def train(
         network.head.train()
         if tuning.start:
             network.set_weights(tuning.start)
-        transformer, head = network.transformer, network.head
+        transformer, head, course = network.transformer, network.head, network.head.course
         groups = [
             {"params": list(one)} for one in (head.parameters(), transformer.adapters.values())
         ]
         optimiser = torch.optim.AdamW(groups, weight_decay=DECAY)
         checkpoint = Checkpoint(network, optimiser, lessons, tuning)
         done = checkpoint.restore()
-        texts = [transformer.pieces(lesson.words) for lesson in lessons]
+        texts = {at: transformer.pieces(lesson.words) for at, lesson in enumerate(lessons)}
         lengths, random = [len(one.words) for one in lessons], np.random.default_rng(tuning.seed)
-        passes = (_batches(lengths, head.batch_words, random) for _ in count())
-        warming = list(chain.from_iterable(islice(passes, HEAD_EPOCHS)))
-        while len(warming) < LEAST_HEAD_STEPS:
-            warming += next(passes)
+        passes = (_batches(lengths, course.batch_words, random) for _ in count())
+        warming = list(chain.from_iterable(islice(passes, course.head_epochs)))
+        warming += islice(chain.from_iterable(passes), max(LEAST_HEAD_STEPS - len(warming), 0))
         warming, share = ([], REFINING_SHARE) if tuning.start else (warming, 1)
         later = list(chain.from_iterable(islice(passes, tuning.epochs)))
         frozen, vectors = (
             _Cache(files.enter_context(tempfile.TemporaryFile()), transformer.device)
             for _ in range(2)
         )
-        if done < len(warming) + len(later):
-            _read(network, texts, frozen, vectors if done < len(warming) else None, progress)
+        is_warming = done < len(warming)
+        # Masks change what the frozen layers read, so then their states are of no use later.
+        if not course.noise and done < len(warming) + len(later):
+            _read(network, texts, frozen, vectors if is_warming else None, progress)
+        elif is_warming:
+            _read(network, {at: texts[at] for at in chain(*warming)}, None, vectors, progress)
 
-        def step(number: int, batch: list[int], read: list[Tensor], *rates: float) -> None:
+        def read(number: int, batch: list[int], drawn: np.random.Generator) -> list[Tensor]:
+            if number < len(warming):
+                return vectors.of(batch)
+            own = [texts[at] for at in batch]
+            if course.noise:
+                return transformer.noisy(own, course.noise, drawn)
+            return transformer(own, frozen.of(batch))
+
+        def step(number: int, batch: list[int], *rates: float) -> None:
             drawn = np.random.default_rng([tuning.seed, number])
             torch.manual_seed(int(drawn.integers(2**62)))
-            head.loss(network.scaled(read), [lessons[at].target(drawn) for at in batch]).backward()
+            words = network.scaled(read(number, batch, drawn))
+            head.loss(words, [lessons[at].target(drawn) for at in batch]).backward()
             for group, rate in zip(optimiser.param_groups, rates, strict=True):
                 torch.nn.utils.clip_grad_norm_(group["params"], 1)
                 group["lr"] = rate * share
@@ -76,13 +89,11 @@ def train(
             checkpoint.save(number + 1, CHECKPOINT_SECONDS)
 
         for at in progress(range(min(done, len(warming)), len(warming)), "head"):
-            rate = HEAD_RATE * min((at + 1) / 20, 1)
-            step(at, warming[at], vectors.of(warming[at]), rate, 0)
+            step(at, warming[at], WARMING_GAIN * course.head_rate * min((at + 1) / 20, 1), 0)
         for at in progress(range(max(done - len(warming), 0), len(later)), "adapters"):
-            batch, left = later[at], min(2 * (1 - at / len(later)), 1)
-            read = transformer([texts[one] for one in batch], frozen.of(batch))
-            rates = TUNING_HEAD_RATE * left, ADAPTER_RATE * min((at + 1) / 20, left)
-            step(len(warming) + at, batch, read, *rates)
+            left = min(2 * (1 - at / len(later)), 1)
+            rates = course.head_rate * left, course.adapter_rate * min((at + 1) / 20, left)
+            step(len(warming) + at, later[at], *rates)
         checkpoint.save(len(warming) + len(later))
         return network.weights()
 
@@ -92,12 +103,12 @@ class _Cache:
 
     def __init__(self, file: IO[bytes], device: torch.device) -> None:
         self._file, self._device = file, device
-        self._places: list[tuple[int, torch.Size]] = []
+        self._places: dict[int, tuple[int, torch.Size]] = {}
 
-    def extend(self, tensors: Sequence[Tensor]) -> None:
+    def add(self, numbers: Sequence[int], tensors: Sequence[Tensor]) -> None:
         try:
-            for tensor in tensors:
-                self._places.append((self._file.seek(0, os.SEEK_END), tensor.shape))
+            for number, tensor in zip(numbers, tensors, strict=True):
+                self._places[number] = self._file.seek(0, os.SEEK_END), tensor.shape
                 self._file.write(tensor.clamp(-6e4, 6e4).half().cpu().numpy().tobytes())
             self._file.flush()
         except OSError as error:
@@ -118,19 +129,21 @@ class _Cache:
 @torch.no_grad()
 def _read(
     network: Network,
-    texts: Sequence[Pieces],
-    frozen: _Cache,
+    texts: Mapping[int, Pieces],
+    frozen: _Cache | None,
     vectors: _Cache | None,
     progress: Progress,
 ) -> None:
     """Fills the caches, and measures the vectors for the head."""
-    parts = _parts(range(len(texts)), [len(text.ids) for text in texts], _CACHED_PIECES)
+    parts = _parts(list(texts), lambda at: len(texts[at].ids), _CACHED_PIECES)
     sums, words = torch.zeros(2, network.transformer.width, dtype=torch.float64), 0
     for part in progress(parts, "encoder"):
         own = [texts[at] for at in part]
-        frozen.extend(states := network.transformer.frozen_states(own))
+        states = network.transformer.frozen_states(own)
+        if frozen is not None:
+            frozen.add(part, states)
         if vectors is not None:
-            vectors.extend(read := network.transformer(own, states))
+            vectors.add(part, read := network.transformer(own, states))
             rows = torch.cat(read).cpu().double()
             sums, words = sums + torch.stack([rows.sum(0), rows.square().sum(0)]), words + len(rows)
     if vectors is not None:
@@ -143,13 +156,13 @@ def _batches(lengths: Sequence[int], size: int, random: np.random.Generator) -> 
     """One pass. Each batch has about `size` words, in lessons of about one length."""
     groups = shuffled_batches(range(len(lengths)), lengths.__getitem__, _SORTED * size, random)
     in_order = (sorted(group, key=lengths.__getitem__) for group in groups)
-    found = [batch for group in in_order for batch in _parts(group, lengths, size)]
+    found = [batch for group in in_order for batch in _parts(group, lengths.__getitem__, size)]
     return [found[at] for at in random.permutation(len(found))]
 
 
-def _parts(numbers: Sequence[int], lengths: Sequence[int], size: int) -> list[list[int]]:
+def _parts(numbers: Sequence[int], length: Callable[[int], int], size: int) -> list[list[int]]:
     """Runs of the numbers whose lengths add up to about `size`."""
-    before = np.cumsum([0, *(lengths[at] for at in numbers)])
+    before = np.cumsum([0, *map(length, numbers)])
     part_of = before[:-1] * max(round(before[-1] / size), 1) // before[-1]
     return [part.tolist() for part in np.split(numbers, np.diff(part_of).nonzero()[0] + 1)]
 

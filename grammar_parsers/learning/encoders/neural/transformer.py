@@ -1,14 +1,14 @@
 """Turns a text of any length into a vector for each word, with a pretrained transformer.
 
-The top sixth of its layers serve its pretraining task, and are dropped. Below them, half of all the
-layers get low-rank adapters (Hu et al. 2021). The rest are frozen, so training runs them once.
+The top sixth of its layers serve its pretraining task, and are dropped. The layers below them get
+low-rank adapters (Hu et al. 2021), as far down as a task asks. The rest are frozen.
 """
 
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -46,21 +46,26 @@ class Pieces:
 
 
 class Transformer(nn.Module):
-    """`name` is for errors. Only the `adapters` can be trained, and only if it `is_tuning`."""
+    """`name` is for errors. Call `adapt` once, before any other method."""
 
-    def __init__(self, folder: Path, name: str, device: str, is_tuning: bool = False) -> None:
+    def __init__(self, folder: Path, name: str, device: str) -> None:
         super().__init__()
         self.device = checked_device(device)
         self._lock = Lock()
         try:
             self._load(folder)
             sample = self.pieces(_SAMPLE.split())
-            with torch.no_grad(), _input_peaks(self._layers) as peaks:
+            with torch.no_grad(), _input_peaks(self._layers) as self._peaks:
                 self.width = self([sample])[0].shape[1]
         # The libraries raise many kinds of exception for files and models that they cannot use.
         except Exception as error:
             raise HUB.cannot_load(name, str(error).strip().partition("\n")[0]) from None
-        tuned = self._layers[self._frozen :]
+
+    def adapt(self, share: float, is_tuning: bool = False) -> None:
+        """Gives this share of the layers `adapters`, which can be trained if it `is_tuning`."""
+        count = max(int(share * self.model.config.num_hidden_layers), 1)
+        self._frozen = max(len(self._layers) - count, 0)
+        tuned, peaks = self._layers[self._frozen :], self._peaks
         linears = [name for name, one in tuned.named_modules() if one in peaks]
         inject_adapter_in_model(
             LoraConfig(r=RANK, lora_alpha=2 * RANK, target_modules=linears), tuned
@@ -96,6 +101,8 @@ class Transformer(nn.Module):
         self.model.eval().requires_grad_(False)
         config, marks = self.model.config, self._tokeniser("")["input_ids"]
         self._opening, self._closing, self._padding = marks[:1], marks[1:], config.pad_token_id or 0
+        masks = map(self._tokeniser.backend_tokenizer.token_to_id, ("<mask>", "[MASK]"))
+        self._mask = next((one for one in masks if one is not None), self._padding)
         # RoBERTa counts positions from 2.
         self._window = min(windows.WIDTH, config.max_position_embeddings - len(marks) - 2)
         count = config.num_hidden_layers
@@ -103,7 +110,7 @@ class Transformer(nn.Module):
         if (layers := next((one for one in stacks if len(one) == count), None)) is None:
             raise ValueError("it has no plain stack of layers, as BERT and RoBERTa have")
         del layers[count - count // 6 :]
-        self._layers, self._frozen = layers, len(layers) - max(count // 2, 1)
+        self._layers = layers
 
     def _adapters(self, paths: Sequence[str]) -> dict[str, Tensor]:
         """Each is named as the weights that it adapts are, with the tuned layers counted from 0."""
@@ -124,6 +131,25 @@ class Transformer(nn.Module):
         offsets = np.array(found["offset_mapping"] or [(0, 0)], np.intp)
         of_words = windows.word_pieces(places, offsets)
         return Pieces(ids, of_words, windows.windows(len(ids), self._window))
+
+    def noisy(
+        self, texts: Sequence[Pieces], noise: float, random: np.random.Generator
+    ) -> list[Tensor]:
+        """The vectors with this share of the pieces masked, and as much dropout."""
+        dropouts = [
+            one for one in self._layers[self._frozen :].modules() if isinstance(one, nn.Dropout)
+        ]
+        masked = [
+            replace(text, ids=np.where(random.random(len(text.ids)) < noise, self._mask, text.ids))
+            for text in texts
+        ]
+        for dropout in dropouts:
+            dropout.train().p = noise
+        try:
+            return self(masked)
+        finally:
+            for dropout in dropouts:
+                dropout.eval()
 
     def forward(
         self, texts: Sequence[Pieces], frozen: Sequence[Tensor] | None = None
