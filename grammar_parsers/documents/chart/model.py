@@ -132,8 +132,8 @@ class SplitModel(Stored):
 
     def teaching(
         self, document: Document
-    ) -> Iterator[tuple[int, int, Callable[[np.random.Generator], Example]]]:
-        """For an encoder: each window's start and stop, and what draws an example of it."""
+    ) -> Iterator[tuple[int, int, list[Attachment], Callable[[np.random.Generator], Example]]]:
+        """For an encoder: each window's start, stop and gold splits, and what draws an example."""
         assert document.tree is not None
         whole = self._text(document)
         bare = replace(whole, clauses=[_bare(one) for one in whole.clauses])
@@ -146,7 +146,7 @@ class SplitModel(Stored):
 
         for start, stop in windows(whole.clauses)[0]:
             if stop - start > 1:
-                yield start, stop, partial(example, start, stop)
+                yield start, stop, gold[start : stop - 1], partial(example, start, stop)
 
     def _text(self, document: Document) -> _Text:
         clauses = clauses_of(document)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grammar_parsers.converters.rst_binary import attachments
 from grammar_parsers.documents.chart.model import SplitModel
 from grammar_parsers.learning.encoders.lessons import Lesson
 from grammar_parsers.learning.ranking import Example
@@ -58,17 +57,13 @@ class Target(NamedTuple):
 def lessons(model: SplitModel, documents: Sequence[Document]) -> Iterator[Lesson]:
     """One for each window of the chart."""
     for document in documents:
-        assert document.tree is not None
-        words, gold = (
-            Words.of(document),
-            sorted(attachments(document.tree), key=lambda one: one.split),
-        )
+        words = Words.of(document)
         units = words.of_units(document)
-        for start, stop, example in model.teaching(document):
+        for start, stop, gold, example in model.teaching(document):
             first, last = units[start, 0], units[stop - 1, 1]
             gaps = words.gaps[(words.gaps > first) & (words.gaps <= last)] - first
             target = partial(_target, example, units[start:stop] - first, gaps)
-            answers = repr([units[start:stop].tolist(), gold[start : stop - 1]])
+            answers = repr([units[start:stop].tolist(), gold])
             yield Lesson(words.forms[first : last + 1], target, answers)
 
 
